@@ -1,0 +1,1 @@
+"""Maximum likelihood and MCMC. Estimators see a ``Problem`` and nothing else."""

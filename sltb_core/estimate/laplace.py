@@ -1,0 +1,66 @@
+"""The posterior's mode and curvature: where the samplers start, and what shapes their proposals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..likelihood.marginal import Marginal
+from ..likelihood.plain import Point
+from ..likelihood.problem import Problem
+from ..numerics.jets import Array
+from .mle import group_effects, objective_for, starting_point
+from .newton import maximize
+from .priors import Prior
+from .records import GroupEffects
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """A normal approximation, with each group SD on the log scale."""
+
+    centre: Array
+    root: Array  # of the covariance
+    effects: GroupEffects | None
+
+
+def natural(problem: Problem, free: Array) -> Array:
+    """theta, from the same with its group SDs on the log scale."""
+    theta = free.copy()
+    theta[..., problem.n_fixed :] = np.exp(free[..., problem.n_fixed :])
+    return theta
+
+
+def approximate(problem: Problem, prior: Prior) -> Laplace:
+    objective, fixed = objective_for(problem), problem.n_fixed
+    is_sd = np.arange(problem.size) >= fixed
+
+    def posterior(free: Array, derivatives: bool) -> Point:
+        theta = natural(problem, free)
+        point, gaussian = objective(theta, True), prior.gaussian(theta)
+        if not point.is_finite:
+            return point
+        scale = np.where(is_sd, theta, 1.0)
+        value, gradient = point.value + gaussian.value + free[fixed:].sum(), scale * point.gradient
+        hessian = point.hessian * np.outer(scale, scale) + np.diag(is_sd * gradient) + gaussian.hessian
+        gradient = gradient + gaussian.gradient + is_sd
+        for i, density in prior.singles.items():
+            near = free[i] + np.array([-1e-3, 0, 1e-3])
+            low, middle, high = density(np.exp(near) if is_sd[i] else near)
+            value += middle
+            gradient[i] += (high - low) / 2e-3
+            hessian[i, i] += (high - 2 * middle + low) / 1e-6
+        return Point(value, gradient, hessian)
+
+    start = starting_point(problem)
+    start[fixed:] = np.log(start[fixed:])
+    summit = maximize(posterior, start, problem.reach, noise=objective.noise, tolerance=1e-3)
+    if not summit.point.is_finite:
+        raise InputError("The posterior cannot be computed at the starting values. Check the priors and the data.")
+    curvature, axes = np.linalg.eigh(-summit.point.hessian)
+    root = axes / np.sqrt(np.maximum(np.abs(curvature), 1e-2))
+    if not isinstance(objective, Marginal):
+        return Laplace(summit.theta, root, None)
+    theta = natural(problem, summit.theta)
+    objective(theta, True)
+    return Laplace(summit.theta, root, group_effects(objective, theta[fixed:]))

@@ -1,0 +1,99 @@
+"""Runs a sampler until its draws are good enough, or the budget ends.
+
+The budget counts likelihood work and memory, never seconds, so one seed always gives the same draws.
+"""
+
+import itertools
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from .. import limits
+from ..errors import InputError, Progress
+from ..likelihood.marginal import Marginal
+from ..likelihood.plain import Plain
+from ..likelihood.problem import Problem
+from ..numerics.jets import Array
+from .ensemble import Ensembles
+from .hierarchy import Hierarchy
+from .priors import Choice, Prior
+from .records import Chains, Estimate, GroupEffects
+from .separate import Separate
+from .sweep import Sweep
+
+TARGET_ESS = 400
+TARGET_RHAT = 1.01
+_WORK = 6e8  # evaluations of one row's likelihood: a minute or two
+_MOST_STEPS = 8000
+_KEPT_EFFECTS = 250  # steps whose group effects are stored
+
+
+def sample(problem: Problem, priors: Choice, seed: int, max_steps: int | None, progress: Progress) -> Estimate:
+    if problem.size > limits.MCMC_TERMS or (problem.random and problem.n_groups > limits.MCMC_GROUPS):
+        raise InputError(
+            f"MCMC is limited to {limits.MCMC_TERMS} parameters and {limits.MCMC_GROUPS:,} groups, and this model "
+            f"has {problem.size} and {problem.n_groups:,}. Use maximum likelihood, or a smaller model."
+        )
+    progress(0.0, "Finding a starting point")
+    prior = Prior(problem, priors)
+    kind = Separate if problem.separate else Hierarchy if problem.random else Ensembles
+    sampler: Sweep | Ensembles = kind(problem, prior, np.random.SeedSequence(seed))
+    room = limits.MCMC_BYTES // (8 * sampler.walkers * problem.size)
+    if max_steps is not None and max_steps > room:
+        raise InputError(f"{max_steps:,} steps would pass the memory limit for draws. Ask for at most {room:,}.")
+    budget = max_steps or min(room, _MOST_STEPS, max(int(_WORK / sampler.step_cost), 4 * sampler.least_steps))
+
+    ticks = itertools.count(1)
+    sampler.warm_up(lambda: progress(0.2 - 0.2 / (1 + next(ticks) / 100), "Warming up"), budget)
+    thetas: list[Array] = []
+    kept: list[Array] = []
+    thin, goal, share, status = 1, min(sampler.least_steps, budget), 0.2, "Sampling"
+    for theta, effects in sampler.steps():
+        if effects is not None and len(thetas) % thin == 0:
+            kept.append(effects.astype(np.float32))
+            if len(kept) > _KEPT_EFFECTS:
+                kept, thin = kept[::2], 2 * thin
+        thetas.append(theta)
+        share = max(share, 0.2 + 0.75 * len(thetas) / (goal + sampler.least_steps))
+        progress(share, status)
+        if len(thetas) == goal:
+            rhat, ess = diagnose(problem.report(np.array(thetas)), sampler.runs)
+            if is_mixed(rhat, ess) or goal == budget:
+                break
+            status = f"Sampling: smallest ESS {ess.min():.0f} of {TARGET_ESS}, largest R-hat {rhat.max():.3f}"
+            goal = min(budget, int(goal * np.clip(1.2 * TARGET_ESS / max(ess.min(), 1), 1.4, 3)))
+    draws = np.array(thetas)
+    stored = np.array(kept) if kept else None
+    warm_up = next(ticks) - 1
+    chains = Chains(draws, sampler.runs, warm_up, rhat, ess, prior.logpdf(draws), tuple(prior.words), stored, thin)
+    return _summarise(problem, chains)
+
+
+def diagnose(draws: Array, runs: int) -> tuple[Array, Array]:
+    """Rank-normalised R-hat across independent runs, and bulk ESS with each walker as a chain."""
+    steps, walkers, terms = draws.shape
+    by_run = draws.reshape(steps, runs, walkers // runs, terms).transpose(3, 1, 0, 2).reshape(terms, runs, -1)
+    rhat, ess = array_stats.rhat(by_run), array_stats.ess(draws.transpose(2, 1, 0))
+    return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(ess)
+
+
+def is_mixed(rhat: Array, ess: Array) -> bool:
+    return bool(rhat.max() <= TARGET_RHAT and ess.min() >= TARGET_ESS)
+
+
+def _summarise(problem: Problem, chains: Chains) -> Estimate:
+    flat = chains.theta.reshape(-1, problem.size)
+    theta, effects = flat.mean(axis=0), None
+    if chains.effects is None:
+        loglik = Plain(problem)(theta, False).value
+    else:
+        mean = chains.effects.mean(axis=(0, 1), dtype=float)
+        effects = GroupEffects(mean, np.empty(0), np.empty(0), np.zeros(len(mean), dtype=bool))
+        if problem.separate:
+            etas = problem.etas(theta, problem.rows, mean)
+            loglik = float(problem.row_jet(etas, problem.rows, problem.observed, False).sum())
+        else:
+            marginal = Marginal(problem)
+            marginal.use_rule(1)
+            loglik = marginal(theta, False).value
+    return Estimate(theta, np.cov(flat.T), loglik, effects=effects, chains=chains)

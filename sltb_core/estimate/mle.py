@@ -1,0 +1,132 @@
+"""Maximum likelihood, with or without group effects."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError, Progress
+from ..likelihood.marginal import NODE_COUNTS, Marginal
+from ..likelihood.plain import Plain, accumulate
+from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
+from ..numerics import jets
+from ..numerics.jets import Array
+from .newton import Summit, ascent, invert, maximize
+from .profile import Profiler
+from .records import Estimate, GroupEffects
+
+_PILOT_ROWS = 4000
+EachStep = Callable[[int], object]
+
+
+def maximum_likelihood(problem: Problem, progress: Progress) -> Estimate:
+    def each_step(step: int) -> None:
+        progress(0.9 - 0.9 / (1 + step / 4), "Climbing the likelihood")
+
+    objective, start = objective_for(problem), starting_point(problem)
+    for _ in range(3):
+        estimate = _climb(objective, start, each_step)
+        if not estimate.converged:
+            break
+        progress(0.9, "Checking the shape of the likelihood")
+        profiler = Profiler(objective, estimate)
+        estimate = replace(estimate, flat=tuple(profiler.open_ended()))
+        height, start = profiler.best
+        if height < estimate.loglik + 1e-3 + objective.noise:
+            break
+    return estimate
+
+
+def with_expected_information(problem: Problem, estimate: Estimate) -> Estimate:
+    if problem.random:
+        raise InputError("The expected information is not available with groups. Use the observed information.")
+    gradient, hessian = np.zeros(problem.size), np.zeros((problem.size, problem.size))
+    for _, rows in problem.rows.chunks():
+        etas = problem.etas(estimate.theta, rows)
+        jet = problem.family.expected_hessian(problem.parameters(etas, rows))
+        if not problem.structure.is_identity:
+            jet = jets.chain(jet, problem.structure.logit(etas, rows.log_delay, True))
+        accumulate(problem, rows, jet, gradient, hessian)
+    return replace(estimate, covariance=invert(hessian)[0])
+
+
+def objective_for(problem: Problem) -> Plain | Marginal:
+    return Marginal(problem) if problem.random else Plain(problem)
+
+
+def starting_point(problem: Problem) -> Array:
+    """Least squares; on many rows, improved by a fit to a sample of them."""
+    start = problem.start()
+    if problem.random or problem.rows.size < 4 * _PILOT_ROWS:
+        return start
+    index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
+    pilot = replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
+    summit = maximize(Plain(pilot), start, pilot.reach, tolerance=1e-2)
+    sound = summit.converged and np.linalg.eigvalsh(-summit.point.hessian)[0] > 10
+    return summit.theta if sound else start
+
+
+def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Estimate:
+    problem, rough = objective.problem, False
+    if isinstance(objective, Marginal):
+        summit, rough = _refine(objective, start, each_step)
+    else:
+        summit = maximize(objective, start, problem.reach, each_step=each_step)
+    theta, point = summit.theta, summit.point
+    if not point.is_finite:
+        raise InputError(
+            "The likelihood cannot be computed at the starting values. Check the predictors for extreme "
+            "outliers, or try another link or family."
+        )
+    covariance, lost, is_maximum = invert(point.hessian)
+    converged = summit.converged and is_maximum
+    if problem.etas(theta, problem.rows)[problem.precision].max() > HIGHEST_LOG_PHI - 3:
+        # Some rows are fitted exactly, so the likelihood rises with φ without limit.
+        covariance, lost, converged = np.zeros_like(covariance), np.eye(theta.size), True
+    estimate = Estimate(theta, covariance, point.value, converged, lost, rough=rough)
+    return _with_effects(estimate, objective) if isinstance(objective, Marginal) else estimate
+
+
+def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Summit, bool]:
+    """Climb with ever finer quadrature, until a finer rule no longer changes the answer."""
+    problem, summit = objective.problem, None
+    for fineness in range(len(NODE_COUNTS[objective.q])):
+        objective.use_rule(fineness)
+        if summit is not None and summit.point.is_finite:
+            start, point = summit.theta, objective(summit.theta, True)
+            if point.is_finite and summit.converged:
+                step = ascent(point.gradient, point.hessian, 1.0)
+                same_value = abs(point.value - summit.point.value) < 0.02 + 3e-4 * problem.n_groups
+                if same_value and point.gradient @ step < 0.05**2:  # under 0.05 standard errors
+                    return Summit(start + step if np.abs(step).max() < 0.1 else start, point, True), False
+        summit = maximize(
+            objective, start, problem.reach, noise=objective.noise, tolerance=1e-5, each_step=each_step
+        )
+    assert summit is not None
+    return summit, True
+
+
+def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:
+    """Add the groups' posteriors, and make every SD positive: the likelihood is even in each."""
+    fixed, theta = objective.problem.n_fixed, estimate.theta
+    sign = np.where((np.arange(theta.size) >= fixed) & (theta < 0), -1.0, 1.0)
+    se = np.sqrt(np.diag(estimate.covariance))[fixed:]
+    sigma = np.where(np.abs(theta[fixed:]) < np.minimum(0.01 * se, 0.01), 0.0, theta[fixed:])
+    effects = group_effects(objective, sigma)
+    return replace(
+        estimate,
+        theta=np.append(theta[:fixed], np.abs(sigma)),
+        rule=objective.rule,
+        covariance=estimate.covariance * np.outer(sign, sign),
+        lost=estimate.lost * sign,
+        effects=replace(effects, slope=effects.slope * sign),
+    )
+
+
+def group_effects(objective: Marginal, sigma: Array) -> GroupEffects:
+    """The posteriors of σ z, from those of z at the objective's last point."""
+    slope = objective.slope * sigma[:, None]
+    for j in range(objective.q):
+        slope[:, j, objective.problem.n_fixed + j] += objective.mean[:, j] * (sigma[j] != 0)
+    lost = np.zeros(len(slope), dtype=bool)
+    return GroupEffects(objective.mean * sigma, objective.cov * np.outer(sigma, sigma), slope, lost)

@@ -1,0 +1,99 @@
+"""Profile likelihood: intervals, and the check for one that has no end."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ..likelihood.marginal import Marginal
+from ..likelihood.plain import Plain, Point
+from ..numerics.jets import Array
+from .newton import maximize
+from .records import Estimate
+
+_FURTHEST = 40.0  # on the link's scale: an interval that is still open there has no end
+
+
+class Profiler:
+    """Traces a term's profile by tying it to a target with a stiff spring.
+
+    Wherever the spring settles is an exact point of the profile, whatever function of theta the term is.
+    ``best`` is the highest point seen, which lies above the estimate if that was only a local maximum.
+    """
+
+    def __init__(self, objective: Plain | Marginal, estimate: Estimate) -> None:
+        self.objective, self.problem, self.estimate = objective, objective.problem, estimate
+        self.jacobian = self.problem.report_jacobian(estimate.theta)
+        self.se = np.sqrt(np.einsum("ij,jk,ik->i", self.jacobian, estimate.covariance, self.jacobian))
+        self.best = estimate.loglik, estimate.theta
+
+    def tangent(self, term: int) -> Array:
+        """The change in theta that raises the term by one standard error at the least cost."""
+        return self.estimate.covariance @ self.jacobian[term] / self.se[term]
+
+    def end(self, term: int, side: int, level: float, precise: bool = True) -> float:
+        """Where the profile has fallen to the interval's edge: infinite if it never does."""
+        edge = float(special.ndtri(0.5 + level / 2))
+        centre, is_variance = self.problem.report(self.estimate.theta)[term], term >= self.problem.n_fixed
+        furthest = max(_FURTHEST / self.problem.reach(self.tangent(term)), 4 * edge)
+        inside, outside = (0.0, 0.0), None  # each: distance in standard errors, signed root of the deviance
+        theta, distance = self.estimate.theta, edge
+        for _ in range(40):
+            target = centre + side * distance * self.se[term]
+            theta, reached, root = self._point(term, max(target, 0) if is_variance else target, theta)
+            found = (side * (reached - centre) / self.se[term], root)
+            if abs(root - edge) < 1e-4 or (root > edge and not precise):
+                return reached
+            if root > edge:
+                outside = found
+            elif is_variance and target <= 0:
+                return 0.0
+            else:
+                inside = found
+            if outside is not None:
+                share = (edge - inside[1]) / (outside[1] - inside[1])
+                distance = inside[0] + min(max(share, 0.02), 0.98) * (outside[0] - inside[0])
+            elif distance > furthest:
+                return side * np.inf
+            else:
+                distance *= min(2.0, 1.1 * edge / max(root, 1e-9)) if precise else 2.0
+        return reached
+
+    def open_ended(self) -> Iterator[int]:
+        """The coefficients whose 95% interval lacks an end. Only those that give cause are profiled."""
+        problem, estimate = self.problem, self.estimate
+        finite = np.flatnonzero(~estimate.withheld(self.jacobian)[: problem.n_fixed] & (self.se > 0)[: problem.n_fixed])
+        spread = max(np.linalg.eigvalsh(estimate.covariance)[-1], 0) ** 0.5
+        longest = max(float(np.einsum("ij,ij->j", z, z).max()) for z in problem.rows.designs) ** 0.5
+        if spread * longest < 0.5:
+            return
+        for term in finite:
+            tangent = self.tangent(term)
+            reach = problem.reach(tangent)
+            for side in (1, -1) if reach > 0.5 else ():
+                # A quadratic log-likelihood has fallen by 4.5 after three standard errors.
+                fall = estimate.loglik - self.objective(estimate.theta + 3 * side * tangent, False).value
+                if (fall < 3.5 or reach > 2) and np.isinf(self.end(term, side, 0.95, precise=False)):
+                    yield int(term)
+                    break
+
+    def _point(self, term: int, target: float, start: Array) -> tuple[Array, float, float]:
+        problem, stiffness = self.problem, 1e5 / self.se[term] ** 2
+
+        def tied(theta: Array, derivatives: bool) -> Point:
+            point = self.objective(theta, True)
+            if not point.is_finite:
+                return point
+            miss, row = problem.report(theta)[term] - target, problem.report_jacobian(theta)[term]
+            return Point(
+                point.value - 0.5 * stiffness * miss**2,
+                point.gradient - stiffness * miss * row,
+                point.hessian - stiffness * np.outer(row, row),
+            )
+
+        theta = maximize(tied, start, problem.reach, noise=self.objective.noise, tolerance=1e-5).theta
+        value = self.objective(theta, False).value
+        if value > self.best[0]:
+            self.best = value, theta
+        fall = min(max(self.estimate.loglik - value, 0), 1e6)
+        return theta, float(problem.report(theta)[term]), float(np.sqrt(2 * fall))

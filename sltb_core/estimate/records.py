@@ -1,0 +1,55 @@
+"""What the estimators return, on the internal scale of ``Problem``."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..numerics.jets import Array
+
+
+@dataclass(frozen=True)
+class GroupEffects:
+    """Each group's departure from the population. Axes: group, random block, then theta."""
+
+    mean: Array
+    cov: Array  # given theta
+    slope: Array  # of the mean, by theta
+    lost: Array  # groups with no finite estimate of their own
+    dof: Array | None = None  # small-sample degrees of freedom of each group's interval
+
+
+@dataclass(frozen=True)
+class Chains:
+    """Draws after warm-up. ``theta`` has axes step, walker, parameter."""
+
+    theta: Array
+    runs: int  # the walkers fall into this many independent runs, of equal size and in order
+    warm_up: int
+    rhat: Array
+    ess: Array
+    log_prior: Array
+    priors: tuple[str, ...]  # in words
+    effects: Array | None = None  # of every ``thin``-th step; axes step, walker, group, block
+    thin: int = 1
+
+
+@dataclass(frozen=True)
+class Estimate:
+    theta: Array
+    covariance: Array  # leaves out the ``lost`` directions
+    loglik: float
+    converged: bool = True
+    lost: Array = field(default_factory=lambda: np.empty((0, 0)))  # rows: directions that ran off
+    flat: tuple[int, ...] = ()  # terms whose profile interval lacks an end
+    rule: int = 0  # the fineness of the quadrature behind ``loglik``
+    rough: bool = False  # the finest quadrature rule still changed the answer
+    dof: float = np.inf  # of Wald intervals and tests
+    effects: GroupEffects | None = None
+    chains: Chains | None = None
+
+    def withheld(self, gradients: Array) -> Array:
+        """Which quantities, given their gradients by theta as rows, depend on a lost direction."""
+        if not self.lost.size:
+            return np.zeros(len(gradients), dtype=bool)
+        along = np.linalg.norm(gradients @ self.lost.T, axis=1)
+        return along > 1e-3 * np.linalg.norm(gradients, axis=1)

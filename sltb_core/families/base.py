@@ -1,0 +1,168 @@
+"""What a family is: one row's log-likelihood, its derivatives, CDF, mean and draws."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..errors import InputError
+from ..numerics.jets import Array
+
+Parameters = Sequence[Array]
+"""logit μ, log φ, then the family's extra parameters. They broadcast, with rows on the last axis."""
+
+
+@dataclass(frozen=True)
+class Extra:
+    """A parameter beyond μ and φ, and how the estimators should treat it."""
+
+    name: str
+    start: float
+    prior: tuple[float, float]  # mean and SD of its weak normal prior
+    predictors: str | None = "1"  # a formula's right-hand side; None means the mean's own
+    runaway: str = "no_finite_maximum"  # the flag to raise if it alone goes to infinity
+
+
+@dataclass(frozen=True)
+class Family:
+    """A distribution on [0, 1].
+
+    Subclasses write the ``row_`` methods, which take ``Parameters``. The public methods take μ and
+    φ themselves, then any extra parameters on the scale on which a summary shows them.
+    """
+
+    key: ClassVar[str]
+    name: ClassVar[str]
+    meaning: ClassVar[str]  # of the mean's coefficients, in a sentence
+    ends: ClassVar[str] = "probability"  # what an exact 0 or 1 has: or "density", "refused", "unbounded"
+    fitted_is_mu: ClassVar[bool] = True  # otherwise the fitted value is the exact mean
+    takes_curves: ClassVar[bool] = True
+    logit_only: ClassVar[bool] = False
+    constant_variance: ClassVar[bool] = False
+
+    @property
+    def label(self) -> str:
+        """The name, with any setting that changes the answer."""
+        return self.name
+
+    @property
+    def is_density(self) -> bool:
+        """False for an objective that can be maximised but is no distribution."""
+        return True
+
+    @property
+    def extras(self) -> tuple[Extra, ...]:
+        return ()
+
+    def settled(self, y: Array) -> tuple[Self, str | None]:
+        """This family with whatever it reads off the data filled in, and a note that says so."""
+        return self, None
+
+    def start(self, y: Array, mu: Array) -> list[float]:
+        """Starting values of log φ and the extra parameters."""
+        phi = np.mean(mu * (1 - mu)) / max(float(np.mean((y - mu) ** 2)), 1e-10) - 1
+        return [float(np.log(max(phi, 0.5))), *(extra.start for extra in self.extras)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.key} | asdict(self)
+
+    def observe(self, y: Array) -> Array:
+        """What ``row_loglik`` needs of each outcome, computed once: one column a row."""
+        return y[None]
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        """Each row's log-likelihood, as a jet in the parameters."""
+        raise NotImplementedError
+
+    def expected_hessian(self, parameters: Parameters) -> Array:
+        """A jet whose Hessian is the expected one."""
+        raise InputError(f"The expected information is available for Beta() only, not {self.name}. Use the observed.")
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        """P(Y ≤ y), for y in [0, 1]."""
+        raise NotImplementedError
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        raise NotImplementedError
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        """One draw for each element of parameters that already have the same shape."""
+        raise NotImplementedError
+
+    def row_ppf(self, q: Array, parameters: Parameters) -> Array:
+        """The smallest y whose CDF reaches q, by bisection on the logit scale."""
+        low, high = np.full(q.shape, -700.0), np.full(q.shape, 37.0)
+        for _ in range(62):
+            middle = (low + high) / 2
+            reached = self.row_cdf(special.expit(middle), parameters) >= q
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return np.where(self.row_cdf(np.zeros(q.shape), parameters) >= q, 0.0, special.expit(high))
+
+    def row_fitted(self, parameters: Parameters) -> Array:
+        return special.expit(parameters[0]) if self.fitted_is_mu else self.row_mean(parameters)
+
+    def mean_gap(self, parameters: Parameters) -> Array:
+        """How far the exact mean lies from the fitted value, where the two can part."""
+        return np.zeros(1)
+
+    def cdf_span(self, y: Array, parameters: Parameters, step: float) -> tuple[Array, Array]:
+        """The CDF just below and at each y: the range in which its quantile residual is drawn."""
+        if self.ends == "density":  # an end stands for the half step beside it
+            at = self.row_cdf(np.clip(y, step / 2, 1 - step / 2), parameters)
+        else:
+            at = self.row_cdf(np.minimum(y, 1 - 2.0**-53), parameters)
+        return np.where(y == 0, 0.0, at), np.where(y == 1, 1.0, at)
+
+    def logpdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        """The log density; at an end that has a probability of its own, that probability's log."""
+        shape, at, parameters = self._flatten(y, mu, phi, extra)
+        with np.errstate(all="ignore"):
+            value = self.row_loglik(self.observe(np.clip(at, 0, 1)), parameters, False)[0]
+        return np.where((at < 0) | (at > 1), -np.inf, value).reshape(shape)[()]
+
+    def pdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        return np.exp(self.logpdf(y, mu, phi, *extra))
+
+    def cdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        shape, at, parameters = self._flatten(y, mu, phi, extra)
+        return np.where(at < 0, 0.0, self.row_cdf(np.clip(at, 0, 1), parameters)).reshape(shape)[()]
+
+    def ppf(self, q: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        shape, at, parameters = self._flatten(q, mu, phi, extra)
+        if not ((at >= 0) & (at <= 1)).all():
+            raise InputError("A quantile's probability must lie from 0 to 1.")
+        return self.row_ppf(at, parameters).reshape(shape)[()]
+
+    def mean(self, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        """The exact mean."""
+        shape, _, parameters = self._flatten(0.0, mu, phi, extra)
+        return self.row_mean(parameters).reshape(shape)[()]
+
+    def rvs(
+        self,
+        mu: ArrayLike,
+        phi: ArrayLike,
+        *extra: ArrayLike,
+        size: int | tuple[int, ...] | None = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> Array:
+        """Random draws. The parameters broadcast against each other and against ``size``."""
+        shape, _, parameters = self._flatten(np.zeros(() if size is None else size), mu, phi, extra)
+        return self.row_draw(parameters, np.random.default_rng(seed)).reshape(shape)[()]
+
+    def _flatten(
+        self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, extra: Sequence[ArrayLike]
+    ) -> tuple[tuple[int, ...], Array, Parameters]:
+        if len(extra) != len(self.extras):
+            names = ", ".join(["mu", "phi", *(parameter.name for parameter in self.extras)])
+            raise InputError(f"{self.name} takes these parameters, in order: {names}.")
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in (y, mu, phi, *extra)))
+        at, mean, precision, *rest = (array.ravel() for array in arrays)
+        if not ((mean > 0) & (mean < 1)).all():
+            raise InputError("mu must lie strictly between 0 and 1.")
+        if not ((precision > 0) & np.isfinite(precision)).all():
+            raise InputError("phi must be a positive number.")
+        return arrays[0].shape, at, [np.log(mean) - np.log1p(-mean), np.log(precision), *rest]

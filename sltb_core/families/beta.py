@@ -1,0 +1,73 @@
+"""The standard beta (Ferrari and Cribari-Neto 2004), and the parts that other families reuse."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..numerics.jets import Array
+from ..numerics.shapes import Shapes
+from .base import Family, Parameters
+
+
+def observe_interior(y: Array) -> Array:
+    """log y, log(1 - y) and y. The logs at an end are placeholders, for the family to overwrite."""
+    inner = np.where((y == 0) | (y == 1), 0.5, y)
+    return np.stack([np.log(inner), np.log1p(-inner), y])
+
+
+def interior_loglik(observed: Array, shapes: Shapes, log_beta: Array) -> Array:
+    """The beta log density, as a jet in (a, b)."""
+    jet = shapes.log_density(observed[0], observed[1], log_beta)
+    jet[0] -= shapes.excess()
+    return jet
+
+
+def interior_draw(shapes: Shapes, rng: np.random.Generator) -> Array:
+    """Beta draws that never round to an exact end."""
+    return np.clip(rng.beta(shapes.a, shapes.b), 1e-300, 1 - 2.0**-53)
+
+
+@dataclass(frozen=True)
+class Beta(Family):
+    """The beta distribution with mean μ and precision φ. A fit refuses exact 0s and 1s."""
+
+    key: ClassVar[str] = "beta"
+    name: ClassVar[str] = "Beta"
+    meaning: ClassVar[str] = "Coefficients describe the mean of the outcome."
+    ends: ClassVar[str] = "refused"
+
+    def observe(self, y: Array) -> Array:
+        return np.stack([np.log(y), np.log1p(-y)])
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        shapes = Shapes(*parameters)
+        return shapes.pull_back(interior_loglik(observed, shapes, shapes.log_beta(derivatives)))
+
+    def expected_hessian(self, parameters: Parameters) -> Array:
+        """That of a row whose score is zero."""
+        shapes = Shapes(*parameters)
+        jet = -shapes.log_beta(True)
+        jet[[1, 3]] = 0
+        return shapes.pull_back(jet)
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        shapes = Shapes(*parameters)
+        return special.betainc(shapes.a, shapes.b, y)
+
+    def row_ppf(self, q: Array, parameters: Parameters) -> Array:
+        shapes = Shapes(*parameters)
+        return special.betaincinv(shapes.a, shapes.b, q)
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        return special.expit(parameters[0])
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        return interior_draw(Shapes(*parameters), rng)
+
+    def var(self, mu: ArrayLike, phi: ArrayLike) -> Array:
+        shape, _, parameters = self._flatten(0.0, mu, phi, ())
+        shapes = Shapes(*parameters)
+        return (shapes.mu * shapes.nu / (1 + shapes.phi)).reshape(shape)[()]

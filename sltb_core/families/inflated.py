@@ -1,0 +1,76 @@
+"""What ZOIB and the ordered beta share: a beta between two ends that have probabilities."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from ..errors import InputError
+from ..numerics import jets
+from ..numerics.jets import Array
+from ..numerics.shapes import Shapes
+from .base import Family, Parameters
+from .beta import interior_draw, interior_loglik, observe_interior
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inflated(Family):
+    """``parts`` lists the ends that have a probability. A fit keeps those that the data hold."""
+
+    fitted_is_mu: ClassVar[bool] = False
+    takes_curves: ClassVar[bool] = False
+    parts: tuple[int, ...] = (0, 1)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parts", tuple(self.parts))
+        if self.parts not in ((), (0,), (1,), (0, 1)):
+            raise InputError(f"parts lists ends in order, such as (0, 1) or (1,), not {self.parts!r}.")
+
+    def settled(self, y: Array) -> tuple[Self, str | None]:
+        parts = tuple(end for end in (0, 1) if (y == end).any())
+        absent = " or ".join(("lower", "upper")[end] for end in (0, 1) if end not in parts)
+        note = f"No value lies at the {absent} bound, so {self.name} gives that no probability of its own."
+        return replace(self, parts=parts), note if absent else None
+
+    def end_probabilities(self, parameters: Parameters) -> tuple[Array | float, Array | float]:
+        raise NotImplementedError
+
+    def add_ends(self, jet: Array, y: Array, parameters: Parameters) -> None:
+        """Add the log probability of each row's being at 0, at 1 or between."""
+        raise NotImplementedError
+
+    def observe(self, y: Array) -> Array:
+        return observe_interior(y)
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        y, shapes = observed[2], Shapes(*parameters[:2])
+        jet = shapes.pull_back(interior_loglik(observed, shapes, shapes.log_beta(derivatives)))
+        for end in (0, 1):
+            jet[..., y == end] = 0 if end in self.parts else -np.inf
+        jet = jets.widened(jet, len(parameters))
+        self.add_ends(jet, y, parameters)
+        return jet
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        shapes, (zero, one) = Shapes(*parameters[:2]), self.end_probabilities(parameters)
+        return np.where(y >= 1, 1.0, zero + (1 - zero - one) * special.betainc(shapes.a, shapes.b, y))
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        zero, one = self.end_probabilities(parameters)
+        return one + (1 - zero - one) * special.expit(parameters[0])
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        zero, one = self.end_probabilities(parameters)
+        between = interior_draw(Shapes(*parameters[:2]), rng)
+        u = rng.random(between.shape)
+        return np.where(u < zero, 0.0, np.where(u >= 1 - one, 1.0, between))
+
+
+def bernoulli(logit: Array, yes: Array, no: Array, derivatives: bool) -> tuple[Array, ...]:
+    """The log-likelihood of a logistic trial, then its two derivatives. A row may be neither outcome."""
+    value = yes * special.log_expit(logit) + no * special.log_expit(-logit)
+    if not derivatives:
+        return (value,)
+    p, q = special.expit(logit), special.expit(-logit)
+    return value, yes * q - no * p, (yes | no) * -p * q

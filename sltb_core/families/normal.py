@@ -1,0 +1,68 @@
+"""Normal errors around the mean: the paper's comparison for discounting."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..numerics import jets
+from ..numerics.jets import Array
+from .base import Family, Parameters
+
+
+@dataclass(frozen=True)
+class Normal(Family):
+    """y ~ N(μ, 1/φ) on the 0-1 scale. It ignores the bounds, so its draws can leave them.
+
+    In a hierarchical model all subjects share one variance, as in the paper.
+    """
+
+    key: ClassVar[str] = "normal"
+    name: ClassVar[str] = "Normal"
+    meaning: ClassVar[str] = (
+        "Coefficients describe the mean. The scatter is the same everywhere (variance 1/φ) and ignores the bounds."
+    )
+    ends: ClassVar[str] = "unbounded"
+    constant_variance: ClassVar[bool] = True
+
+    def start(self, y: Array, mu: Array) -> list[float]:
+        return [-math.log(max(float(np.mean((y - mu) ** 2)), 1e-10))]
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        logit, log_phi = parameters
+        mu, phi = special.expit(logit), np.exp(log_phi)
+        error = observed[0] - mu
+        misfit = 0.5 * phi * error**2
+        value = 0.5 * (log_phi - math.log(2 * math.pi)) - misfit
+        if not derivatives:
+            return value[None]
+        slope = mu * special.expit(-logit)
+        score = phi * error * slope
+        return jets.stack(value, score, score * (1 - 2 * mu) - phi * slope**2, 0.5 - misfit, score, -misfit)
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        return special.ndtr((y - special.expit(parameters[0])) * np.exp(parameters[1] / 2))
+
+    def row_ppf(self, q: Array, parameters: Parameters) -> Array:
+        return special.expit(parameters[0]) + special.ndtri(q) * np.exp(-parameters[1] / 2)
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        return special.expit(parameters[0])
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        return rng.normal(special.expit(parameters[0]), np.exp(-parameters[1] / 2))
+
+    def cdf_span(self, y: Array, parameters: Parameters, step: float) -> tuple[Array, Array]:
+        at = self.row_cdf(y, parameters)
+        return at, at
+
+    def logpdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        shape, at, parameters = self._flatten(y, mu, phi, extra)
+        return self.row_loglik(at[None], parameters, False)[0].reshape(shape)[()]
+
+    def cdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        shape, at, parameters = self._flatten(y, mu, phi, extra)
+        return self.row_cdf(at, parameters).reshape(shape)[()]

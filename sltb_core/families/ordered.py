@@ -1,0 +1,58 @@
+"""The ordered beta (Kubinec 2023)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from ..numerics.jets import Array, grad, hess
+from .base import Extra, Parameters
+from .inflated import Inflated, bernoulli
+
+
+@dataclass(frozen=True)
+class OrderedBeta(Inflated):
+    """One linear predictor η and two cutpoints.
+
+    P(0) = 1 - expit(η - cut_0), P(1) = expit(η - cut_1), and a beta with mean expit(η) between.
+    """
+
+    key: ClassVar[str] = "ordered"
+    name: ClassVar[str] = "Ordered beta"
+    meaning: ClassVar[str] = (
+        "One set of coefficients moves both the values between the ends and the chance of reaching an end."
+    )
+    logit_only: ClassVar[bool] = True
+
+    @property
+    def extras(self) -> tuple[Extra, ...]:
+        return tuple(Extra(f"cut_{end}", 4.0 * end - 2, (4.0 * end - 2, 3.0)) for end in self.parts)
+
+    def end_probabilities(self, parameters: Parameters) -> tuple[Array | float, Array | float]:
+        cut = dict(zip(self.parts, parameters[2:], strict=True))
+        eta = parameters[0]
+        return special.expit(cut.get(0, -np.inf) - eta), special.expit(eta - cut.get(1, np.inf))
+
+    def add_ends(self, jet: Array, y: Array, parameters: Parameters) -> None:
+        # P(between) factors as expit(η - cut_0) · expit(cut_1 - η) · (1 - exp(cut_0 - cut_1)).
+        between, derivatives = (y > 0) & (y < 1), len(jet) > 1
+        for i, end in enumerate(self.parts, start=2):
+            above, below = (y == 1, between) if end else (between, y == 0)
+            value, *slopes = bernoulli(parameters[0] - parameters[i], above, below, derivatives)
+            jet[0] += value
+            if derivatives:
+                jet[grad(0)] += slopes[0]
+                jet[grad(i)] -= slopes[0]
+                for slot, sign in ((hess(0, 0), 1), (hess(0, i), -1), (hess(i, i), 1)):
+                    jet[slot] += sign * slopes[1]
+        if len(self.parts) == 2:
+            ordered = parameters[3] > parameters[2]
+            gap = np.where(ordered, parameters[3] - parameters[2], 1.0)
+            jet[0] += np.where(ordered, between * np.log(-np.expm1(-gap)), -np.inf)
+            if derivatives:
+                first = between / np.expm1(gap)
+                jet[grad(3)] += first
+                jet[grad(2)] -= first
+                for slot, sign in ((hess(2, 2), -1), (hess(2, 3), 1), (hess(3, 3), -1)):
+                    jet[slot] += sign * first * (1 + first)

@@ -1,0 +1,87 @@
+"""The rounded beta: a recorded 0 or 1 stands for the half step next to that end."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import special
+
+from ..errors import InputError
+from ..numerics import jets
+from ..numerics.jets import Array
+from ..numerics.shapes import Shapes
+from ..numerics.tails import log_tail
+from ..prepare.step import recording_step
+from .base import Family, Parameters
+from .beta import interior_loglik, observe_interior
+
+
+@dataclass(frozen=True)
+class RoundedBeta(Family):
+    """A beta whose values within ``step``/2 of an end are recorded as that end.
+
+    ``step`` is on the 0-1 scale, so whole percentages have a step of 0.01. Left out, it is read
+    off the data.
+    """
+
+    key: ClassVar[str] = "rounded"
+    name: ClassVar[str] = "Rounded beta"
+    meaning: ClassVar[str] = (
+        "Coefficients describe the mean, as in beta regression. A 0 or 1 is a value that rounded to that end."
+    )
+    step: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.step is not None and not (isinstance(self.step, int | float) and 0 < self.step < 1):
+            raise InputError(
+                f"The recording step must lie between 0 and 1, not {self.step!r}. It is on the 0-1 "
+                "scale: whole percentages have a step of 0.01."
+            )
+
+    @property
+    def label(self) -> str:
+        return self.name if self.step is None else f"{self.name} (step {self.step:.3g})"
+
+    def settled(self, y: Array) -> tuple[Self, str | None]:
+        if self.step is not None:
+            return self, None
+        step, on_grid = recording_step(y)
+        source = "every value is a multiple of it" if on_grid else "no value lies closer than that to an end"
+        return replace(self, step=step), (
+            f"The recording step was taken as {step:.3g} on the 0-1 scale, because {source}. "
+            "If the outcome was recorded more coarsely, set the step yourself."
+        )
+
+    @property
+    def half(self) -> float:
+        if self.step is None:
+            raise InputError("With no data to read it from, give the step: RoundedBeta(step=0.01).")
+        return self.step / 2
+
+    def observe(self, y: Array) -> Array:
+        return observe_interior(y)
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        shapes = Shapes(*parameters)
+        log_beta = shapes.log_beta(derivatives)
+        jet = interior_loglik(observed, shapes, log_beta)
+        for end in (0, 1):
+            if (rows := np.flatnonzero(observed[2] == end)).size:
+                near, far = shapes.both[end][..., rows], shapes.both[1 - end][..., rows]
+                tail = log_tail(near, far, self.half, derivatives)
+                jet[..., rows] = (jets.swapped(tail) if end else tail) - log_beta[..., rows]
+        return shapes.pull_back(jet)
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        shapes = Shapes(*parameters)
+        return np.where(y >= 1, 1.0, special.betainc(shapes.a, shapes.b, np.clip(y, self.half, 1 - self.half)))
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        shapes = Shapes(*parameters)
+        lost = shapes.mu * special.betainc(shapes.a + 1, shapes.b, self.half)
+        return shapes.mu - lost + shapes.nu * special.betainc(shapes.b + 1, shapes.a, self.half)
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        shapes = Shapes(*parameters)
+        x = rng.beta(shapes.a, shapes.b)
+        return np.where(x < self.half, 0.0, np.where(x > 1 - self.half, 1.0, x))

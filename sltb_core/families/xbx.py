@@ -1,0 +1,111 @@
+"""The extended-support beta mixture (Kosmidis and Zeileis, arXiv:2409.07233)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from ..numerics import jets
+from ..numerics.jets import Array
+from ..numerics.shapes import Shapes
+from ..numerics.tails import log_tail
+from .base import Extra, Family, Parameters
+
+_NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(20)
+_WEIGHTY = [(node, weight) for node, weight in zip(_NODES, _WEIGHTS, strict=True) if weight > 1e-13]
+_BLOCK = 16_384  # rows x nodes at a time
+
+
+@dataclass(frozen=True)
+class XBX(Family):
+    """A beta stretched to [-e, 1 + e] and censored to [0, 1], with e exponential of mean ν.
+
+    The mixture over e is the 20-node Gauss-Laguerre rule, as in R's betareg.
+    """
+
+    key: ClassVar[str] = "xbx"
+    name: ClassVar[str] = "XBX"
+    meaning: ClassVar[str] = (
+        "Coefficients describe a hidden beta on a wider range, so they shrink toward 0 as that range grows."
+    )
+    fitted_is_mu: ClassVar[bool] = False
+    takes_curves: ClassVar[bool] = False
+
+    @property
+    def extras(self) -> tuple[Extra, ...]:
+        return (Extra("log_nu", -2.5, (-2.0, 2.0), runaway="no_stretch"),)
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        y, shapes = observed[0], Shapes(*parameters[:2])
+        nu = np.exp(np.clip(parameters[2], -100, 30))
+        jet = np.empty((10 if derivatives else 1, *shapes.a.shape))
+        each = max(1, _BLOCK * len(y) // (20 * shapes.a.size))
+        for end, chosen in ((None, (y != 0) & (y != 1)), (0, y == 0), (1, y == 1)):
+            found = np.flatnonzero(chosen)
+            for start in range(0, found.size, each):
+                rows = found[start : start + each]
+                a, b = shapes.both[..., rows, None]
+                e = (nu if nu.shape[-1] == 1 else nu[..., rows])[..., None] * _NODES
+                if end is None:
+                    parts = _density(y[rows, None], a, b, e, derivatives)
+                else:
+                    parts = _censored(a, b, e, end, derivatives)
+                parts[0] += np.log(_WEIGHTS)
+                jet[..., rows] = jets.log_sum_exp(parts)
+        jet[:6] -= shapes.log_beta(derivatives)
+        return shapes.pull_back(jet)
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        shapes, nu = Shapes(*parameters[:2]), np.exp(parameters[2])
+        total = sum(w * special.betainc(shapes.a, shapes.b, (y + nu * t) / (1 + 2 * nu * t)) for t, w in _WEIGHTY)
+        return np.where(y >= 1, 1.0, total)
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        shapes, nu = Shapes(*parameters[:2]), np.exp(parameters[2])
+        a, b, log_beta = shapes.a, shapes.b, shapes.log_beta(False)[0]
+        mean = np.zeros(a.shape)
+        for node, weight in _WEIGHTY:
+            width = 1 + 2 * nu * node
+            x = nu * node / width
+            log_x, log_1mx = np.log(x), np.log1p(-x)
+            # What censoring adds at each end: E[(x - X)+] = (x - μ) I(x) + x^a (1-x)^b / (φ B).
+            below = (x - shapes.mu) * special.betainc(a, b, x)
+            above = (x - shapes.nu) * special.betainc(b, a, x)
+            edges = np.exp(a * log_x + b * log_1mx - log_beta) - np.exp(b * log_x + a * log_1mx - log_beta)
+            mean += weight * width * (shapes.mu - x + below - above + edges / shapes.phi)
+        return np.clip(mean, 0, 1)
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        shapes = Shapes(*parameters[:2])
+        e = np.exp(parameters[2]) * rng.choice(_NODES, size=shapes.a.shape, p=_WEIGHTS / _WEIGHTS.sum())
+        return np.clip((1 + 2 * e) * rng.beta(shapes.a, shapes.b) - e, 0, 1)
+
+
+def _density(y: Array, a: Array, b: Array, e: Array, derivatives: bool) -> Array:
+    """Each node's log density times B(a, b), as a jet in (a, b, log ν)."""
+    width = 1 + 2 * e
+    log_width = np.log(width)
+    log_x, log_1mx = np.log(y + e) - log_width, np.log(1 - y + e) - log_width
+    value = (a - 1) * log_x + (b - 1) * log_1mx - log_width
+    if not derivatives:
+        return value[None]
+    p, q, r = e / (y + e), e / (1 - y + e), 2 * e / width
+    first = (a - 1) * (p - r) + (b - 1) * (q - r) - r
+    second = (a - 1) * p * (1 - p) + (b - 1) * q * (1 - q) - (a + b - 1) * r * (1 - r)
+    return jets.stack(value, log_x, 0, log_1mx, 0, 0, first, p - r, q - r, second)
+
+
+def _censored(a: Array, b: Array, e: Array, end: int, derivatives: bool) -> Array:
+    """Each node's log probability of one end times B(a, b), as a jet in (a, b, log ν)."""
+    near, far = (b, a) if end else (a, b)
+    width = 1 + 2 * e
+    x = e / width
+    tail = log_tail(near, far, x, derivatives)
+    if not derivatives:
+        return tail
+    log_x, log_1mx = np.log(x), np.log1p(-x)
+    first = np.exp(near * log_x + (far - 1) * log_1mx - tail[0]) / width
+    second = first * ((near - (far - 1) * x / (1 - x)) / width - 2 * x - first)
+    crossed = [first * (log_x - tail[1]), first * (log_1mx - tail[3])]
+    return jets.stack(*(jets.swapped(tail) if end else tail), first, *crossed[:: -1 if end else 1], second)

@@ -1,0 +1,52 @@
+"""The zero-one-inflated beta (Liu and Kong 2015)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from scipy import special
+
+from ..formula import parse_terms
+from ..numerics import jets
+from ..numerics.jets import Array
+from .base import Extra, Parameters
+from .inflated import Inflated, bernoulli
+
+
+@dataclass(frozen=True)
+class ZOIB(Inflated):
+    """logit P(y = 0), logit P(y = 1 given y > 0), and a beta between.
+
+    ``zero`` and ``one`` are the predictors of the two end parts, such as ``"1"`` or ``"age"``.
+    Left out, they are the mean's.
+    """
+
+    key: ClassVar[str] = "zoib"
+    name: ClassVar[str] = "ZOIB"
+    meaning: ClassVar[str] = (
+        "Coefficients describe only the values between the ends; each end has a logistic model of its own."
+    )
+    zero: str | None = None
+    one: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for predictors in (self.zero, self.one):
+            if predictors is not None:
+                parse_terms(predictors)
+
+    @property
+    def extras(self) -> tuple[Extra, ...]:
+        parts = (("logit_zero", self.zero), ("logit_one", self.one))
+        return tuple(Extra(parts[end][0], -2.0, (0.0, 2.5), parts[end][1], "separation") for end in self.parts)
+
+    def end_probabilities(self, parameters: Parameters) -> tuple[Array | float, Array | float]:
+        chance = dict(zip(self.parts, map(special.expit, parameters[2:]), strict=True))
+        zero = chance.get(0, 0.0)
+        return zero, (1 - zero) * chance.get(1, 0.0)
+
+    def add_ends(self, jet: Array, y: Array, parameters: Parameters) -> None:
+        for i, end in enumerate(self.parts, start=2):
+            others = (y > 0) & (y < 1) if end else y > 0
+            trial = bernoulli(parameters[i], y == end, others, len(jet) > 1)
+            for slot, part in zip((0, jets.grad(i), jets.hess(i, i)), trial, strict=False):
+                jet[slot] += part

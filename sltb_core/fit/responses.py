@@ -1,0 +1,80 @@
+"""What a row's linear predictors imply: its mean, its precision, its k. Means are on the 0-1 scale."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy import special
+
+from ..likelihood.marginal import gauss_hermite
+from ..likelihood.problem import Problem, Rows
+from ..likelihood.structures import Discounted
+from ..numerics.jets import Array
+
+Response = Callable[[Problem, Sequence[Array], Rows], Array]
+
+GROUP_CHOICES = {
+    "known": "each group's own effect included",
+    "typical": "group effects set to zero (a typical group)",
+    "average": "group effects averaged over (the population)",
+}
+
+
+def parameters(problem: Problem, etas: Sequence[Array], rows: Rows) -> list[Array]:
+    return list(np.broadcast_arrays(*problem.parameters(etas, rows)))
+
+
+def fitted(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return problem.family.row_fitted(parameters(problem, etas, rows))
+
+
+def mean(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return problem.family.row_mean(parameters(problem, etas, rows))
+
+
+def mu(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return special.expit(problem.parameters(etas, rows)[0])
+
+
+def log_phi(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return etas[problem.precision]
+
+
+def precision(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return np.exp(etas[problem.precision])
+
+
+def log_c(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    return etas[1] if problem.precision == 2 else np.zeros(1)
+
+
+def link(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    """The mean's linear predictor: for a curve, log k in the user's unit of delay."""
+    return etas[0] + problem.structure.unit_shift(log_c(problem, etas, rows))
+
+
+def log_ed50(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    assert isinstance(problem.structure, Discounted)
+    return problem.structure.curve.log_ed50(link(problem, etas, rows), np.exp(log_c(problem, etas, rows)))
+
+
+def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: Rows, sds: Array | None) -> Array:
+    """The response at these predictors; given the group effects' SDs, averaged over those effects."""
+    shape = np.broadcast_shapes(*(eta.shape for eta in etas), (rows.size,))
+    if sds is None:
+        return np.broadcast_to(response(problem, etas, rows), shape)
+    total = np.zeros(shape)
+    for node, weight in _population_nodes(len(problem.random)):
+        moved = list(etas)
+        for j, i in enumerate(problem.random):
+            moved[i] = etas[i] + node[j] * sds[..., j, None]
+        total += weight * response(problem, moved, rows)
+    return total
+
+
+def _population_nodes(effects: int) -> Iterator[tuple[Array, float]]:
+    """A fine rule for the first effect, and a coarse one for the rest, which move a mean far less."""
+    first, weights = gauss_hermite(31, 1)
+    rest, rest_weights = gauss_hermite(5, effects - 1) if effects > 1 else (np.empty((1, 0)), np.ones(1))
+    for node, weight in zip(first[weights > 1e-9], weights[weights > 1e-9], strict=True):
+        for other, other_weight in zip(rest, rest_weights, strict=True):
+            yield np.append(node, other), weight * other_weight

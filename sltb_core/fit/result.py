@@ -1,0 +1,201 @@
+"""``Fit``: what ``fit_mle`` and ``fit_mcmc`` return."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..errors import InputError, quietly, require_choice, require_seed
+from ..estimate.priors import Choice
+from ..families import Family
+from ..flags import Flag
+from ..models import Model
+from . import responses
+from .groups import group_table
+from .solution import Solution
+from .summary import summarise
+
+_KINDS = {
+    "fitted": responses.fitted,
+    "mean": responses.mean,
+    "mu": responses.mu,
+    "link": responses.link,
+    "precision": responses.precision,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model. It cannot be changed, and it carries its own ``flags``.
+
+    Fitted values, predictions and response residuals are in the outcome's own units. The
+    log-likelihood and the mean squared errors are on the 0-1 scale. ``solution`` is internal.
+    """
+
+    solution: Solution
+    flags: tuple[Flag, ...]
+    seconds: float
+    rows_given: int
+    information: str = "observed"
+    seed: int | None = None
+    priors: Choice | None = None
+    max_steps: int | None = None
+
+    @property
+    def model(self) -> Model:
+        return self.solution.model
+
+    @property
+    def family(self) -> Family:
+        """The family as fitted, with whatever it read off the data."""
+        return self.solution.problem.family
+
+    @property
+    def method(self) -> str:
+        """``"mle"`` or ``"mcmc"``."""
+        return "mle" if self.solution.estimate.chains is None else "mcmc"
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The rows that were used."""
+        return self.solution.data.frame.copy(deep=False)
+
+    @property
+    def n(self) -> int:
+        return self.solution.data.y.size
+
+    @property
+    def warnings(self) -> tuple[Flag, ...]:
+        return tuple(flag for flag in self.flags if flag.level == "warning")
+
+    @property
+    def loglik(self) -> float:
+        """With any group effects integrated out. For MCMC, at the posterior mean."""
+        return float(self.solution.estimate.loglik)
+
+    @property
+    def n_parameters(self) -> int:
+        problem = self.solution.problem
+        if problem.separate:
+            return problem.n_groups * len(problem.random) + len(problem.blocks) - len(problem.random)
+        return problem.size
+
+    @property
+    def aic(self) -> float | None:
+        """None for MCMC and for the published normalizer. Compare it only within one family and setting."""
+        return self._penalised(2.0)
+
+    @property
+    def bic(self) -> float | None:
+        return self._penalised(math.log(self.n))
+
+    @property
+    def mse(self) -> float:
+        return self.solution.mse
+
+    @property
+    def mse_ends(self) -> float | None:
+        """The mean squared error on the rows at a bound; None if there are none."""
+        errors = (self.solution.data.y - self.solution.fitted)[self.at_ends.to_numpy()]
+        return float(np.mean(errors**2)) if errors.size else None
+
+    @property
+    def pseudo_r2(self) -> float:
+        """Efron's: 1 - MSE / the outcome's variance. It is negative for a fit worse than a constant."""
+        return 1 - self.mse / float(self.solution.data.y.var())
+
+    @property
+    def observed(self) -> pd.Series:
+        return self._series(self.solution.own_units(self.solution.data.y), self.model.outcome)
+
+    @property
+    def at_ends(self) -> pd.Series:
+        return self._series(np.isin(self.solution.data.y, (0, 1)), "at_end")
+
+    @property
+    @quietly
+    def fitted(self) -> pd.Series:
+        """μ for SLTB, beta, rounded beta and normal; the mixture's mean for the others."""
+        return self._series(self.solution.own_units(self.solution.fitted), "fitted")
+
+    @quietly
+    def summary(self, level: float = 0.95, *, profile: bool = False) -> pd.DataFrame:
+        """One row a term. ``profile`` replaces Wald intervals with profile-likelihood ones."""
+        return summarise(self.solution, level, profile)
+
+    @quietly
+    def residuals(self, kind: str = "response", *, seed: int = 0) -> pd.Series:
+        """``"response"`` is y - fitted. ``"quantile"`` is standard normal if the model is right.
+
+        A quantile residual at an end is drawn, with ``seed``, from the range that the end stands for.
+        """
+        require_choice("kind of residual", kind, ("response", "quantile"))
+        require_seed(seed)
+        solution, y = self.solution, self.solution.data.y
+        if kind == "response":
+            return self._series((y - solution.fitted) * solution.span, "residual")
+        share = np.random.default_rng(seed).random(y.size)
+        for index, rows in solution.problem.rows.chunks():
+            below, at = self.family.cdf_span(y[index], solution.parameters(rows), solution.step)
+            share[index] = below + share[index] * (at - below)
+        return self._series(special.ndtri(np.clip(share, 1e-15, 1 - 1e-15)), "quantile residual")
+
+    @quietly
+    def predict(self, frame: pd.DataFrame | None = None, kind: str = "fitted", *, groups: str | None = None) -> pd.Series:
+        """A prediction for each row of ``frame``; NaN where a predictor is missing.
+
+        ``kind`` is ``"fitted"``, ``"mean"`` (always the exact mean), ``"mu"``, ``"link"`` (the linear
+        predictor, or log k) or ``"precision"``. ``groups`` is ``"known"``, ``"typical"`` or ``"average"``;
+        by default, known if the frame has the grouping column. The result's name says which it was.
+        """
+        require_choice("kind of prediction", kind, _KINDS)
+        solution, frame = self.solution, self.frame if frame is None else frame
+        groups, on_outcome = solution.group_choice(groups, frame), kind not in ("link", "precision")
+        rows, positions = solution.encode(frame, groups, with_delay=on_outcome)
+        values = np.full(len(frame), np.nan)
+        if rows.size:
+            values[positions] = solution.values(_KINDS[kind], rows, groups)
+        values = solution.own_units(values) if on_outcome else values
+        return pd.Series(values, index=frame.index, name=kind + solution.group_note(groups))
+
+    @quietly
+    def groups(self, level: float = 0.95) -> pd.DataFrame:
+        """A row for each group or subject, indexed by its id."""
+        return group_table(self.solution, self.flags, level)
+
+    def draws(self) -> pd.DataFrame:
+        """The posterior draws after warm-up: one column a term, indexed by run, walker and step."""
+        problem, chains = self.solution.problem, self.solution.estimate.chains
+        if chains is None:
+            raise InputError("A maximum-likelihood fit has no posterior draws. Use fit_mcmc.")
+        steps, walkers, _ = chains.theta.shape
+        axes = [range(chains.runs), range(walkers // chains.runs), range(steps)]
+        values = problem.report(chains.theta).transpose(1, 0, 2).reshape(-1, problem.size)
+        return pd.DataFrame(values, pd.MultiIndex.from_product(axes, names=["run", "walker", "step"]), problem.terms)
+
+    def statistics(self) -> pd.Series:
+        """The figures of fit that apply, under their full names."""
+        figures = {
+            "Rows used": self.n,
+            "Rows at an end": int(self.at_ends.sum()),
+            "Log-likelihood" + (" at the posterior mean" if self.method == "mcmc" else ""): self.loglik,
+            "AIC": self.aic,
+            "BIC": self.bic,
+            "MSE (0-1 scale)": self.mse,
+            "MSE at the ends (0-1 scale)": self.mse_ends,
+            "Pseudo-R² (Efron)": self.pseudo_r2,
+        }
+        return pd.Series({name: value for name, value in figures.items() if value is not None}, name="value")
+
+    def __repr__(self) -> str:
+        head = f"{self.family.label} by {self.method.upper()}, {self.n:,} rows"
+        return "\n".join([head, self.summary().to_string(), *map(str, self.flags)])
+
+    def _penalised(self, penalty: float) -> float | None:
+        comparable = self.method == "mle" and self.family.is_density
+        return penalty * self.n_parameters - 2 * self.loglik if comparable else None
+
+    def _series(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, index=self.solution.data.frame.index, name=name)

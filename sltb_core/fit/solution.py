@@ -1,0 +1,119 @@
+"""An estimate joined to its problem and data: what checks, effects and figures work from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, require_choice
+from ..estimate.records import Estimate
+from ..likelihood.problem import Problem, Rows
+from ..models import Model
+from ..numerics.jets import Array
+from ..prepare.columns import codes_for, column
+from ..prepare.prepared import Prepared, delays
+from ..prepare.step import recording_step
+from ..wording import level_name
+from . import responses
+from .responses import GROUP_CHOICES, Response
+
+_DRAW_CELLS = 4_000_000  # draws x rows that a posterior summary may cost, down to a floor of draws
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    model: Model
+    problem: Problem
+    data: Prepared
+    estimate: Estimate
+
+    @cached_property
+    def fitted(self) -> Array:
+        """On the 0-1 scale, with each group's own effect."""
+        return self.values(responses.fitted, self.problem.rows, "known")
+
+    @cached_property
+    def mse(self) -> float:
+        errors = self.data.y - self.fitted
+        return float(errors @ errors) / errors.size
+
+    @cached_property
+    def step(self) -> float:
+        return recording_step(self.data.y)[0]
+
+    @cached_property
+    def withheld(self) -> Array:
+        """Which terms have no finite estimate."""
+        return self.estimate.withheld(self.problem.report_jacobian(self.estimate.theta))
+
+    @property
+    def span(self) -> float:
+        return self.model.bounds[1] - self.model.bounds[0]
+
+    def own_units(self, unit: Array) -> Array:
+        return self.model.bounds[0] + self.span * unit
+
+    def effects(self, groups: str = "known") -> Array | None:
+        return self.estimate.effects.mean if groups == "known" and self.estimate.effects else None
+
+    def parameters(self, rows: Rows) -> list[Array]:
+        """The family's parameters at the point estimate, with each group's own effect."""
+        return responses.parameters(self.problem, self.problem.etas(self.estimate.theta, rows, self.effects()), rows)
+
+    def at(self, response: Response, theta: Array, effects: Array | None, rows: Rows, groups: str) -> Array:
+        problem = self.problem
+        sds = theta[..., problem.n_fixed :] if groups == "average" and problem.random else None
+        etas = problem.etas(theta, rows, effects if groups == "known" else None)
+        return responses.respond(problem, response, etas, rows, sds)
+
+    def values(self, response: Response, rows: Rows, groups: str) -> Array:
+        """Each row's response: at the maximum, or its posterior mean."""
+        if self.estimate.chains is None:
+            thetas, effects = self.estimate.theta[None], self.effects(groups)
+        else:
+            thetas, effects = self.posterior(self.draw_count(rows.size))
+        out = np.empty(rows.size)
+        for index, part in rows.chunks(len(thetas)):
+            out[index] = self.at(response, thetas, effects, part, groups).mean(axis=0)
+        return out
+
+    def draw_count(self, rows: int, least: int = 100) -> int:
+        return int(np.clip(_DRAW_CELLS // max(rows, 1), least, 2000))
+
+    def posterior(self, count: int) -> tuple[Array, Array | None]:
+        """Up to ``count`` draws, spread over the run, with the group effects that go with them."""
+        chains = self.estimate.chains
+        assert chains is not None
+        theta = chains.theta if chains.effects is None else chains.theta[:: chains.thin]
+        total = theta.shape[0] * theta.shape[1]
+        pick = np.sort(np.random.default_rng(0).choice(total, min(count, total), replace=False))
+        step, walker = np.divmod(pick, theta.shape[1])
+        return theta[step, walker], None if chains.effects is None else chains.effects[step, walker]
+
+    def group_choice(self, groups: str | None, frame: pd.DataFrame) -> str:
+        """By default, known groups if the frame names them, and otherwise a typical one."""
+        if groups is None:
+            return "known" if self.model.grouping in map(str, getattr(frame, "columns", ())) else "typical"
+        require_choice("choice of groups", groups, GROUP_CHOICES)
+        return groups if self.problem.random else "typical"
+
+    def group_note(self, groups: str) -> str:
+        return f"; {GROUP_CHOICES[groups]}" if self.problem.random else ""
+
+    def encode(self, frame: pd.DataFrame, groups: str, with_delay: bool = True) -> tuple[Rows, Array]:
+        """The frame's complete rows, coded as the fitted ones were, and their positions."""
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"The rows to predict must be a pandas DataFrame, not {type(frame).__name__}.")
+        model, delay, group = self.model, None, None
+        if model.delay_column is not None and with_delay:
+            delay = delays(frame, model.delay_column)
+        if groups == "known" and model.grouping is not None and self.data.ids is not None:
+            remedy = 'For a new group, ask for a typical one or the average: groups="typical".'
+            group = codes_for(column(frame, model.grouping), tuple(map(level_name, self.data.ids)), remedy)
+        rows = self.problem.encode(frame, delay, group)
+        complete = np.ones(rows.size, dtype=bool) if group is None else group >= 0
+        for values in (*(z.sum(axis=0) for z in rows.designs), *([] if delay is None else [delay])):
+            complete &= ~np.isnan(values)
+        positions = np.flatnonzero(complete)
+        return rows if complete.all() else rows.take(positions), positions

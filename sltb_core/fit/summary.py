@@ -1,0 +1,63 @@
+"""The table of terms."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, require_level
+from ..estimate.mle import objective_for
+from ..estimate.profile import Profiler
+from ..likelihood.marginal import Marginal
+from ..numerics.jets import Array
+from .solution import Solution
+from .uncertainty import critical, p_values
+
+
+def summarise(solution: Solution, level: float, profile: bool) -> pd.DataFrame:
+    require_level(level)
+    if profile and (solution.estimate.chains is not None or solution.problem.separate):
+        raise InputError(
+            "Profile intervals need one likelihood to climb: a maximum-likelihood fit that is not per-subject. "
+            "Use this fit's own intervals."
+        )
+    columns = _wald(solution, level) if solution.estimate.chains is None else _posterior(solution, level)
+    if profile:
+        _profile(solution, level, columns["lower"], columns["upper"])
+    index = pd.Index(solution.problem.terms, name="term")
+    return pd.DataFrame(np.array(list(columns.values())).T, index=index, columns=list(columns), copy=False)
+
+
+def _wald(solution: Solution, level: float) -> dict[str, Array]:
+    problem, estimate, fixed = solution.problem, solution.estimate, solution.problem.n_fixed
+    value, jacobian = problem.report(estimate.theta), problem.report_jacobian(estimate.theta)
+    se = np.sqrt(np.maximum(((jacobian @ estimate.covariance) * jacobian).sum(axis=1), 0))
+    se[solution.withheld | (se == 0)] = np.nan
+    edge = critical(level, estimate.dof)
+    lower, upper, z = value - edge * se, value + edge * se, value / se
+    for i in range(fixed, problem.size):
+        # A variance's interval is symmetric in log σ where σ is well measured, and in σ where it may be 0.
+        sd, error = estimate.theta[i], np.sqrt(estimate.covariance[i, i])
+        ends = np.array([-edge, edge]) * (error if error > 0 and not solution.withheld[i] else np.nan)
+        lower[i], upper[i] = (sd * np.exp(ends / sd) if error < 0.5 * sd else np.maximum(sd + ends, 0)) ** 2
+    z[fixed:] = np.nan
+    if problem.separate:
+        value[solution.withheld] = np.nan
+    return {"estimate": value, "se": se, "lower": lower, "upper": upper, "z": z, "p": p_values(z, estimate.dof)}
+
+
+def _posterior(solution: Solution, level: float) -> dict[str, Array]:
+    chains = solution.estimate.chains
+    assert chains is not None
+    draws = solution.problem.report(chains.theta).reshape(-1, solution.problem.size)
+    lower, median, upper = np.quantile(draws, [0.5 - level / 2, 0.5, 0.5 + level / 2], axis=0)
+    centre = {"estimate": draws.mean(axis=0), "se": draws.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+    return centre | {"median": median, "rhat": chains.rhat, "ess": chains.ess}
+
+
+def _profile(solution: Solution, level: float, lower: Array, upper: Array) -> None:
+    """Replace the Wald intervals of the terms that have a standard error."""
+    objective = objective_for(solution.problem)
+    if isinstance(objective, Marginal):
+        objective.use_rule(solution.estimate.rule)
+    profiler = Profiler(objective, solution.estimate)
+    for term in np.flatnonzero(~solution.withheld & (profiler.se > 0)):
+        lower[term], upper[term] = (profiler.end(int(term), side, level) for side in (-1, 1))

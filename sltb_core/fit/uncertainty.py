@@ -1,0 +1,163 @@
+"""Uncertainty of anything computed from a fit: by the delta method, or from the posterior draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..errors import require_level
+from ..likelihood.problem import Rows
+from ..numerics.jets import Array
+from . import responses
+from .responses import Response
+from .solution import Solution
+
+_NUDGE = 1e-4
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """Some quantities, along the last axis. ``spread`` holds their gradients by theta, or their draws."""
+
+    value: Array
+    spread: Array
+    own_variance: Array | float = 0.0  # from a known group's effect, given theta
+
+    def combined(self, weights: Array) -> "Uncertain":
+        """Linear combinations: one for each row of ``weights``."""
+        return Uncertain(weights @ self.value, self.spread @ weights.T)
+
+
+def joined(parts: Sequence[Uncertain]) -> Uncertain:
+    return Uncertain(np.concatenate([part.value for part in parts]), np.hstack([part.spread for part in parts]))
+
+
+def each_row(solution: Solution, response: Response, rows: Rows, groups: str, draws: int | None = None) -> Uncertain:
+    problem, estimate = solution.problem, solution.estimate
+    if estimate.chains is not None:
+        thetas, effects = solution.posterior(draws or solution.draw_count(rows.size, 400))
+        values = np.empty((len(thetas), rows.size))
+        for index, part in rows.chunks(len(thetas)):
+            values[:, index] = solution.at(response, thetas, effects, part, groups)
+        return Uncertain(values.mean(axis=0), values)
+
+    sds = estimate.theta[problem.n_fixed :] if groups == "average" and problem.random else None
+    etas = problem.etas(estimate.theta, rows, solution.effects(groups))
+
+    def nudged(block: int, by: float) -> Array:
+        moved = [eta + by * (i == block) for i, eta in enumerate(etas)]
+        return responses.respond(problem, response, moved, rows, sds)
+
+    # A response depends on theta only through a few linear predictors, so those are what is differenced.
+    slopes = [(nudged(i, _NUDGE) - nudged(i, -_NUDGE)) / (2 * _NUDGE) for i in range(len(etas))]
+    gradient, own = np.zeros((problem.size, rows.size)), np.zeros(rows.size)
+    for block, z, slope in zip(problem.blocks, rows.designs, slopes, strict=True):
+        gradient[block.span] = z * slope
+    if sds is not None:
+        for j, nudge in enumerate(_NUDGE * np.eye(sds.size)):
+            up, down = (responses.respond(problem, response, etas, rows, sds + sign * nudge) for sign in (1, -1))
+            gradient[problem.n_fixed + j] = (up - down) / (2 * _NUDGE)
+    elif groups == "known" and estimate.effects is not None:
+        by_effect = np.array([slopes[i] for i in problem.random])
+        gradient += np.einsum("jn,njp->pn", by_effect, estimate.effects.slope[rows.group])
+        own = np.einsum("in,nij,jn->n", by_effect, estimate.effects.cov[rows.group], by_effect)
+        gradient[:, np.abs(gradient).max(axis=0) < 1e-9 * np.abs(by_effect).max(axis=0)] = 0
+        own[estimate.effects.lost[rows.group]] = np.nan
+    return Uncertain(nudged(-1, 0.0), gradient, own)
+
+
+def average(solution: Solution, response: Response, rows: Rows, groups: str) -> Uncertain:
+    """The mean response over the rows, as one quantity."""
+    cost = rows.size * (20 if groups == "average" and solution.problem.random else 1)
+    draws = solution.draw_count(cost, 400)
+    value, spread = np.zeros(1), 0.0
+    for _, part in rows.chunks(1 if solution.estimate.chains is None else draws // 16):
+        each = each_row(solution, response, part, groups, draws)
+        value, spread = value + each.value.sum(), spread + each.spread.sum(axis=1, keepdims=True)
+    return Uncertain(value / rows.size, np.asarray(spread) / rows.size)
+
+
+def critical(level: float, dof: Array | float = np.inf) -> Array:
+    require_level(level)
+    return special.ndtri(0.5 + level / 2) if np.isinf(dof).all() else special.stdtrit(dof, 0.5 + level / 2)
+
+
+def p_values(z: Array, dof: float) -> Array:
+    return 2 * (special.ndtr(-np.abs(z)) if np.isinf(dof) else special.stdtr(dof, -np.abs(z)))
+
+
+def intervals(
+    solution: Solution,
+    quantities: Uncertain,
+    level: float,
+    *,
+    proportion: bool = False,
+    test: bool = False,
+    group: Array | None = None,
+) -> pd.DataFrame:
+    """Estimate, se, lower and upper; with ``test``, p or the posterior probability of being positive.
+
+    A ``proportion``'s interval is built on the logit scale, so that it stays inside the bounds, and all
+    is returned in the outcome's own units. ``group`` says whose each quantity is, where groups are known.
+    """
+    require_level(level)
+    estimate, value = solution.estimate, quantities.value
+    if estimate.chains is not None:
+        se = quantities.spread.std(axis=0, ddof=1)
+        lower, upper = np.quantile(quantities.spread, [0.5 - level / 2, 0.5 + level / 2], axis=0)
+        extra = {"p_positive": (quantities.spread > 0).mean(axis=0)}
+    else:
+        gradient, dof = quantities.spread, np.array(estimate.dof)
+        variance = np.einsum("im,im->m", gradient, estimate.covariance @ gradient) + quantities.own_variance
+        if group is not None and solution.problem.separate and estimate.effects is not None:
+            dof = np.array(np.inf)
+            if estimate.effects.dof is not None:  # φ came from the subject's own few points
+                dof = estimate.effects.dof[group]
+                variance = variance * (1 + solution.problem.precision / dof)
+        se = np.where(estimate.withheld(gradient.T), np.nan, np.sqrt(np.maximum(variance, 0)))
+        margin = critical(level, dof) * se
+        lower, upper = value - margin, value + margin
+        if proportion:
+            inner = np.clip(value, 1e-15, 1 - 1e-15)
+            lower, upper = special.expit(special.logit(inner) + np.outer([-1, 1], margin / (inner * (1 - inner))))
+        extra = {"p": p_values(value / np.where(se > 0, se, np.nan), estimate.dof)}
+    if proportion:
+        value, lower, upper = map(solution.own_units, (value, lower, upper))
+        se = se * solution.span
+    return pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
+
+
+def simulate(solution: Solution, rows: Rows, groups: str, count: int, seed: int, uncertain: bool = True) -> Array:
+    """``count`` new outcomes for each row, on the 0-1 scale. ``"average"`` draws a new group for each.
+
+    Unless ``uncertain``, a maximum-likelihood fit's coefficients are taken as known.
+    """
+    problem, estimate, rng = solution.problem, solution.estimate, np.random.default_rng(seed)
+    if estimate.chains is not None:
+        thetas, effects = solution.posterior(count)
+        pick = np.arange(count) % len(thetas)
+        thetas = thetas[pick]
+    else:
+        variance, axes = np.linalg.eigh(estimate.covariance * uncertain)
+        thetas = estimate.theta + rng.standard_normal((count, problem.size)) @ (axes * np.maximum(variance, 0) ** 0.5).T
+    shifts = None
+    if groups == "known" and estimate.effects is not None:
+        present, codes = np.unique(np.asarray(rows.group), return_inverse=True)
+        rows = replace(rows, group=codes)
+        if estimate.chains is not None and effects is not None:
+            shifts = effects[:, present][pick]
+        else:
+            own = estimate.effects
+            variance, axes = np.linalg.eigh(own.cov[present] * (uncertain or not problem.separate))
+            noise = rng.standard_normal((count, *variance.shape)) * np.maximum(variance, 0) ** 0.5
+            shifts = own.mean[present] + np.einsum("gij,sgj->sgi", axes, noise)
+            shifts += np.einsum("gip,sp->sgi", own.slope[present], thetas - estimate.theta)
+    out = np.empty((count, rows.size))
+    for index, part in rows.chunks(count):
+        etas = problem.etas(thetas, part, shifts)
+        for j, i in enumerate(problem.random if groups == "average" else ()):
+            etas[i] = etas[i] + thetas[:, problem.n_fixed + j, None] * rng.standard_normal((count, part.size))
+        out[:, index] = problem.family.row_draw(responses.parameters(problem, etas, part), rng)
+    return out

@@ -1,0 +1,194 @@
+"""The formula grammar. Text is parsed into records here, and is never evaluated.
+
+    formula := name "~" sum
+    sum     := ["-"] product (("+" | "-") product)*
+    product := cross ("*" cross)*
+    cross   := atom (":" atom)*
+    atom    := factor | "0" | "1" | "(" sum ")"
+    factor  := name | ("factor" | "scale" | "log") "(" factor ")"
+
+A name that is not one word goes in backticks, with any backtick inside it doubled.
+"""
+
+import re
+from dataclasses import dataclass
+
+from . import limits
+from .errors import InputError
+from .wording import quote
+
+TRANSFORMS = ("factor", "scale", "log")
+_WORD = r"[^\s\x00-\x2d/:-@\[-^`{-\x7f]+"  # anything but ASCII punctuation; dots and underscores are fine
+_TOKEN = re.compile(rf"\s*(?:`((?:[^`]|``)*)`|({_WORD})|(\S))")
+_NUMBER = re.compile(r"[\d.]+")
+_MOST_NESTING = 30
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One column, and the transforms applied to it, innermost first."""
+
+    column: str
+    transforms: tuple[str, ...] = ()
+
+    def label(self, name: str | None = None) -> str:
+        text = self.column if name is None else name
+        for transform in self.transforms:
+            text = f"{transform}({text})"
+        return text
+
+    def __str__(self) -> str:
+        return self.label(backtick(self.column))
+
+
+Term = tuple[Factor, ...]
+"""A product of factors. The empty product is the intercept."""
+
+
+def backtick(name: str) -> str:
+    """A column's name as a formula must spell it."""
+    plain = re.fullmatch(_WORD, name) and not _NUMBER.fullmatch(name)
+    return name if plain else "`" + name.replace("`", "``") + "`"
+
+
+def write_terms(terms: tuple[Term, ...]) -> str:
+    words = [":".join(map(str, term)) for term in terms if term]
+    return " + ".join(words or ["1"]) if () in terms else " + ".join(["0", *words])
+
+
+def factors_of(terms: tuple[Term, ...]) -> tuple[Factor, ...]:
+    return tuple(dict.fromkeys(factor for term in terms for factor in term))
+
+
+def parse_formula(text: str) -> tuple[str, tuple[Term, ...]]:
+    """The outcome's column and the terms of ``outcome ~ terms``."""
+    parser = _Parser(text)
+    if len(parser.tokens) < 2 or parser.tokens[0][0] != "name" or parser.tokens[1] != ("sign", "~"):
+        raise parser.error("it must start with the outcome's column and a tilde, as in y ~ x")
+    parser.at = 2
+    return parser.tokens[0][1], parser.terms()
+
+
+def parse_terms(text: str) -> tuple[Term, ...]:
+    """The terms of a right-hand side: the intercept, main effects, then interactions."""
+    parser = _Parser(text)
+    parser.take("~")
+    return parser.terms()
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        if not isinstance(text, str):
+            raise InputError(f"A formula must be text, such as 'y ~ x', not {text!r}.")
+        self.text, self.at, self.depth, self.intercept = text, 0, 0, True
+        self.tokens: list[tuple[str, str]] = []
+        for match in _TOKEN.finditer(text):
+            ticked, word, sign = match.groups()
+            if ticked is not None:
+                self.tokens.append(("name", ticked.replace("``", "`")))
+            elif word and not _NUMBER.fullmatch(word):
+                self.tokens.append(("name", word))
+            else:
+                self.tokens.append(("sign", word or sign))
+
+    def error(self, reason: str) -> InputError:
+        return InputError(
+            f"Cannot read the formula {quote(self.text)}: {reason}. A formula may hold column names "
+            "(in backticks if they have spaces or symbols), + - : * ( ) 0 1, factor(x), scale(x) and log(x)."
+        )
+
+    def unexpected(self) -> InputError:
+        if self.at == len(self.tokens):
+            return self.error("it ends too early")
+        return self.error(f"{quote(self.tokens[self.at][1])} is not expected there")
+
+    def take(self, sign: str) -> bool:
+        found = self.tokens[self.at : self.at + 1] == [("sign", sign)]
+        self.at += found
+        return found
+
+    def terms(self) -> tuple[Term, ...]:
+        terms = self.sum()
+        if self.at < len(self.tokens):
+            raise self.unexpected()
+        if not terms and not self.intercept:
+            raise self.error("it has no terms left")
+        return (((),) if self.intercept else ()) + tuple(sorted(terms, key=len))
+
+    def sum(self) -> list[Term]:
+        terms: list[Term] = []
+        adding = not self.take("-")
+        while True:
+            if self.take("0"):
+                self.intercept = not adding
+            elif self.take("1"):
+                self.intercept = adding
+            elif adding:
+                terms = self.distinct(terms + self.product())
+            else:
+                removed = {frozenset(term) for term in self.product()}
+                terms = [term for term in terms if frozenset(term) not in removed]
+            adding = self.take("+")
+            if not adding and not self.take("-"):
+                return terms
+
+    def product(self) -> list[Term]:
+        terms = self.cross()
+        while self.take("*"):
+            other = self.cross()
+            terms = self.distinct(terms + other + self.crossed(terms, other))
+        return terms
+
+    def cross(self) -> list[Term]:
+        terms = self.atom()
+        while self.take(":"):
+            terms = self.crossed(terms, self.atom())
+        return terms
+
+    def atom(self) -> list[Term]:
+        if not self.take("("):
+            return [(self.factor(),)]
+        self.descend()
+        terms = self.sum()
+        self.ascend()
+        return terms
+
+    def factor(self) -> Factor:
+        if self.at == len(self.tokens) or self.tokens[self.at][0] != "name":
+            raise self.unexpected()
+        name = self.tokens[self.at][1]
+        self.at += 1
+        if not self.take("("):
+            return Factor(name)
+        if name not in TRANSFORMS:
+            raise self.error(f"{quote(name)} is not a function that formulas have")
+        self.descend()
+        inner = self.factor()
+        self.ascend()
+        if inner.transforms and "factor" in (name, *inner.transforms):
+            raise self.error("factor() cannot be combined with another function")
+        return Factor(inner.column, (*inner.transforms, name))
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > _MOST_NESTING:
+            raise self.error("its parentheses are nested too deeply")
+
+    def ascend(self) -> None:
+        if not self.take(")"):
+            raise self.unexpected()
+        self.depth -= 1
+
+    def crossed(self, left: list[Term], right: list[Term]) -> list[Term]:
+        return self.distinct([tuple(dict.fromkeys(a + b)) for a in left for b in right])
+
+    def distinct(self, terms: list[Term]) -> list[Term]:
+        first: dict[frozenset[Factor], Term] = {}
+        for term in terms:
+            first.setdefault(frozenset(term), term)
+        if len(first) > limits.TERMS:
+            raise InputError(
+                f"The formula expands to more than {limits.TERMS} terms, which is the limit. "
+                "Use fewer predictors or interactions."
+            )
+        return list(first.values())

@@ -1,0 +1,1 @@
+"""A model, a family and data, joined into a log-likelihood."""

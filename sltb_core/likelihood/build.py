@@ -1,0 +1,152 @@
+"""From a model, a frame and a family to a ``Problem``."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..families import Family, require_family
+from ..flags import Flag
+from ..formula import Term, parse_terms
+from ..models import Discounting, Linear, Model
+from ..numerics.jets import Array
+from ..prepare.design import Design, learn
+from ..prepare.prepared import Prepared, prepare
+from ..prepare.scaling import whiten
+from ..wording import count, quote
+from .curves import CURVES
+from .links import LINKS
+from .problem import Block, Problem, Rows
+from .structures import Discounted, Linked
+
+_WEAK = {"": (0.0, 2.5), "log_k": (0.0, 3.0), "log_c": (0.0, 1.0), "log_phi": (2.0, 4.0)}
+_INTERCEPT = Design({}, ((),), ((),))
+
+
+def own_terms(family: Family) -> tuple[Term, ...]:
+    """The terms that a family's extra parameters bring, beyond the model's."""
+    return tuple(term for extra in family.extras if extra.predictors for term in parse_terms(extra.predictors))
+
+
+def build(model: Model, frame: pd.DataFrame, family: Family) -> tuple[Problem, Prepared]:
+    if not isinstance(model, Model):
+        raise InputError(f"{model!r} is not a model. Give one such as Linear('y ~ x').")
+    require_family(family, model)
+    data = prepare(model, frame, family.ends, own_terms(family))
+    family, note = family.settled(data.y)
+    if note:
+        data = replace(data, flags=(*data.flags, Flag("read_from_data", "note", note)))
+    blocks, designs = _blocks(model, family, data)
+    log_delay = None if data.delay is None else np.log(data.delay)
+    structure = _structure(model, blocks[0], log_delay)
+    random = _random(model, family, len(structure.names))
+    rows = Rows(data.y.size, designs, log_delay, data.group)
+    n_groups = 0 if data.ids is None else len(data.ids)
+    separate = isinstance(model, Discounting) and model.pooling == "per-subject"
+    problem = Problem(family, structure, blocks, random, separate, rows, data.y, family.observe(data.y), n_groups)
+    _refuse_few_rows(rows.size, problem.size)
+    if random:
+        _check_groups(problem, quote(model.grouping))
+    return problem, data
+
+
+def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, ...], tuple[Array, ...]]:
+    plan: list[tuple[str, tuple[Term, ...]]] = [("", model.mean_terms)]
+    if isinstance(model, Discounting):
+        plan = [("log_k", model.mean_terms)] + [("log_c", ((),))] * CURVES[model.curve].has_exponent
+    plan.append(("log_phi", model.precision_terms))
+    extras = {extra.name: extra for extra in family.extras}
+    plan += [(e.name, parse_terms(e.predictors) if e.predictors else model.mean_terms) for e in extras.values()]
+
+    made: dict[tuple[Term, ...], tuple[Design, Array, Array]] = {((),): (_INTERCEPT, np.ones((1, 1)), np.eye(1))}
+    blocks: list[Block] = []
+    for name, terms in plan:
+        if terms not in made:
+            design, matrix = learn(terms, data.frame, model.coding, model.reference or {})
+            _refuse_few_rows(data.y.size, len(matrix) + len(plan) - 1)
+            made[terms] = (design, *whiten(matrix, design.names, () in terms))
+        design, z, to_raw = made[terms]
+        start = blocks[-1].span.stop if blocks else 0
+        constant = np.eye(len(z))[0] if () in terms else z.mean(axis=1)
+        habits = (extras[name].prior, extras[name].runaway) if name in extras else (_WEAK[name],)
+        blocks.append(Block(name, design, to_raw, constant, slice(start, start + len(z)), *habits))
+    return tuple(blocks), tuple(made[terms][1] for _, terms in plan)
+
+
+def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | Discounted:
+    if isinstance(model, Linear):
+        return Linked(LINKS[model.link])
+    assert isinstance(model, Discounting) and log_delay is not None
+    curve = CURVES[model.curve]
+    if curve.has_exponent and log_delay.min() == log_delay.max():
+        raise InputError(
+            f"Column {quote(model.delay)} has one delay only, which cannot tell k from the exponent c. "
+            "Use the hyperbolic or the exponential curve."
+        )
+    has_intercept = abs(mean.constant @ mean.constant - 1) < 1e-9
+    return Discounted(curve, float(log_delay.mean()) if has_intercept else 0.0)
+
+
+def _random(model: Model, family: Family, precision: int) -> tuple[int, ...]:
+    if model.grouping is None:
+        return ()
+    if not isinstance(model, Discounting):
+        return (0,)
+    if model.pooling == "per-subject":
+        return tuple(range(precision + model.subject_precision))
+    return (0, precision) if model.subject_precision and not family.constant_variance else (0,)
+
+
+def _refuse_few_rows(rows: int, parameters: int) -> None:
+    if rows <= parameters:
+        raise InputError(
+            f"Too few rows: the model has {count(parameters, 'parameter')} to estimate from "
+            f"{count(rows, 'usable row')}. It needs at least {parameters + 1}. Add rows, or use fewer predictors."
+        )
+
+
+def _check_groups(problem: Problem, name: str) -> None:
+    group, z = problem.rows.group, problem.rows.designs[0]
+    assert group is not None
+    if problem.n_groups == problem.rows.size:
+        raise InputError(
+            f"Column {name} has one row for each of its {problem.n_groups:,} groups, so differences between "
+            "groups cannot be told from the scatter within them. Choose a column whose values repeat."
+        )
+    if problem.n_groups == 1:
+        raise InputError(
+            f"Column {name} has only one group, so there is no variation between groups to estimate. "
+            "Fit the model without groups, or as a pooled curve."
+        )
+    if z.size == 1:
+        return
+    between = len(between_directions(problem, 0)[0].T)
+    if problem.separate and between < len(z):
+        raise InputError(
+            f"A predictor of log k changes within the subjects of {name}, but a per-subject fit gives each "
+            "subject one k. Use the hierarchical model, or keep the rows of one condition."
+        )
+    if between >= problem.n_groups:
+        raise InputError(
+            f"The predictors already give each of the {problem.n_groups} groups of {name} its own mean, so "
+            "no variation is left for the groups. Use that column as a predictor or as the group, not both."
+        )
+
+
+def group_means(problem: Problem, block: int) -> Array:
+    """Each group's average row of a block's whitened design: one column a group."""
+    group, z = problem.rows.group, problem.rows.designs[block]
+    assert group is not None
+    if z.size == 1:
+        return np.ones((1, problem.n_groups))
+    return np.array([np.bincount(group, row) for row in z]) / np.bincount(group)
+
+
+def between_directions(problem: Problem, block: int) -> tuple[Array, Array]:
+    """The directions (columns) in a block's coefficients that move every group as a whole, and by how much."""
+    means = group_means(problem, block)
+    sizes = np.bincount(problem.rows.group)  # type: ignore[arg-type]
+    share, directions = np.linalg.eigh((means * sizes) @ means.T / problem.rows.size)
+    directions = directions[:, share > 1 - 1e-10]
+    return directions, directions.T @ means

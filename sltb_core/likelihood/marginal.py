@@ -1,0 +1,157 @@
+"""The log-likelihood with normal group effects integrated out, by adaptive Gauss-Hermite quadrature.
+
+A group's effects are σ z with z standard normal, which makes σ an ordinary coefficient that can
+reach 0. Each group's nodes follow its posterior mean and covariance of z (Naylor and Smith 1982),
+which suits SLTB's skewed posteriors better than a mode does. The gradient is the posterior mean
+of the score, and the Hessian follows from Louis's (1982) identity.
+"""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from ..numerics import jets
+from ..numerics.jets import Array
+from .grouped import Grouped, Run
+from .plain import Point, accumulate, project
+from .problem import Problem
+
+NODE_COUNTS = {1: (7, 15, 31, 63, 127), 2: (6, 10, 16, 24, 36)}
+"""By the number of effects a group has: the ever finer rules, in nodes along each axis."""
+
+
+@cache
+def gauss_hermite(nodes: int, dimensions: int) -> tuple[Array, Array]:
+    """Nodes (one a row) and weights for an expectation over independent standard normals."""
+    x, w = np.polynomial.hermite_e.hermegauss(nodes)
+    grid = np.array(list(itertools.product(range(nodes), repeat=dimensions)))
+    return x[grid], (w / w.sum())[grid].prod(axis=1)
+
+
+class Marginal:
+    """An ``Objective``. After a call, ``mean``, ``cov`` and ``slope`` describe each group's z."""
+
+    noise = 0.05  # a move of the nodes can change the value by about this much
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.grouped = problem, Grouped(problem)
+        self.q = len(problem.random)
+        self.mean = np.zeros((problem.n_groups, self.q))
+        self.cov = np.tile(np.eye(self.q), (problem.n_groups, 1, 1))
+        self.slope = np.zeros((problem.n_groups, self.q, problem.size))  # of the mean, by theta
+        self._centre, self._spread = self.mean.copy(), self.cov.copy()  # where the nodes are
+        self._value = np.zeros(problem.n_groups)
+        self._last: Array | None = None
+        self.use_rule(0)
+
+    def use_rule(self, fineness: int) -> None:
+        self.rule = fineness
+        self.nodes, weights = gauss_hermite(NODE_COUNTS[self.q][fineness], self.q)
+        self._log_weights = np.log(weights) + 0.5 * (self.nodes**2).sum(axis=1)
+
+    def __call__(self, theta: Array, derivatives: bool = True) -> Point:
+        before = self._centre.copy(), self._spread.copy()
+        if self._last is not None:
+            self._carry(self._last, theta)
+        point = self._evaluate(theta, derivatives)
+        if point.is_finite:
+            self._last = theta.copy()
+        else:
+            self._centre, self._spread = before
+        return point
+
+    def _evaluate(self, theta: Array, derivatives: bool) -> Point:
+        # Close to the last point the nodes rarely need to move, and one pass does everything.
+        if derivatives and self._last is not None and np.abs(theta - self._last).max() < 0.1:
+            point = self._differentiate(theta)
+            if not point.is_finite or not self._follow(np.ones(self._value.size, dtype=bool), 2.0).any():
+                return point
+        moving = np.ones(self._value.size, dtype=bool)
+        for attempt in range(20):
+            for run in self.grouped.runs(len(self.nodes), moving):
+                self._weigh(run, theta, False)
+            if not np.isfinite(self._value).all() or self._value.min() < -1e99:
+                return Point(-np.inf)
+            moving = self._follow(moving, 1.0 + 0.1 * attempt)
+            if not moving.any():
+                break
+        return self._differentiate(theta) if derivatives else Point(float(self._value.sum()))
+
+    def _weigh(self, run: Run, theta: Array, derivatives: bool) -> tuple[Array, Array, Array]:
+        """The run's nodes, their posterior weights, and the rows' jets there."""
+        root = np.linalg.cholesky(self._spread[run.groups])
+        z = self._centre[run.groups] + np.einsum("gij,qj->qgi", root, self.nodes)
+        jet = self.grouped.jet(run, theta, z * theta[self.problem.n_fixed :], derivatives)
+        log_weight = run.total(jet[0]) + self._log_weights[:, None] - 0.5 * (z * z).sum(axis=-1)
+        top = log_weight.max(axis=0)
+        weight = np.exp(log_weight - top)
+        total = weight.sum(axis=0)
+        weight /= total
+        self._value[run.groups] = top + np.log(total * np.diagonal(root, axis1=1, axis2=2).prod(axis=1))
+        self.mean[run.groups] = mean = np.einsum("qg,qgi->gi", weight, z)
+        self.cov[run.groups] = np.einsum("qgi,qgj->gij", (z - mean) * weight[..., None], z - mean)
+        return z, weight, jet
+
+    def _follow(self, chosen: Array, patience: float) -> Array:
+        """Move the nodes of the groups whose posterior has left them, and say which those are."""
+        now, then = (np.diagonal(matrix, axis1=1, axis2=2) for matrix in (self.cov, self._spread))
+        shift = np.abs(self.mean - self._centre) / np.sqrt(then)
+        off = (shift > 0.25 * patience) | (np.abs(np.log(now / then + 1e-300)) > 0.35 * patience)
+        moving = chosen & off.any(axis=1)
+        # A posterior that falls between nodes or beyond them looks too narrow: shrink by steps.
+        floor = np.where(shift.max(axis=1) > 0.8 * self.nodes.max(), 1.0, 0.1)[:, None, None]
+        narrow = (np.linalg.det(self.cov) < 0.2**self.q * np.linalg.det(self._spread))[:, None, None]
+        self._spread[moving] = (self.cov + np.where(narrow, floor, 1e-6) * self._spread)[moving]
+        self._centre[moving] = self.mean[moving]
+        return moving
+
+    def _carry(self, old: Array, new: Array) -> None:
+        """Predict the posteriors at a new theta, taking each group's likelihood to be Gaussian."""
+        problem, fixed = self.problem, self.problem.n_fixed
+        sigma = np.where(np.abs(old[fixed:]) > 1e-3, old[fixed:], np.inf)
+        ratio = np.clip(new[fixed:] / sigma, -3, 3)
+        etas = problem.etas(new - old, self.grouped.rows)
+        group, sizes = self.grouped.group, self.grouped.sizes
+        moved = [np.bincount(group, np.broadcast_to(etas[i], group.shape)) / sizes for i in problem.random]
+        precision = np.linalg.inv(self._spread)
+        strength, axes = np.linalg.eigh(precision - np.eye(self.q))
+        evidence = (axes * np.maximum(strength, 0)[:, None, :]) @ axes.transpose(0, 2, 1)
+        pull = (evidence + np.eye(self.q)) @ self._centre[..., None]
+        pull -= evidence @ (np.transpose(moved) / sigma)[..., None]
+        scale = np.outer(ratio, ratio)
+        self._spread = np.linalg.inv(scale * evidence + np.eye(self.q))
+        self._centre = (self._spread @ (ratio[:, None] * pull))[..., 0]
+        # A posterior wider than the prior has no Gaussian likelihood: keep what it had in excess.
+        self._spread += np.linalg.inv(precision) - np.linalg.inv(evidence + np.eye(self.q))
+
+    def _differentiate(self, theta: Array) -> Point:
+        problem, fixed = self.problem, self.problem.n_fixed
+        gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        for run in self.grouped.runs(len(self.nodes)):
+            z, weight, jet = self._weigh(run, theta, True)
+            if (lost := weight < 1e-200).any():  # their jets may hold anything
+                jet[:, lost[:, run.rows.group]] = 0
+            score = np.empty((theta.size, *weight.shape))
+            for i, (block, design) in enumerate(zip(problem.blocks, run.rows.designs, strict=True)):
+                for k, row in enumerate(design, start=block.span.start):
+                    score[k] = run.total(jet[jets.grad(i)] * row)
+            row_weight = weight[:, run.rows.group]
+            accumulate(problem, run.rows, np.einsum("kqn,qn->kn", jet, row_weight), gradient, hessian)
+            for j, i in enumerate(problem.random):
+                score[fixed + j] = run.total(jet[jets.grad(i)]) * z[..., j]
+                weighted = (weight * z[..., j])[:, run.rows.group]
+                for k, (block, design) in enumerate(zip(problem.blocks, run.rows.designs, strict=True)):
+                    part = project(design, np.einsum("qn,qn->n", jet[jets.hess(i, k)], weighted))
+                    hessian[fixed + j, block.span] += part
+                    hessian[block.span, fixed + j] += part
+                for m, k in enumerate(problem.random):
+                    curvature = run.total(jet[jets.hess(i, k)])
+                    hessian[fixed + j, fixed + m] += (curvature * weight * z[..., j] * z[..., m]).sum()
+            average = np.einsum("pqg,qg->pg", score, weight)
+            gradient[fixed:] += average[fixed:].sum(axis=1)
+            score -= average[:, None, :]
+            weighted = score * weight
+            hessian += weighted.reshape(theta.size, -1) @ score.reshape(theta.size, -1).T
+            self.slope[run.groups] = np.einsum("qgi,pqg->gip", z, weighted)
+        return Point(float(self._value.sum()), gradient, hessian)

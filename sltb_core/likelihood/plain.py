@@ -1,0 +1,71 @@
+"""The log-likelihood of a model without group effects."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics import jets
+from ..numerics.jets import Array
+from .problem import Problem, Rows
+
+
+class Point(NamedTuple):
+    """An objective's value at some theta. The derivatives are empty unless they were asked for."""
+
+    value: float
+    gradient: Array = np.empty(0)
+    hessian: Array = np.empty((0, 0))
+
+    @property
+    def is_finite(self) -> bool:
+        return bool(self.value > -1e99 and np.isfinite(self.value + self.gradient.sum() + self.hessian.sum()))
+
+
+Objective = Callable[[Array, bool], Point]
+"""Called with theta, and whether the derivatives are wanted."""
+
+
+class Plain:
+    """An ``Objective`` that works through the rows a block at a time."""
+
+    noise = 0.0  # in its value, beyond rounding
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def __call__(self, theta: Array, derivatives: bool = True) -> Point:
+        problem = self.problem
+        if not derivatives:
+            return Point(float(self.values(theta[None])[0]))
+        value, gradient, hessian = 0.0, np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        for index, rows in problem.rows.chunks():
+            jet = problem.row_jet(problem.etas(theta, rows), rows, problem.observed[:, index], True)
+            value += float(jet[0].sum())
+            accumulate(problem, rows, jet, gradient, hessian)
+        return Point(value, gradient, hessian)
+
+    def values(self, thetas: Array) -> Array:
+        """The log-likelihood at each row of ``thetas``."""
+        problem, total = self.problem, np.zeros(len(thetas))
+        for index, rows in problem.rows.chunks(len(thetas)):
+            jet = problem.row_jet(problem.etas(thetas, rows), rows, problem.observed[:, index], False)
+            total += jet[0].sum(axis=-1)
+        return total
+
+
+def project(z: Array, weights: Array) -> Array:
+    """Σ_i z_i w_i, where z may be an intercept's single 1."""
+    return weights.sum(axis=-1)[None] if z.size == 1 else z @ weights.T
+
+
+def accumulate(problem: Problem, rows: Rows, jet: Array, gradient: Array, hessian: Array) -> None:
+    """Add derivatives by linear predictor into the derivatives by coefficient."""
+    for i, j in jets.pairs(len(problem.blocks)):
+        first, second = problem.blocks[i].span, problem.blocks[j].span
+        part = project(rows.designs[i], rows.designs[j] * jet[jets.hess(i, j)])
+        hessian[first, second] += part
+        if i == j:
+            gradient[first] += project(rows.designs[i], jet[jets.grad(i)])
+        else:
+            hessian[second, first] += part.T

@@ -1,0 +1,174 @@
+"""All that an estimator sees: arrays, a mean structure and a family.
+
+Every parameter of a row (the mean's predictors, log φ, a family's extras) is a linear predictor
+with a ``Block`` of coefficients. ``theta`` holds the whitened coefficients of all blocks, then the
+SD of each group effect. ``Problem.report`` turns it into the terms that users see. Any leading axes
+of ``theta`` (walkers, draws) pass through.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..families import Family
+from ..numerics import jets
+from ..numerics.jets import Array
+from ..prepare.design import Design
+from .structures import Discounted, Linked
+
+CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
+HIGHEST_LOG_PHI = 24.0  # past it, log Γ differences have no digits left
+
+
+@dataclass(frozen=True)
+class Block:
+    name: str
+    design: Design
+    to_raw: Array  # coefficients of the design's own columns = to_raw @ whitened ones
+    constant: Array  # the whitened coefficients that come closest to a predictor of 1 everywhere
+    span: slice  # in theta
+    prior: tuple[float, float]  # mean and SD of the weak prior on the predictor's average
+    runaway: str = "no_finite_maximum"
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        if not self.name:
+            return self.design.names
+        pairs = zip(self.design.names, self.design.columns, strict=True)
+        return tuple(f"{self.name}:{name}" if parts else self.name for name, parts in pairs)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some rows' predictors. A design that is only an intercept is a single 1, and broadcasts."""
+
+    size: int
+    designs: tuple[Array, ...]
+    log_delay: Array | None = None
+    group: Array | None = None
+
+    def take(self, index: slice | Array) -> "Rows":
+        size = len(range(self.size)[index]) if isinstance(index, slice) else len(index)
+        return Rows(
+            size,
+            tuple(z if z.size == 1 else z[:, index] for z in self.designs),
+            None if self.log_delay is None else self.log_delay[index],
+            None if self.group is None else self.group[index],
+        )
+
+    def chunks(self, copies: int = 1) -> Iterator[tuple[slice, "Rows"]]:
+        each = max(64, CACHE_CELLS // copies)
+        if self.size <= each:
+            yield slice(None), self
+            return
+        for start in range(0, self.size, each):
+            index = slice(start, start + each)
+            yield index, self.take(index)
+
+
+@dataclass(frozen=True)
+class Problem:
+    family: Family
+    structure: Linked | Discounted
+    blocks: tuple[Block, ...]
+    random: tuple[int, ...]  # the blocks that have group effects
+    separate: bool  # the groups are fitted one by one, not as draws from a population
+    rows: Rows
+    y: Array
+    observed: Array  # what the family needs of y
+    n_groups: int
+
+    @property
+    def n_fixed(self) -> int:
+        return self.blocks[-1].span.stop
+
+    @property
+    def size(self) -> int:
+        return self.n_fixed + len(self.random)
+
+    @property
+    def precision(self) -> int:
+        """Which block is log φ. Those before it belong to the mean."""
+        return len(self.structure.names)
+
+    @cached_property
+    def terms(self) -> tuple[str, ...]:
+        names = [term for block in self.blocks for term in block.terms]
+        names += [f"var_{self.blocks[i].name or 'group'}" for i in self.random]
+        return tuple(f"{name} ({n + 1})" if (n := names[:i].count(name)) else name for i, name in enumerate(names))
+
+    @cached_property
+    def to_raw(self) -> Array:
+        matrix = np.eye(self.size)
+        for block in self.blocks:
+            matrix[block.span, block.span] = block.to_raw
+        return matrix
+
+    def report(self, theta: Array) -> Array:
+        """The terms of the summary: raw coefficients, k in the user's unit, and variances."""
+        out, mean = theta @ self.to_raw.T, self.blocks[0]
+        if isinstance(self.structure, Discounted):
+            shift = self.structure.unit_shift(theta[..., mean.span.stop, None])
+            out[..., mean.span] += shift * (mean.to_raw @ mean.constant)
+        out[..., self.n_fixed :] **= 2
+        return out
+
+    def report_jacobian(self, theta: Array) -> Array:
+        jacobian, mean = self.to_raw.copy(), self.blocks[0]
+        if isinstance(self.structure, Discounted) and self.structure.curve.powers_delay:
+            shift = self.structure.unit_shift(theta[mean.span.stop])
+            jacobian[mean.span, mean.span.stop] = shift * (mean.to_raw @ mean.constant)
+        jacobian[self.n_fixed :] *= 2 * theta[self.n_fixed :, None]
+        return jacobian
+
+    def encode(self, frame: pd.DataFrame, delay: Array | None = None, group: Array | None = None) -> Rows:
+        designs = tuple(
+            np.ones((1, 1)) if block.design.intercept_only else block.to_raw.T @ block.design.encode(frame)
+            for block in self.blocks
+        )
+        return Rows(len(frame), designs, None if delay is None else np.log(np.maximum(delay, 1e-300)), group)
+
+    def etas(self, theta: Array, rows: Rows, effects: Array | None = None) -> list[Array]:
+        """Each block's linear predictor. ``effects`` has axes (..., group, random block)."""
+        etas = [theta[..., block.span] @ z for block, z in zip(self.blocks, rows.designs, strict=True)]
+        if effects is not None:
+            for j, i in enumerate(self.random):
+                etas[i] = etas[i] + effects[..., j].take(rows.group, axis=-1)  # type: ignore[arg-type]
+        return etas
+
+    def parameters(self, etas: Sequence[Array], rows: Rows) -> list[Array]:
+        """The family's parameters, from the linear predictors."""
+        return self._parameters(self.structure.logit(etas, rows.log_delay, False)[0], etas, rows)
+
+    def row_jet(self, etas: Sequence[Array], rows: Rows, observed: Array, derivatives: bool) -> Array:
+        """Each row's log-likelihood, as a jet in the linear predictors."""
+        logit = self.structure.logit(etas, rows.log_delay, derivatives)
+        jet = self.family.row_loglik(observed, self._parameters(logit[0], etas, rows), derivatives)
+        if (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
+            jet[0] = np.where(log_phi > HIGHEST_LOG_PHI, -1e100, jet[0])
+        return jet if self.structure.is_identity else jets.chain(jet, logit)
+
+    def reach(self, step: Array) -> float:
+        """The most that this change in theta moves any linear predictor."""
+        moves = [np.abs(eta).max() for eta in self.etas(step, self.rows)]
+        return float(max([*moves, *(2 * np.abs(step[self.n_fixed :]))]))
+
+    def start(self) -> Array:
+        """Least squares on the link's scale, then the family's guess at the rest."""
+        theta, z = np.zeros(self.size), self.rows.designs[0]
+        rough = self.structure.start(self.y, self.rows.log_delay)
+        theta[self.blocks[0].span] = rough.mean() if z.size == 1 else z @ rough / rough.size
+        logit = self.parameters(self.etas(theta, self.rows), self.rows)[0]
+        guesses = self.family.start(self.y, 1 / (1 + np.exp(-np.clip(logit, -30, 30))))
+        for block, guess in zip(self.blocks[self.precision :], guesses, strict=True):
+            theta[block.span] = guess * block.constant
+        theta[self.n_fixed :] = 0.7
+        return theta
+
+    def _parameters(self, logit: Array, etas: Sequence[Array], rows: Rows) -> list[Array]:
+        if logit.shape[-1] != rows.size:
+            logit = np.broadcast_to(logit, (*logit.shape[:-1], rows.size))
+        return [logit, *etas[self.precision :]]

@@ -1,0 +1,69 @@
+"""Mean structures: how the first linear predictors become logit μ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..numerics.jets import Array
+from .curves import Curve
+from .links import Link
+
+
+@dataclass(frozen=True)
+class Linked:
+    """A link over one design matrix."""
+
+    link: Link
+    names = ("",)  # of its linear predictors; the mean's terms have no prefix
+
+    @property
+    def is_identity(self) -> bool:
+        return self.link.logit is None
+
+    def logit(self, etas: Sequence[Array], log_delay: Array | None, derivatives: bool) -> Array:
+        return etas[0][None] if self.link.logit is None else self.link.logit(etas[0], derivatives)
+
+    def start(self, y: Array, log_delay: Array | None) -> Array:
+        """A rough first linear predictor for each row. Only the starting point is moved off the ends."""
+        inner = y[(y > 0) & (y < 1)]
+        gap = min(0.02, inner.mean() / 10, (1 - inner.mean()) / 10) if inner.size else 0.02
+        return self.link.forward(np.clip(y, gap, 1 - gap))
+
+    def unit_shift(self, log_c: Array) -> Array | float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Discounted:
+    """A curve over delays. They are divided by a typical one, so that their unit affects nothing."""
+
+    curve: Curve
+    log_unit: float
+    is_identity = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("log_k", "log_c") if self.curve.has_exponent else ("log_k",)
+
+    def logit(self, etas: Sequence[Array], log_delay: Array | None, derivatives: bool) -> Array:
+        assert log_delay is not None
+        log_c = etas[1] if self.curve.has_exponent else np.zeros(1)
+        return self.curve.logit(etas[0], log_c, log_delay - self.log_unit, derivatives)
+
+    def misfit(self, y: Array, log_delay: Array) -> tuple[Array, Array]:
+        """A grid of log k that spans the delays, and every row's squared error at each."""
+        grid = self.log_unit - np.linspace(log_delay.min() - 5, log_delay.max() + 5, 33)
+        mu = special.expit(self.logit([grid[:, None], np.zeros(1)], log_delay, False)[0])
+        return grid, (mu - y) ** 2
+
+    def start(self, y: Array, log_delay: Array | None) -> Array:
+        assert log_delay is not None
+        every = max(1, y.size // 5000) | 1
+        grid, errors = self.misfit(y[::every], log_delay[::every])
+        return np.full(y.size, grid[errors.sum(axis=1).argmin()])
+
+    def unit_shift(self, log_c: Array) -> Array | float:
+        """What to add to the internal log k to have it in the user's unit of delay."""
+        return -self.log_unit * (np.exp(np.minimum(log_c, 50)) if self.curve.powers_delay else 1.0)

@@ -1,0 +1,1 @@
+"""Special functions and derivative bookkeeping, on arrays alone."""

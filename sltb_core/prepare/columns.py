@@ -1,0 +1,118 @@
+"""One column of a frame as numbers or as categories, or the reason why it cannot be."""
+
+import difflib
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from ..errors import InputError
+from ..numerics.jets import Array
+from ..wording import count, level_name, quote, quoted, row_name
+
+
+def locate(frame: pd.DataFrame, name: str) -> int:
+    """The position of the one column that has this name."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"The data must be a pandas DataFrame, not {type(frame).__name__}. "
+            "For a file, use read_table(path).frame."
+        )
+    names = [str(column) for column in frame.columns]
+    if names.count(name) == 1:
+        return names.index(name)
+    if name in names:
+        raise InputError(f"{names.count(name)} columns are called {quote(name)}. Give each its own name.")
+    folded = {column.casefold(): column for column in names}
+    close = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    hint = f"Did you mean {quote(folded[close[0]])}?" if close else f"The columns are {quoted(names, 12)}."
+    raise InputError(f"The data have no column {quote(name)}. {hint}")
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    position = locate(frame, name)
+    return frame[frame.columns[position]]
+
+
+def is_numeric(series: pd.Series) -> bool:
+    if series.dtype == object:
+        return types.infer_dtype(series) in ("integer", "floating", "mixed-integer-float", "decimal")
+    return types.is_numeric_dtype(series.dtype) and not types.is_bool_dtype(series.dtype)
+
+
+def as_numbers(series: pd.Series) -> Array:
+    """The column as floats, with NaN where a value is missing."""
+    _refuse_dates(series)
+    if types.is_numeric_dtype(series.dtype):
+        values = series.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        values = pd.to_numeric(series.astype(object), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        words = np.isnan(values) & series.notna().to_numpy()
+        if words.any():
+            raise InputError(
+                f"Column {quote(series.name)} must hold numbers, but has {_examples(series, words)}. "
+                "Correct the text, or name it as a missing code when the file is read."
+            )
+    if (endless := np.isinf(values)).any():
+        raise InputError(
+            f"Column {quote(series.name)} has {count(int(endless.sum()), 'infinite value')}, the first in "
+            f"{row_name(series.index[endless.argmax()])}. Correct them, or leave those cells empty."
+        )
+    return values
+
+
+def as_levels(series: pd.Series) -> tuple[Array, pd.Index]:
+    """Each row's code (-1 where missing), and the levels present: sorted, or in a categorical's order."""
+    try:
+        codes, levels = pd.factorize(series, sort=True)
+    except TypeError:
+        codes, levels = pd.factorize(series.map(level_name, na_action="ignore"), sort=True)
+    return codes, pd.Index(list(levels) if isinstance(levels, pd.CategoricalIndex) else levels)
+
+
+def codes_for(series: pd.Series, known: tuple[str, ...], remedy: str) -> Array:
+    """Each row's position among the known levels, or -1 where it is missing."""
+    codes, found = pd.factorize(series)
+    position = {label: i for i, label in enumerate(known)}
+    labels = [level_name(level) for level in found]
+    if unseen := [label for label in labels if label not in position]:
+        raise InputError(
+            f"Column {quote(series.name)} has {count(len(unseen), 'level')} that the fit has not seen: "
+            f"{quoted(unseen)}. It knows {quoted(known)}. {remedy}"
+        )
+    return np.array([*(position[label] for label in labels), -1])[codes]
+
+
+def refuse_stray_words(series: pd.Series, codes: Array, levels: pd.Index) -> None:
+    """A text column that is nearly all numbers is a numeric column with a slip in it."""
+    if isinstance(series.dtype, pd.CategoricalDtype) or types.is_bool_dtype(series.dtype):
+        return
+    _refuse_dates(series)
+    numeric = pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce").notna().to_numpy()
+    if numeric.any() and not numeric.all() and mostly_numbers(numeric[codes].mean(), int(numeric.sum())):
+        raise InputError(
+            f"Column {quote(series.name)} is mostly numbers, but has {_examples(series, ~numeric[codes])}. "
+            "Correct the text, or name it as a missing code when the file is read. If the values really "
+            "are categories, set the column's type to category, or put it inside factor()."
+        )
+
+
+def mostly_numbers(share: float, distinct: int) -> bool:
+    """Whether a column with this share of numbers, and this many different ones, is meant as numeric."""
+    return share >= 0.85 or (share >= 0.5 and distinct > 5)
+
+
+def _examples(series: pd.Series, words: Array) -> str:
+    first = int(words.argmax())
+    return (
+        f"text in {count(int(words.sum()), 'row')}, such as {quote(series.iloc[first])} in "
+        f"{row_name(series.index[first])}"
+    )
+
+
+def _refuse_dates(series: pd.Series) -> None:
+    if series.dtype.kind in "Mmc":
+        raise InputError(
+            f"Column {quote(series.name)} holds dates, durations or complex numbers. Turn it into plain "
+            "numbers, such as days since the start, or put it inside factor()."
+        )

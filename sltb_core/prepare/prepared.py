@@ -1,0 +1,91 @@
+"""The rows that a model can use, as arrays, with a flag for every row that it cannot."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..errors import InputError
+from ..flags import MOST_ROWS, Flag
+from ..formula import Term, factors_of
+from ..models import Model
+from ..numerics.jets import Array
+from ..wording import count, listing, quote, row_name
+from .columns import as_levels, as_numbers, column, locate
+from .outcome import unit_outcome
+
+
+@dataclass(frozen=True)
+class Prepared:
+    frame: pd.DataFrame  # the rows used
+    positions: Array  # where they stand in the frame that was given
+    y: Array  # on the 0-1 scale
+    delay: Array | None
+    group: Array | None  # each row's position in ``ids``
+    ids: pd.Index | None
+    flags: tuple[Flag, ...]
+
+
+def columns_used(model: Model, further: Iterable[Term] = ()) -> list[str]:
+    factors = factors_of((*model.mean_terms, *model.precision_terms, *further))
+    names = [model.outcome, model.delay_column, model.cluster, *(factor.column for factor in factors)]
+    return list(dict.fromkeys(name for name in names if name is not None))
+
+
+def usable_rows(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> tuple[Array, list[Flag]]:
+    """Which rows have every value that the model needs, and a delay above 0."""
+    missing = {name: pd.isna(column(frame, name).array) for name in columns_used(model, further)}
+    if len(frame) > limits.ROWS:
+        raise InputError(f"The data have {len(frame):,} rows, and the limit is {limits.ROWS:,}. Use a sample.")
+    dropped, flags = np.logical_or.reduce(list(missing.values())), []
+    if dropped.any():
+        counts = listing((f"{gaps.sum():,} in {quote(name)}" for name, gaps in missing.items() if gaps.any()), 20)
+        message = (
+            f"{dropped.sum():,} of {count(len(frame), 'row')} had missing values and were left out: {counts}. "
+            "Fill them in, or leave out the predictor that lacks them, to use those rows."
+        )
+        rows = tuple(frame.index[dropped][:MOST_ROWS])
+        flags.append(Flag("rows_dropped", "warning" if dropped.mean() > 0.5 else "note", message, rows=rows))
+    if model.delay_column is not None:
+        at_zero = (delays(frame, model.delay_column) == 0) & ~dropped
+        if at_zero.any():
+            message = (
+                f"{count(int(at_zero.sum()), 'row')} with a delay of 0 were set aside. Every curve gives the "
+                "full amount at delay 0 whatever k is, so those rows say nothing about k."
+            )
+            flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[at_zero][:MOST_ROWS])))
+            dropped |= at_zero
+    return ~dropped, flags
+
+
+def delays(frame: pd.DataFrame, name: str) -> Array:
+    values = as_numbers(column(frame, name))
+    if (negative := values < 0).any():
+        first = int(negative.argmax())
+        raise InputError(
+            f"Column {quote(name)} has {count(int(negative.sum()), 'negative delay')}, such as "
+            f"{values[first]:g} in {row_name(frame.index[first])}. A delay is a waiting time of 0 or more. "
+            "Correct them, or name the value as a missing code when the file is read."
+        )
+    return values
+
+
+def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = ()) -> Prepared:
+    usable, flags = usable_rows(model, frame, further)
+    for name in model.reference or ():
+        locate(frame, name)
+    positions = np.flatnonzero(usable)
+    if positions.size < 2:
+        reasons = " ".join(flag.message for flag in flags) or "Add more rows."
+        raise InputError(f"Too few rows: {positions.size} of {len(frame):,} can be used. {reasons}")
+    # A shallow copy is enough: pandas copies on write, so the caller's later edits cannot reach a fit.
+    used = frame.copy(deep=False) if usable.all() else frame.take(positions)
+    y, notes = unit_outcome(column(used, model.outcome), model.bounds, ends)
+    delay = None if model.delay_column is None else delays(used, model.delay_column)
+    group, ids = None, None
+    if model.cluster is not None:
+        group, ids = as_levels(column(used, model.cluster))
+        ids = ids.rename(model.cluster)
+    return Prepared(used, positions, y, delay, group, ids, (*flags, *notes))

@@ -1,0 +1,28 @@
+"""The step to which an outcome was recorded."""
+
+import numpy as np
+
+from ..numerics.jets import Array
+
+_PARTS = np.array([*range(2, 1001), 2000, 2500, 4000, 5000, 10**4, 2 * 10**4, 10**5, 10**6])
+_NOISE = 1.5e-7  # of a value that passed through single precision
+
+
+def recording_step(y: Array) -> tuple[float, bool]:
+    """The coarsest 1/m of which all of ``y`` (0-1 scale) are multiples, and True.
+
+    Where there is none: the least distance from an end to a value, at most 1e-6, and False.
+    """
+    inner = y[(y > 0) & (y < 1)]
+    if not inner.size:
+        return 0.01, False
+    few = np.unique(inner[:: max(1, inner.size // 40)])
+    for parts in _PARTS[_fits(few, _PARTS[:, None])]:
+        if _fits(inner, parts):
+            return 1 / int(parts), True
+    return float(max(min(inner.min(), 1 - inner.max(), 1e-6), 1e-12)), False
+
+
+def _fits(values: Array, parts: Array) -> Array:
+    scaled = values * parts
+    return (np.abs(scaled - np.rint(scaled)) <= _NOISE * parts).all(axis=-1)

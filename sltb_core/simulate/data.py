@@ -1,0 +1,102 @@
+"""The project's simulators."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..errors import InputError, require_count
+from ..families import Beta, Family
+from ..numerics.jets import Array
+
+PAPER_COEFFICIENTS = (1.2, -0.88, 0.43, -0.52)
+PAPER_DELAYS = (7, 30, 180, 365, 730, 1460, 2920)
+END_PARAMETERS = {"log_nu": -2.3, "logit_zero": -3.0, "logit_one": -2.0, "cut_0": -3.0, "cut_1": 3.0}
+"""The values at which a family's extra parameters generate data."""
+
+Seed = int | np.random.SeedSequence
+_BETA = Beta()
+
+
+def rounded(y: Array, step: float | None) -> Array:
+    """``y`` as it would be recorded to the nearest ``step``."""
+    if step is None:
+        return y
+    if not 0 < step <= 0.5:
+        raise InputError(f"The rounding step must lie above 0 and at most 0.5, not {step!r}. Use None for no rounding.")
+    top = np.round(1 / step)
+    # Where the step divides 1, dividing by the count of steps gives 0.07 and not 0.07000000000000001.
+    return np.round(y * top) / top if abs(top * step - 1) < 1e-9 else np.minimum(np.round(y / step) * step, 1)
+
+
+def simulate_linear(
+    n: int = 400,
+    *,
+    coefficients: Sequence[float] = PAPER_COEFFICIENTS,
+    phi: float = 10.0,
+    step: float | None = 0.01,
+    family: Family = _BETA,
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """The paper's linear design: ``x1`` is -1 or +1, ``x2`` a standardised normal, and ``y ~ x1 * x2``."""
+    require_count("The number of rows", n, 8, 5_000_000)
+    if len(coefficients) != 4 or not np.isfinite(coefficients).all():
+        raise InputError("Give four finite coefficients: the intercept, x1, x2 and x1:x2.")
+    rng = np.random.default_rng(seed)
+    x1, x2 = rng.choice([-1.0, 1.0], n), rng.standard_normal(n)
+    x2 = (x2 - x2.mean()) / x2.std(ddof=1)
+    eta = np.array(coefficients) @ [np.ones(n), x1, x2, x1 * x2]
+    extras = [END_PARAMETERS[extra.name] for extra in family.extras]
+    y = family.rvs(special.expit(np.clip(eta, -30, 30)), phi, *extras, seed=rng)
+    return pd.DataFrame({"y": rounded(y, step), "x1": x1, "x2": x2})
+
+
+def simulate_discounting(
+    subjects: int = 126,
+    *,
+    delays: Sequence[float] = PAPER_DELAYS,
+    log_k: float = -4.87,
+    var_log_k: float = 2.48,
+    log_phi: float = 2.5,
+    var_log_phi: float = 0.5,
+    arm_effect: float = 0.0,
+    step: float | None = 0.01,
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """Hyperbolic indifference points with beta scatter, in two arms whose log k differ by ``arm_effect``.
+
+    The mean and variance of log k are the paper's. It does not give those of log φ.
+    """
+    require_count("The number of subjects", subjects, 1, 500_000)
+    rng, treated = np.random.default_rng(seed), np.arange(subjects) % 2
+    rate = rng.normal(log_k + arm_effect * (treated - 0.5), math.sqrt(var_log_k))
+    phi = np.exp(rng.normal(log_phi, math.sqrt(var_log_phi), subjects))
+    y = _BETA.rvs(1 / (1 + np.exp(rate)[:, None] * np.array(delays)), phi[:, None], seed=rng)
+    return pd.DataFrame(
+        {
+            "subject": np.repeat([f"S{i + 1:0{len(str(subjects))}d}" for i in range(subjects)], len(delays)),
+            "arm": np.repeat(np.array(["control", "treatment"])[treated], len(delays)),
+            "delay": np.tile(delays, subjects),
+            "value": rounded(y.ravel(), step),
+        }
+    )
+
+
+def simulate_grouped(groups: int = 30, size: int = 16, *, sd: float = 0.6, seed: Seed = 0) -> pd.DataFrame:
+    """Shares of days absent, to the nearest 0.005, for classes within schools.
+
+    logit μ = -2.6 + 0.5 senior - 0.3 support + a normal school effect with this ``sd``, and φ = 25.
+    """
+    rng, n = np.random.default_rng(seed), groups * size
+    school, senior, support = np.repeat(np.arange(groups), size), np.arange(n) % 2, rng.standard_normal(n).round(2)
+    eta = -2.6 + 0.5 * senior - 0.3 * support + rng.normal(0, sd, groups)[school]
+    return pd.DataFrame(
+        {
+            "school": [f"School {i + 1:02d}" for i in school],
+            "stage": np.array(["junior", "senior"])[senior],
+            "support": support,
+            "absence": rounded(_BETA.rvs(special.expit(eta), 25.0, seed=rng), 0.005),
+        }
+    )
