@@ -86,9 +86,7 @@ class Model:
         except (TypeError, ValueError):
             low = high = math.nan
         if not (low < high and math.isfinite(high - low)):
-            raise InputError(
-                f"The bounds must be two numbers, lowest first, such as (0, 100), not {self.bounds!r}."
-            )
+            raise InputError(f"The bounds must be two numbers, lowest first, such as (0, 100), not {self.bounds!r}.")
         object.__setattr__(self, "bounds", (low, high))
         if self.reference is not None and not isinstance(self.reference, Mapping):
             raise InputError("reference must map each column to a level, such as {'arm': 'control'}.")
@@ -166,9 +164,7 @@ class Discounting(Model):
         require_choice("curve", self.curve, CURVE_NAMES)
         require_choice("pooling", self.pooling, POOLINGS)
         if self.pooling != "pooled" and self.subject is None:
-            raise InputError(
-                f"A {self.pooling} model needs to know whose points are whose. Name the subject column."
-            )
+            raise InputError(f"A {self.pooling} model needs to know whose points are whose. Name the subject column.")
         self._settle()
 
     @property

@@ -99,9 +99,7 @@ def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Sum
                 same_value = abs(point.value - summit.point.value) < 0.02 + 3e-4 * problem.n_groups
                 if same_value and point.gradient @ step < 0.05**2:  # under 0.05 standard errors
                     return Summit(start + step if np.abs(step).max() < 0.1 else start, point, True), False
-        summit = maximize(
-            objective, start, problem.reach, noise=objective.noise, tolerance=1e-5, each_step=each_step
-        )
+        summit = maximize(objective, start, problem.reach, noise=objective.noise, tolerance=1e-5, each_step=each_step)
     assert summit is not None
     return summit, True
 

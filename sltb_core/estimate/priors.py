@@ -110,7 +110,9 @@ class Prior:
         terms, named = self.problem.terms, {}
         for term, pair in choice.items():
             if term not in terms:
-                raise InputError(f"There is no term {quote(term)} to put a prior on. The terms are {quoted(terms, 20)}.")
+                raise InputError(
+                    f"There is no term {quote(term)} to put a prior on. The terms are {quoted(terms, 20)}."
+                )
             try:
                 mean, sd = map(float, pair)
             except (TypeError, ValueError):

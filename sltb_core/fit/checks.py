@@ -50,7 +50,9 @@ def _maximum(solution: Solution) -> Iterator[Flag]:
     problem, estimate = solution.problem, solution.estimate
     terms = np.array(problem.terms)
     if not estimate.converged:
-        message = f"The search stopped before it reached a maximum, so no number here can be trusted. {_way_on(solution)}"
+        message = (
+            f"The search stopped before it reached a maximum, so no number here can be trusted. {_way_on(solution)}"
+        )
         yield Flag("not_converged", "warning", message)
     if solution.withheld.any():
         yield from _runaways(solution)
@@ -82,7 +84,9 @@ def _runaways(solution: Solution) -> Iterator[Flag]:
     causes = [block.runaway for block in problem.blocks for _ in block.terms]
     causes += ["no_finite_maximum"] * len(problem.random)
     for cause in dict.fromkeys(cause for cause, gone in zip(causes, lost, strict=True) if gone):
-        names = tuple(term for term, why, gone in zip(problem.terms, causes, lost, strict=True) if gone and why == cause)
+        names = tuple(
+            term for term, why, gone in zip(problem.terms, causes, lost, strict=True) if gone and why == cause
+        )
         if problem.separate:
             message = (
                 f"Too few subjects have a finite fit to estimate {quoted(names)}. Use the hierarchical model, "

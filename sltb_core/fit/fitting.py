@@ -71,9 +71,7 @@ def fit_mcmc(
         require_count("max_steps", max_steps, 10, 10**7)
     problem, data = build(model, frame, family)
     if not family.is_density:
-        raise InputError(
-            f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer."
-        )
+        raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
     solution = Solution(model, problem, data, sample(problem, priors, seed, max_steps, progress))
     fit = Fit(solution, check(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
     progress(1.0, "Done")

@@ -44,7 +44,9 @@ def group_rows(problem: Problem) -> Rows:
 def _intercepts(solution: Solution, level: float) -> pd.DataFrame:
     """Each group's departure from the population, on the link's scale."""
     problem = solution.problem
-    rows = Rows(problem.n_groups, tuple(np.zeros((len(z), 1)) for z in problem.rows.designs), None, np.arange(problem.n_groups))
+    rows = Rows(
+        problem.n_groups, tuple(np.zeros((len(z), 1)) for z in problem.rows.designs), None, np.arange(problem.n_groups)
+    )
     return intervals(solution, each_row(solution, responses.link, rows, "known"), level)
 
 

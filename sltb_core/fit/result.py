@@ -143,7 +143,9 @@ class Fit:
         return self._series(special.ndtri(np.clip(share, 1e-15, 1 - 1e-15)), "quantile residual")
 
     @quietly
-    def predict(self, frame: pd.DataFrame | None = None, kind: str = "fitted", *, groups: str | None = None) -> pd.Series:
+    def predict(
+        self, frame: pd.DataFrame | None = None, kind: str = "fitted", *, groups: str | None = None
+    ) -> pd.Series:
         """A prediction for each row of ``frame``; NaN where a predictor is missing.
 
         ``kind`` is ``"fitted"``, ``"mean"`` (always the exact mean), ``"mu"``, ``"link"`` (the linear

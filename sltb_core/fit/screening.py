@@ -35,5 +35,7 @@ def screen(solution: Solution) -> pd.DataFrame:
             "jb_no_decline": (decline < DECLINE - _TOLERANCE) & (each.size() > 1),
         }
     )
-    table = by_series.groupby(np.asarray(each.subject.first())).agg({"auc": "mean", "jb_rises": "any", "jb_no_decline": "any"})
+    table = by_series.groupby(np.asarray(each.subject.first())).agg(
+        {"auc": "mean", "jb_rises": "any", "jb_no_decline": "any"}
+    )
     return table.reset_index(drop=True)

@@ -15,8 +15,7 @@ def locate(frame: pd.DataFrame, name: str) -> int:
     """The position of the one column that has this name."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            f"The data must be a pandas DataFrame, not {type(frame).__name__}. "
-            "For a file, use read_table(path).frame."
+            f"The data must be a pandas DataFrame, not {type(frame).__name__}. For a file, use read_table(path).frame."
         )
     names = [str(column) for column in frame.columns]
     if names.count(name) == 1:

@@ -57,6 +57,5 @@ def _aliasing(correlation: Array, names: tuple[str, ...]) -> InputError:
         else:
             kept.append(j)
     return InputError(
-        f"Aliased terms: {'; '.join(findings)}. The data cannot tell their effects apart. "
-        "Leave one of them out."
+        f"Aliased terms: {'; '.join(findings)}. The data cannot tell their effects apart. Leave one of them out."
     )

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import quad
+from scipy.special import expit, logit
 
 import sltb_core as sltb
 
@@ -76,7 +78,9 @@ def test_reading_beta_has_betaregs_standard_errors(reading, reference):
 @pytest.mark.parametrize("name", ["logit", "probit", "cloglog", "loglog", "cauchit", "precision"])
 def test_gasoline(name, gasoline, reference):
     settings = {"precision": "temp"} if name == "precision" else {"link": name}
-    fit = sltb.fit_mle(sltb.Linear("yield ~ factor(batch) + temp", **settings), gasoline, sltb.Beta(), information="expected")
+    fit = sltb.fit_mle(
+        sltb.Linear("yield ~ factor(batch) + temp", **settings), gasoline, sltb.Beta(), information="expected"
+    )
     agrees(fit, reference[f"gasoline_{name}"])
     assert not fit.warnings
 
@@ -93,12 +97,23 @@ def test_pensions_rounded(k401k, reference):
     assert fit.family.step == 0.001 and round(fit.mse, 4) == 0.0241 and not fit.warnings
 
 
+def by_quadrature(y, a, b):
+    s, l = 1 + 10**-8.5, 1e-9
+    u = (s - 1) / s - l
+    total = quad(lambda t: expit(t) ** a * expit(-t) ** b, logit(l), -logit(u), limit=500)[0]
+    return np.sum((a - 1) * np.log(y / s + l) + (b - 1) * np.log((1 - y) / s + u) - np.log(s * total))
+
+
 def test_river_cover(outside, reference):
     frame = pd.read_csv(outside("cover_river_inn.csv"), na_values="na")
     fit = sltb.fit_mle(RIVER, frame)
     assert "no_finite_maximum" in codes(fit)
-    assert fit.loglik == pytest.approx(670.33, abs=0.01)
-    assert fit.summary().loc["log_phi", ["se", "p"]].isna().all()
+    assert fit.summary().loc["treatment[Sand supply]", ["se", "p"]].isna().all()
+    # The reference's 670.33 is the plateau at φ = 0. The likelihood rises higher as one group's μ goes to 1.
+    y, eta, phi = frame.herbCover / 100, fit.predict(kind="link"), fit.predict(kind="precision").iloc[0]
+    assert by_quadrature(y, 0, 0) == pytest.approx(670.33, abs=0.01)
+    height = sum(by_quadrature(y[eta == e], phi * expit(e), phi * expit(-e)) for e in eta.unique())
+    assert fit.loglik == pytest.approx(height, abs=1e-4) and height > 701
     agrees(sltb.fit_mle(RIVER, frame, sltb.RoundedBeta(step=0.01)), reference["river_rounded"])
     ordered = sltb.fit_mle(RIVER, frame, sltb.OrderedBeta())
     agrees_within_se(ordered, reference["river_ordered"])
@@ -124,7 +139,9 @@ def test_loss_aversion(outside, reference):
     fit = sltb.fit_mle(model, frame, sltb.XBX())
     agrees_within_se(fit, reference["loss_aversion_xbx"])
     assert fit.mse == pytest.approx(reference["loss_aversion_xbx"]["mse"], abs=1e-5)
-    agrees_within_se(sltb.fit_mle(sltb.Linear("invest ~ age + male"), frame, sltb.ZOIB()), reference["loss_aversion_zoib"])
+    agrees_within_se(
+        sltb.fit_mle(sltb.Linear("invest ~ age + male"), frame, sltb.ZOIB()), reference["loss_aversion_zoib"]
+    )
 
 
 @pytest.mark.parametrize("curve", ["hyperbolic", "exponential"])
@@ -138,7 +155,9 @@ def hierarchical(**settings):
 
 
 def test_caregivers_random_log_k(caregiver, reference):
-    agrees_hierarchically(sltb.fit_mle(hierarchical(subject_precision=False), caregiver), reference["caregiver_random_log_k"])
+    agrees_hierarchically(
+        sltb.fit_mle(hierarchical(subject_precision=False), caregiver), reference["caregiver_random_log_k"]
+    )
 
 
 def test_caregivers_posterior(caregiver, reference):
