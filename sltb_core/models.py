@@ -145,6 +145,7 @@ class Discounting(Model):
 
     ``pooling`` is one curve for all, a separate fit for each subject, or a hierarchical model.
     In the last two each subject has their own precision unless ``subject_precision`` is false.
+    ``replicates`` says that a subject's repeated delays are repeated measurements, not conditions.
     """
 
     kind: ClassVar[str] = "discounting"
@@ -156,6 +157,7 @@ class Discounting(Model):
     pooling: str = "pooled"
     rate: str = "1"
     subject_precision: bool = True
+    replicates: bool = False
     bounds: tuple[float, float] = (0, 1)
     coding: str = "treatment"
     reference: Mapping[str, str] | None = None

@@ -27,6 +27,8 @@ def quoted(items: Iterable[object], most: int = 6) -> str:
 
 def row_name(label: object) -> str:
     """A frame's row as a user counts it: the first row under the header is data row 1."""
+    if isinstance(label, tuple) and len(label) == 2 and isinstance(label[0], Integral):  # a wide file's cell
+        return f"{row_name(label[0])}, column {quote(label[1])}"
     return f"data row {int(label) + 1}" if isinstance(label, Integral) else f"row {quote(label)}"
 
 

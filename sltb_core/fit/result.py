@@ -71,6 +71,11 @@ class Fit:
         return tuple(flag for flag in self.flags if flag.level == "warning")
 
     @property
+    def is_finite(self) -> bool:
+        """Whether the search converged, with finite estimates of the mean and the precision."""
+        return self.solution.estimate.converged and not self.solution.has_run_off
+
+    @property
     def loglik(self) -> float:
         """With any group effects integrated out. For MCMC, at the posterior mean."""
         return float(self.solution.estimate.loglik)

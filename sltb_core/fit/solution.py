@@ -48,6 +48,12 @@ class Solution:
         return self.estimate.withheld(self.problem.report_jacobian(self.estimate.theta))
 
     @property
+    def has_run_off(self) -> bool:
+        """Whether the mean or the precision has no finite estimate, so that nothing derived has an interval."""
+        problem = self.problem
+        return not problem.separate and bool(self.withheld[: problem.blocks[problem.precision].span.stop].any())
+
+    @property
     def span(self) -> float:
         return self.model.bounds[1] - self.model.bounds[0]
 

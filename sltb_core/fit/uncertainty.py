@@ -68,15 +68,14 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
     return Uncertain(nudged(-1, 0.0), gradient, own)
 
 
-def average(solution: Solution, response: Response, rows: Rows, groups: str) -> Uncertain:
-    """The mean response over the rows, as one quantity."""
+def average(solution: Solution, response: Response, rows: Rows, groups: str, weights: Array | float = 1.0) -> Uncertain:
+    """The mean over the rows of the response times ``weights``, as one quantity."""
     cost = rows.size * (20 if groups == "average" and solution.problem.random else 1)
     draws = solution.draw_count(cost, 400)
-    value, spread = np.zeros(1), 0.0
-    for _, part in rows.chunks(1 if solution.estimate.chains is None else draws // 16):
-        each = each_row(solution, response, part, groups, draws)
-        value, spread = value + each.value.sum(), spread + each.spread.sum(axis=1, keepdims=True)
-    return Uncertain(value / rows.size, np.asarray(spread) / rows.size)
+    shares, parts = np.broadcast_to(weights, rows.size)[None] / rows.size, []
+    for index, part in rows.chunks(1 if solution.estimate.chains is None else draws // 16):
+        parts.append(each_row(solution, response, part, groups, draws).combined(shares[:, index]))
+    return joined(parts).combined(np.ones((1, len(parts))))
 
 
 def critical(level: float, dof: Array | float = np.inf) -> Array:
@@ -116,7 +115,7 @@ def intervals(
             if estimate.effects.dof is not None:  # φ came from the subject's own few points
                 dof = estimate.effects.dof[group]
                 variance = variance * (1 + solution.problem.precision / dof)
-        se = np.where(estimate.withheld(gradient.T), np.nan, np.sqrt(np.maximum(variance, 0)))
+        se = np.where(estimate.withheld(gradient.T) | solution.has_run_off, np.nan, np.sqrt(np.maximum(variance, 0)))
         margin = critical(level, dof) * se
         lower, upper = value - margin, value + margin
         if proportion:
@@ -129,12 +128,13 @@ def intervals(
     return pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
 
 
-def simulate(solution: Solution, rows: Rows, groups: str, count: int, seed: int, uncertain: bool = True) -> Array:
+def simulate(solution: Solution, rows: Rows, groups: str, count: int, seed: int, uncertain: bool = True, stream: int = 0) -> Array:
     """``count`` new outcomes for each row, on the 0-1 scale. ``"average"`` draws a new group for each.
 
     Unless ``uncertain``, a maximum-likelihood fit's coefficients are taken as known.
+    Calls that share a seed differ by their ``stream``.
     """
-    problem, estimate, rng = solution.problem, solution.estimate, np.random.default_rng(seed)
+    problem, estimate, rng = solution.problem, solution.estimate, np.random.default_rng([seed, stream])
     if estimate.chains is not None:
         thetas, effects = solution.posterior(count)
         pick = np.arange(count) % len(thetas)

@@ -10,9 +10,9 @@ from .. import limits
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..formula import Term, factors_of
-from ..models import Model
+from ..models import Discounting, Model
 from ..numerics.jets import Array
-from ..wording import count, listing, quote, row_name
+from ..wording import count, level_name, listing, quote, quoted, row_name
 from .columns import as_levels, as_numbers, column, locate
 from .outcome import unit_outcome
 
@@ -72,6 +72,26 @@ def delays(frame: pd.DataFrame, name: str) -> Array:
     return values
 
 
+def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] | None:
+    """A message if a subject has one delay twice with nothing to say why, and the columns that could."""
+    if not isinstance(model, Discounting) or model.subject is None or model.replicates:
+        return None
+    keys = [column(frame, name).name for name in columns_used(model) if name != model.outcome]
+    again = frame.duplicated(keys).to_numpy() & frame[keys].notna().all(axis=1).to_numpy()
+    if not again.any():
+        return None
+    few = [name for name in frame if name not in keys and name != model.outcome and frame[name].nunique() <= 20]
+    causes = [str(name) for name in few if not frame.duplicated([*keys, name]).any()]
+    first = int(again.argmax())
+    subject, delay = (level_name(column(frame, name).iloc[first]) for name in (model.subject, model.delay))
+    hint = f" Column {quoted(causes, 3)} tells them apart." if causes else ""
+    return (
+        f"{count(int(again.sum()), 'row')} repeat a subject and a delay, such as subject {quote(subject)} at delay {delay} "
+        f"in {row_name(frame.index[first])}.{hint} If they are different conditions, make the condition a predictor of "
+        "log k or keep the rows of one. If they are repeated measurements, mark them as replicates."
+    ), causes
+
+
 def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = ()) -> Prepared:
     usable, flags = usable_rows(model, frame, further)
     for name in model.reference or ():
@@ -88,4 +108,6 @@ def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term
     if model.cluster is not None:
         group, ids = as_levels(column(used, model.cluster))
         ids = ids.rename(model.cluster)
+    if repeats := repeated_delays(model, used):
+        notes.append(Flag("repeated_delays", "warning", repeats[0]))
     return Prepared(used, positions, y, delay, group, ids, (*flags, *notes))

@@ -1,0 +1,114 @@
+"""The same model and rows under several families."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, Progress
+from ..families import FAMILIES, SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta, objection
+from ..fit.fitting import fit_mle, refit
+from ..fit.result import Fit
+from ..likelihood.build import own_terms
+from ..models import Model
+from ..parallel import run_all, share_of
+from ..prepare.prepared import usable_rows
+
+
+def rivals(fit: Fit, sltb: SLTB | None = None) -> list[Family]:
+    """The fit's own family, then the others that suit its model and data."""
+    others: list[Family] = [sltb or SLTB(), RoundedBeta(), XBX(), ZOIB(), OrderedBeta()]
+    if not fit.at_ends.any():
+        others = [sltb or SLTB(), Beta(), XBX()]
+    if fit.model.delay_column is not None:
+        others.append(Normal())
+    return [fit.family, *(each for each in others if each.key != fit.family.key and not objection(each, fit.model))]
+
+
+def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
+    """The maximum-likelihood fit, or why there is none."""
+    try:
+        return fit_mle(model, frame, family)
+    except InputError as error:
+        return str(error)
+    except (ArithmeticError, ValueError) as error:
+        return f"The computation failed ({error}). Try a simpler model, or leave this family out."
+
+
+def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, Family], pd.DataFrame]:
+    """The families by label, and the rows that all of them can use."""
+    chosen = rivals(fit) if families is None else list(families)
+    if not chosen or not all(isinstance(family, Family) for family in chosen):
+        raise InputError(f"Give a list of families, such as [SLTB(), RoundedBeta()]. There are: {', '.join(FAMILIES)}.")
+    further = [term for family in chosen for term in own_terms(family)]
+    named: dict[str, Family] = {}
+    for family in dict.fromkeys(family.settled(fit.solution.data.y)[0] for family in chosen):
+        named[repr(family) if family.label in named else family.label] = family
+    return named, fit.frame[usable_rows(fit.model, fit.frame, further)[0]]
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide:
+    """``fits`` and ``failures`` are keyed by each family's label."""
+
+    fits: Mapping[str, Fit]
+    failures: Mapping[str, str]
+
+    def table(self) -> pd.DataFrame:
+        """In-sample errors on the 0-1 scale. Likelihoods are left out: they do not compare across families."""
+        rows = {
+            label: (fit.mse, fit.mse_ends, fit.seconds, ", ".join(dict.fromkeys(flag.code for flag in fit.warnings)))
+            for label, fit in self.fits.items()
+        }
+        rows |= {label: (np.nan, np.nan, np.nan, f"Failed: {why}") for label, why in self.failures.items()}
+        table = pd.DataFrame(
+            list(rows.values()), pd.Index(rows, name="family"), ["mse", "mse_ends", "seconds", "warnings"]
+        )
+        return table.astype({"mse_ends": float})
+
+    def coefficients(self) -> pd.DataFrame:
+        """Every fit's summary, indexed by family and term."""
+        return pd.concat({label: fit.summary() for label, fit in self.fits.items()}, names=["family"])
+
+
+def compare_families(
+    fit: Fit, families: Iterable[Family] | None = None, *, progress: Progress | None = None, workers: int | None = None
+) -> SideBySide:
+    """Fit each family to this fit's model and rows, by maximum likelihood."""
+    named, frame = shared_rows(fit, families)
+    results = run_all(
+        attempt, [(fit.model, frame, each) for each in named.values()], progress, "Fitting the families", workers
+    )
+    pairs = list(zip(named, results, strict=True))
+    return SideBySide(
+        {label: result for label, result in pairs if isinstance(result, Fit)},
+        {label: result for label, result in pairs if isinstance(result, str)},
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two fits of the same rows. ``left_out`` rows at an end were set aside to make that possible."""
+
+    first: Fit
+    second: Fit
+    left_out: int = 0
+
+    def wins(self) -> tuple[int, int]:
+        """The number of rows in which each fit has the smaller residual."""
+        gap = self.first.residuals().abs().to_numpy() - self.second.residuals().abs().to_numpy()
+        return int((gap < 0).sum()), int((gap > 0).sum())
+
+
+def beside(fit: Fit, family: Family | None = None, *, progress: Progress | None = None) -> Pair:
+    """This fit beside the standard beta's, or another family's, by the same estimator.
+
+    The beta cannot take a 0 or a 1, so where there are any, both are fitted again to the other rows.
+    """
+    family, ends = family or Beta(), fit.at_ends.to_numpy()
+    if family.ends != "refused" or not ends.any():
+        return Pair(fit, refit(fit, family=family, progress=progress))
+    interior = fit.frame[~ends]
+    first = refit(fit, frame=interior, progress=share_of(progress, 0, 0.5))
+    return Pair(first, refit(fit, family=family, frame=interior, progress=share_of(progress, 0.5, 1)), int(ends.sum()))

@@ -1,0 +1,132 @@
+"""Accuracy on rows that a fit has not seen."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..effects.predictors import predictors
+from ..errors import InputError, Progress, quietly, require_count, require_seed
+from ..families import Family
+from ..fit import responses
+from ..fit.result import Fit
+from ..fit.uncertainty import simulate
+from ..models import Model
+from ..numerics.jets import Array
+from ..parallel import run_all
+from ..prepare.columns import as_levels, column
+from .families import attempt, shared_rows
+from .predictive import as_recorded
+
+CONSTANT = "No predictors (the other rows' values)"
+_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """``table`` gives each family's MSE and CRPS (0-1 scale, lower is better), and its gap to the lowest, with an se."""
+
+    table: pd.DataFrame
+    folds: int
+    seed: int
+    by_group: bool
+    rows: int
+    unscored: int  # rows with a level that no other fold has
+
+    def leaders(self, score: str = "crps") -> list[str]:
+        """The families within two standard errors of the lowest score, lowest first."""
+        table = self.table.dropna(subset=score).sort_values(score, kind="stable")
+        # A gap of a thousandth of the score means nothing, however consistent it is.
+        near = table[f"{score}_gap"] <= np.maximum(2 * table[f"{score}_gap_se"], 1e-3 * table[score])
+        return list(table.index[near])
+
+
+def cross_validate(
+    fit: Fit,
+    families: Iterable[Family] | None = None,
+    *,
+    folds: int = 5,
+    seed: int = 0,
+    progress: Progress | None = None,
+    workers: int | None = None,
+) -> HeldOut:
+    """K-fold cross-validation by maximum likelihood. Where there are groups, whole groups are held out."""
+    require_seed(seed)
+    require_count("The number of folds", folds, 2, 100)
+    named, frame = shared_rows(fit, families)
+    model, y = fit.model, fit.solution.data.y[fit.frame.index.isin(frame.index)]
+    unit = np.arange(len(frame)) if model.cluster is None else as_levels(column(frame, model.cluster))[0]
+    folds = min(folds, int(unit.max()) + 1)
+    if folds < 2:
+        raise InputError("With one subject there is nobody to hold out. Leave the subject column out of the model.")
+    fold = (np.random.default_rng(seed).permutation(unit.max() + 1) % folds)[unit]
+    scored = np.ones(len(frame), dtype=bool)
+    for name in (name for name, coding in predictors(fit, with_precision=True).items() if coding):
+        scored &= pd.Series(fold).groupby(as_levels(column(frame, name))[0]).transform("nunique").to_numpy() > 1
+    if not scored.any():
+        raise InputError("Every held-out row has a level that the other folds lack. Merge rare levels.")
+    tests = [(fold == k) & scored for k in range(folds)]
+    tasks = [
+        (model, frame[fold != k], frame[test], y[test], family, seed + k)
+        for family in named.values()
+        for k, test in enumerate(tests)
+    ]
+    results = iter(run_all(_score, tasks, progress, "Predicting held-out rows", workers))
+    scores, remarks = {}, {}
+    for label in [*named, CONSTANT]:
+        parts = [
+            next(results) if label != CONSTANT else _baseline(y[fold != k], y[test]) for k, test in enumerate(tests)
+        ]
+        remarks[label] = next((remark for _, remark in parts if remark), "")
+        scores[label] = np.hstack([part for part, _ in parts])
+    table = _gaps(scores, np.concatenate([unit[test] for test in tests])).assign(remark=pd.Series(remarks))
+    return HeldOut(table, folds, seed, model.cluster is not None, int(scored.sum()), int((~scored).sum()))
+
+
+def crps(draws: Array, y: Array) -> Array:
+    """E|X - y| - E|X - X'|/2 for each column of draws, without bias (Gneiting and Raftery 2007)."""
+    m = len(draws)
+    return np.abs(draws - y).mean(axis=0) - (2 * np.arange(m) - m + 1) @ np.sort(draws, axis=0) / (m * (m - 1))
+
+
+@quietly
+def _score(
+    model: Model, train: pd.DataFrame, test: pd.DataFrame, y: Array, family: Family, seed: int
+) -> tuple[Array, str]:
+    """Each held-out row's squared error and CRPS, and a remark."""
+    fit, scores = attempt(model, train, family), np.full((2, y.size), np.nan)
+    if isinstance(fit, str):
+        return scores, f"Failed in a fold: {fit}"
+    if not y.size:
+        return scores, ""
+    solution = fit.solution
+    groups = solution.group_choice("average", test)
+    rows = solution.encode(test, groups)[0]
+    scores[0] = (y - solution.values(responses.fitted, rows, groups)) ** 2
+    count = int(np.clip(1e6 // fit.n, _DRAWS // 4, 10 * _DRAWS))
+    for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
+        draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
+        scores[1, index] = crps(as_recorded(draws, solution.data.y), y[index])
+    return scores, "" if fit.is_finite else "No finite maximum in some folds."
+
+
+def _baseline(train: Array, y: Array) -> tuple[Array, str]:
+    values, m = np.sort(train), train.size
+    below, sums = np.searchsorted(values, y), np.append(0, np.cumsum(values))
+    distance = (y * (2 * below - m) + sums[-1] - 2 * sums[below]) / m
+    return np.array([(y - values.mean()) ** 2, distance - (2 * np.arange(m) - m + 1) @ values / m**2]), ""
+
+
+def _gaps(scores: dict[str, Array], unit: Array) -> pd.DataFrame:
+    """Mean scores, and paired differences from the lowest, with standard errors over the held-out units."""
+    table, unit = pd.DataFrame(index=pd.Index(scores, name="family")), np.unique(unit, return_inverse=True)[1]
+    for i, name in enumerate(("mse", "crps")):
+        each = np.array([score[i] for score in scores.values()])
+        gaps = each - each[np.nanargmin(each.mean(axis=1))]
+        totals = np.array([np.bincount(unit, gap - gap.mean()) for gap in gaps])
+        table[name], table[f"{name}_gap"] = each.mean(axis=1), gaps.mean(axis=1)
+        table[f"{name}_gap_se"] = (
+            np.sqrt((totals**2).sum(axis=1) * totals.shape[1] / max(totals.shape[1] - 1, 1)) / unit.size
+        )
+    return table

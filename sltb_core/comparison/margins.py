@@ -1,0 +1,89 @@
+"""How SLTB's answer depends on s and l."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Progress
+from ..families import SLTB
+from ..fit.result import Fit
+from ..models import Model
+from ..numerics.jets import Array
+from ..parallel import run_all
+from ..prepare.step import recording_step
+from .families import attempt
+
+MARGINS = tuple(10.0**power for power in range(-12, -1))
+
+
+def suited_margin(y: Array) -> float | None:
+    """A quarter of the recording step: the middle of the half step that rounds to an end. None without a step."""
+    step, on_grid = recording_step(y)
+    return min(step / 4, 0.04) if on_grid else None
+
+
+def mean_terms(fit: Fit, slopes_only: bool = False) -> list[str]:
+    """The terms of the mean, or of log k. An intercept's sign is seldom a conclusion, so it can be left out."""
+    problem = fit.solution.problem
+    terms = zip(problem.terms, problem.blocks[0].design.columns, strict=False)
+    return [term for term, parts in terms if parts or not slopes_only]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """``table`` has a row for each margin and term; ``chosen`` marks the user's own s and l, and ``sound`` a finite fit."""
+
+    table: pd.DataFrame
+    suited: float | None
+
+    @property
+    def sign_changes(self) -> list[str]:
+        return self._varying(self.table.estimate > 0)
+
+    @property
+    def significance_changes(self) -> list[str]:
+        """The terms whose 95% interval leaves out 0 at some margins only."""
+        return self._varying((self.table.lower > 0) | (self.table.upper < 0))
+
+    def _varying(self, finding: pd.Series) -> list[str]:
+        sound = self.table.sound
+        changes = finding[sound].groupby(self.table.term[sound], sort=False).nunique() > 1
+        return list(changes.index[changes])
+
+
+def sensitivity(
+    fit: Fit,
+    margins: Iterable[float] = MARGINS,
+    *,
+    chosen: SLTB | None = None,
+    progress: Progress | None = None,
+    workers: int | None = None,
+) -> Sensitivity:
+    """Fit SLTB by maximum likelihood at each equal margin, at the suited one, and at the ``chosen`` s and l.
+
+    By default the chosen ones are the fit's own.
+    """
+    chosen = fit.family if isinstance(fit.family, SLTB) and chosen is None else chosen or SLTB()
+    suited, terms = suited_margin(fit.solution.data.y), mean_terms(fit)
+    grid = sorted({*margins, *([suited] if suited else [])})
+    families = [SLTB(SLTB.with_margins(margin).s, margin, chosen.normalizer) for margin in grid]
+    families = list(dict.fromkeys([*families, chosen]))
+    tasks = [(fit.model, fit.frame, family, terms) for family in families]
+    tables = run_all(_at, tasks, progress, "Refitting along the margins", workers)
+    marked = [table.assign(chosen=family == chosen) for table, family in zip(tables, families, strict=True)]
+    return Sensitivity(pd.concat(marked).sort_values("margin", kind="stable", ignore_index=True), suited)
+
+
+def _at(model: Model, frame: pd.DataFrame, family: SLTB, terms: list[str]) -> pd.DataFrame:
+    fit = attempt(model, frame, family)
+    columns = ["estimate", "se", "lower", "upper", "p"]
+    if isinstance(fit, str):
+        table = pd.DataFrame(np.nan, terms, columns).assign(sound=False, warnings=f"Failed: {fit}")
+    else:
+        codes = ", ".join(dict.fromkeys(flag.code for flag in fit.warnings))
+        table = fit.summary().loc[terms, columns].assign(sound=fit.is_finite, warnings=codes)
+    table = table.rename_axis("term").reset_index()
+    table.insert(0, "margin", float(f"{np.sqrt(family.l * family.upper_margin):.3g}"))
+    return table

@@ -1,0 +1,77 @@
+"""Do data simulated from the fit look like the data?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Progress, quietly, require_count, require_seed, silent
+from ..fit.result import Fit
+from ..fit.uncertainty import simulate
+from ..numerics.jets import Array
+from ..prepare.step import recording_step
+from ..simulate.data import rounded
+
+BINS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class PredictiveCheck:
+    """``table`` has a row for the lower end, each tenth between, and the upper end.
+
+    Its columns are the ``observed`` share of rows, the ``simulated`` mean share with its 95% range, and
+    ``misfit``: whether the observed share is further out than chance allows across all the rows.
+    """
+
+    table: pd.DataFrame
+    step: float | None
+    replications: int
+
+    @property
+    def misfits(self) -> list[str]:
+        return list(self.table.index[self.table.misfit])
+
+
+def as_recorded(draws: Array, y: Array) -> Array:
+    """Draws rounded to the step of ``y``. With no step, only those closer to an end than any value become that end."""
+    step, on_grid = recording_step(y)
+    draws = np.clip(draws, 0, 1)
+    return rounded(draws, step) if on_grid else np.where(np.minimum(draws, 1 - draws) < step / 2, draws.round(), draws)
+
+
+def bin_of(y: Array, bins: int = BINS) -> Array:
+    """0 at the lower end, ``bins`` + 1 at the upper, and the bin's number between."""
+    return np.where(y <= 0, 0, np.where(y >= 1, bins + 1, 1 + np.minimum(y * bins + 1e-9, bins - 1).astype(int)))
+
+
+@quietly
+def predictive_check(
+    fit: Fit, replications: int = 200, *, seed: int = 0, progress: Progress | None = None
+) -> PredictiveCheck:
+    """Simulate the fitted rows again and again, with each group's own effect, rounded as the data were."""
+    require_seed(seed)
+    require_count("The number of replications", replications, 20, 10_000)
+    solution, y = fit.solution, fit.solution.data.y
+    shares, offsets = np.zeros(replications * (BINS + 2)), np.arange(replications)[:, None] * (BINS + 2)
+    step, on_grid = recording_step(y)
+    for i, (index, rows) in enumerate(solution.problem.rows.chunks()):
+        (progress or silent)((index.start or 0) / y.size, "Simulating data from the fit")
+        draws = as_recorded(simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i), y)
+        shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size) / y.size
+    shares = shares.reshape(replications, -1)
+    observed, edges = (
+        np.bincount(bin_of(y), minlength=BINS + 2) / y.size,
+        solution.own_units(np.linspace(0, 1, BINS + 1)),
+    )
+    labels = [
+        f"exactly {edges[0]:g}",
+        *(f"{a:g} to {b:g}" for a, b in zip(edges, edges[1:], strict=False)),
+        f"exactly {edges[-1]:g}",
+    ]
+    lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)
+    # Three SDs keep false alarms rare over twelve bins; one row's worth allows for small counts.
+    misfit = np.abs(observed - shares.mean(axis=0)) > 3 * shares.std(axis=0) + 1 / y.size
+    columns = {"observed": observed, "simulated": shares.mean(axis=0), "lower": lower, "upper": upper, "misfit": misfit}
+    return PredictiveCheck(
+        pd.DataFrame(columns, pd.Index(labels, name="values")), step if on_grid else None, replications
+    )

@@ -1,0 +1,1 @@
+"""What a fit means on the outcome's own scale."""

@@ -1,0 +1,153 @@
+"""Effects averaged over the fitted rows: set a predictor for everyone, predict, and take the mean."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, Progress, quietly, require_choice, silent
+from ..fit import responses
+from ..fit.responses import Response
+from ..fit.result import Fit
+from ..fit.uncertainty import Uncertain, average, intervals, joined
+from ..formula import Factor
+from ..numerics.jets import Array
+from ..prepare.columns import as_numbers, column
+from ..prepare.design import factor_name
+from ..wording import quote
+from .predictors import assigned, levels_of, mean_response, population_choice, predictors, scale_words
+
+MOST_CONTRASTED = 40
+_STEP = 1e-3  # of a central difference, in SDs of the predictor
+
+
+@quietly
+def marginal_effects(
+    fit: Fit, level: float = 0.95, *, groups: str = "average", columns: Iterable[str] | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Average marginal effects on the exact mean, in the outcome's own units.
+
+    A numeric predictor's is the slope for one unit of its column, whatever transform the formula applies.
+    A level's is its difference from the reference. ``groups`` is ``"average"`` or ``"typical"``.
+    ``columns`` keeps the work to some of the predictors.
+    """
+    groups, response, found = population_choice(fit, groups), mean_response(fit), predictors(fit)
+    if columns is not None:
+        for name in (columns := list(columns)):
+            require_choice("predictor", name, found)
+        found = {name: found[name] for name in columns}
+    parts, changes = [], {}
+    for done, (name, coding) in enumerate(found.items()):
+        (progress or silent)(done / len(found), "Averaging over the rows")
+        term = factor_name(Factor(name))
+        if coding is None:
+            parts.append(_slope(fit, response, name, groups))
+            changes[term] = "per unit"
+            continue
+        others = np.arange(len(coding.levels)) != coding.reference
+        weights = np.eye(others.size)[others] - ~others
+        parts.append(_by_level(fit, response, name, groups).combined(weights))
+        changes |= {
+            f"{term}[{label}]": f"against {coding.levels[coding.reference]}"
+            for label in np.array(coding.levels)[others]
+        }
+    if not parts:
+        return pd.DataFrame(columns=["estimate", "se", "lower", "upper"], index=pd.Index([], name="term"), dtype=float)
+    table = _differences(fit, joined(parts), level, np.array([change != "per unit" for change in changes.values()]))
+    table = table.assign(change=list(changes.values()), scale=scale_words(fit.solution, groups, difference=True))
+    return table.set_index(pd.Index(changes, name="term"))
+
+
+@quietly
+def adjusted_means(fit: Fit, by: str, level: float = 0.95, *, groups: str = "average") -> pd.DataFrame:
+    """The mean outcome if every row had each level of ``by``, with its other predictors as they are."""
+    groups = population_choice(fit, groups)
+    table = intervals(fit.solution, _by_level(fit, mean_response(fit), by, groups), level, proportion=True)
+    return table.assign(scale=scale_words(fit.solution, groups)).set_index(pd.Index(levels_of(fit, by), name=by))
+
+
+@quietly
+def contrasts(fit: Fit, by: str, level: float = 0.95, *, groups: str = "average") -> pd.DataFrame:
+    """Differences between all pairs of adjusted means. Holm's adjustment applies to the p-values only."""
+    groups = population_choice(fit, groups)
+    names, weights = _pairs(fit, by, "−")
+    table = _differences(fit, _by_level(fit, mean_response(fit), by, groups).combined(weights), level, np.array(True))
+    return _with_holm(table).assign(scale=scale_words(fit.solution, groups, difference=True)).set_index(names)
+
+
+@quietly
+def discount_rates(fit: Fit, by: str | None = None, level: float = 0.95) -> pd.DataFrame:
+    """k and ED50, the delay that halves a value, for a typical subject at each level of ``by``."""
+    _require_curve(fit)
+    table = pd.DataFrame(index=pd.Index(["all"] if by is None else levels_of(fit, by), name=by or "subjects"))
+    for name, response in (("k", responses.link), ("ed50", responses.log_ed50)):
+        logs = _mean(fit, response, {}, "typical") if by is None else _by_level(fit, response, by, "typical")
+        ends = np.exp(intervals(fit.solution, logs, level)[["estimate", "lower", "upper"]].to_numpy())
+        table[[name, f"{name}_lower", f"{name}_upper"]] = ends
+    return table.assign(scale=f"geometric means, in the unit of the delays{fit.solution.group_note('typical')}")
+
+
+@quietly
+def rate_ratios(fit: Fit, by: str, level: float = 0.95) -> pd.DataFrame:
+    """The ratio of k for all pairs of levels of ``by``."""
+    _require_curve(fit)
+    names, weights = _pairs(fit, by, "/")
+    table = intervals(fit.solution, _by_level(fit, responses.link, by, "typical").combined(weights), level, test=True)
+    table[["estimate", "lower", "upper"]] = np.exp(table[["estimate", "lower", "upper"]])
+    return _with_holm(table.drop(columns="se")).assign(scale="ratio of k, the same for every subject").set_index(names)
+
+
+def holm(p: Array) -> Array:
+    order = np.argsort(p)
+    adjusted = np.empty(p.size)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(p.size, 0, -1)), 1)
+    return adjusted
+
+
+def _mean(
+    fit: Fit, response: Response, values: Mapping[str, object], groups: str, weights: Array | float = 1.0
+) -> Uncertain:
+    rows = fit.solution.encode(assigned(fit.frame, values), groups)[0]
+    return average(fit.solution, response, rows, groups, weights)
+
+
+def _by_level(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
+    return joined([_mean(fit, response, {name: value}, groups) for value in levels_of(fit, name).values()])
+
+
+def _slope(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
+    x = as_numbers(column(fit.frame, name))
+    step = np.full(x.size, _STEP * (x.std() or 1.0))
+    if x.min() > 0:  # it may be under a log
+        step = np.minimum(step, _STEP * x)
+    sides = [_mean(fit, response, {name: x + sign * step}, groups, 0.5 / step) for sign in (1, -1)]
+    return joined(sides).combined(np.array([[1.0, -1.0]]))
+
+
+def _differences(fit: Fit, quantities: Uncertain, level: float, bounded: Array) -> pd.DataFrame:
+    table = intervals(fit.solution, quantities, level, test=True)
+    for end in ("lower", "upper"):
+        table[end] = np.where(bounded, table[end].clip(-1, 1), table[end])
+    table[["estimate", "se", "lower", "upper"]] *= fit.solution.span
+    return table
+
+
+def _pairs(fit: Fit, by: str, sign: str) -> tuple[pd.Index, Array]:
+    labels = list(levels_of(fit, by))
+    if len(labels) > MOST_CONTRASTED:
+        raise InputError(
+            f"{quote(by)} has {len(labels)} levels; pairs are compared for up to {MOST_CONTRASTED}. Merge some levels."
+        )
+    pairs, unit = list(itertools.combinations(range(len(labels)), 2)), np.eye(len(labels))
+    names = pd.Index([f"{labels[j]} {sign} {labels[i]}" for i, j in pairs], name="contrast")
+    return names, np.array([unit[j] - unit[i] for i, j in pairs])
+
+
+def _with_holm(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(p_holm=holm(table.p.to_numpy())) if "p" in table else table
+
+
+def _require_curve(fit: Fit) -> None:
+    if fit.model.delay_column is None:
+        raise InputError("k and ED50 belong to a discounting model. For a linear one, use adjusted means.")

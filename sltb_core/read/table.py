@@ -1,0 +1,139 @@
+"""``Table``: a frame, the notes on how it came to be, and the steps that get it ready for a model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, require_choice
+from ..prepare.columns import as_levels, as_numbers, column, is_numeric
+from ..prepare.outcome import outside, to_unit
+from ..wording import count, level_name, listing, quote, quoted, row_name
+from .delays import CONVENTION, DAYS, delays_from_headers, parse_delay
+from .grid import refuse_size
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each step returns a new table, with a note of what it changed.
+
+    ``detected`` holds the value that each of ``read_table``'s options took, and the file's ``sheets``.
+    """
+
+    frame: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    detected: Mapping[str, Any] = field(default_factory=dict)
+
+    def keep(self, name: str, levels: Iterable[object]) -> "Table":
+        """Only the rows in which this column has one of these levels."""
+        codes, found = as_levels(column(self.frame, name))
+        labels = list(map(level_name, found))
+        wanted = [levels] if isinstance(levels, str) else list(map(level_name, levels))
+        if unknown := [level for level in wanted if level not in labels]:
+            raise InputError(f"Column {quote(name)} has no level {quoted(unknown)}. Choose from {quoted(labels, 12)}.")
+        kept = np.append(pd.Index(labels).isin(wanted), False)[codes]
+        note = (
+            f"Kept the {kept.sum():,} of {count(kept.size, 'row')} in which {quote(name)} is one of {quoted(wanted)}."
+        )
+        return self._with(self.frame[kept], note)
+
+    def within(self, name: str, bounds: tuple[float, float], action: str) -> "Table":
+        """``"clip"`` the values outside the bounds to the nearer bound, or ``"drop"`` their rows."""
+        require_choice("action", action, ("clip", "drop"))
+        values = as_numbers(column(self.frame, name))
+        if not (bad := outside(to_unit(values, bounds))).any():
+            return self
+        which = (
+            f"{count(int(bad.sum()), 'value')} of {quote(name)} outside {bounds[0]:g} to {bounds[1]:g}, such as "
+            f"{values[bad][0]:g} in {row_name(self.frame.index[bad.argmax()])}"
+        )
+        if action == "drop":
+            return self._with(self.frame[~bad], f"Dropped, as asked, the rows of {which}.")
+        return self._with(
+            self._assign(name, np.where(bad, np.clip(values, *bounds), values)), f"Clipped, as asked, {which}."
+        )
+
+    def with_delays(self, name: str, unit: str | None = None) -> "Table":
+        """Turn delays such as ``6 months`` into days. ``unit`` is that of any bare numbers among them."""
+        series = column(self.frame, name)
+        if unit is not None:
+            require_choice("unit", unit, DAYS)
+        if is_numeric(series):
+            return self
+        codes, found = pd.factorize(series)
+        parsed = [parse_delay(level_name(cell)) for cell in found]
+        has_units = any(delay and delay[1] for delay in parsed)
+        for i, delay in enumerate(parsed):
+            where = (
+                f"Column {quote(name)} has {quote(level_name(found[i]))} in {row_name(series.index[(codes == i).argmax()])}"
+                if not (delay and delay[1])
+                else ""
+            )
+            if delay is None:
+                raise InputError(
+                    f"{where}, which is not a delay. Write a number, or one with a unit, such as 6 months."
+                )
+            if has_units and not (delay[1] or unit or delay[0] == 0):
+                raise InputError(
+                    f"{where}, with no unit, while other delays have one. Choose the unit of the bare numbers."
+                )
+        days = [amount * DAYS[own or (has_units and unit) or "days"] for amount, own in filter(None, parsed)]
+        note = f"The delays in {quote(name)} were read " + (f"in days: {CONVENTION}." if has_units else "as numbers.")
+        return self._with(self._assign(name, np.append(days, np.nan)[codes]), note)
+
+    def to_long(
+        self,
+        delays: Mapping[str, float] | None = None,
+        subject: str | None = None,
+        conditions: Mapping[str, str] | None = None,
+    ) -> "Table":
+        """From a column for each delay to a row for each point, in new columns ``delay`` and ``value``.
+
+        ``delays`` maps each such column to its delay; by default, the headers that state one. With no
+        ``subject`` column, each row is a subject, numbered in a new column ``subject``. ``conditions``
+        maps columns to levels of a new column ``condition``. An old column of one of these names gains " (wide)".
+        """
+        frame = self.frame
+        delays = delays_from_headers(frame.columns) if delays is None else delays
+        if not delays:
+            raise InputError(
+                f"No header states a delay, as 7, 1 week or day_30 would; the headers are {quoted(frame.columns)}. A "
+                "number at the end of a name may only count the columns, so give each column's delay."
+            )
+        if bad := [
+            name for name, delay in delays.items() if not (isinstance(delay, int | float) and 0 <= delay < np.inf)
+        ]:
+            raise InputError(f"The delay of {quoted(bad)} must be a number of 0 or more.")
+        if conditions and (lacking := [name for name in delays if not conditions.get(name)]):
+            raise InputError(
+                f"Some columns have a condition, but {quoted(lacking)} have none. Give all or none a condition."
+            )
+        if subject in delays:
+            raise InputError(f"Column {quote(subject)} cannot be both the subject and a delay. Choose one.")
+        points = [column(frame, name) for name in delays]
+        refuse_size(len(frame) * len(points), frame.shape[1] - len(points) + 3)
+        kind = float if all(map(is_numeric, points)) else object
+        new: dict[str, Any] = {} if subject else {"subject": np.repeat(np.arange(1, len(frame) + 1), len(points))}
+        if conditions:
+            new["condition"] = np.tile([conditions[name] for name in delays], len(frame))
+        new["delay"] = np.tile(np.array(list(delays.values()), dtype=float), len(frame))
+        new["value"] = np.column_stack([series.to_numpy(dtype=kind) for series in points]).ravel()
+        if subject:
+            column(frame, subject)
+        rest = frame.drop(columns=[series.name for series in points]).rename(
+            columns={name: f"{name} (wide)" for name in new}
+        )
+        long = rest.take(np.repeat(np.arange(len(frame)), len(points))).assign(**new)
+        long.index = pd.MultiIndex.from_product([frame.index, list(delays)], names=["row", "column"])
+        pairs = listing((f"{quote(name)} = {delay:g}" for name, delay in delays.items()), 30)
+        return self._with(long, f"Reshaped to a row for each point, with these delays: {pairs}.")
+
+    def _assign(self, name: str, values: np.ndarray) -> pd.DataFrame:
+        frame = self.frame.copy(deep=False)
+        frame[column(frame, name).name] = values
+        return frame
+
+    def _with(self, frame: pd.DataFrame, note: str) -> "Table":
+        return replace(self, frame=frame, notes=(*self.notes, note))

@@ -1,0 +1,229 @@
+"""A column of text becomes numbers or categories."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow
+
+from ..errors import InputError
+from ..numerics.jets import Array
+from ..prepare.columns import mostly_numbers
+from ..wording import count, level_name, listing, quote, quoted, row_name
+from .numbers import MISSING, Written, from_percent, parse_number
+
+TYPES = ("number", "percent", "category")
+_ID = re.compile(r"(^|[\W_])(id|code|subj|subject|participant|pid|zip|no|nr)($|[\W_])|id$", re.IGNORECASE)
+_SUSPECTS = (-9, -99, -999, -9999, 999, 9999)
+
+
+@dataclass
+class Column:
+    """A column's distinct texts, each with what it would mean as a number."""
+
+    name: str
+    raw: pd.Series
+    stored: Array | None  # the cells that the file itself holds as numbers
+    codes: Collection[str]  # the user's missing codes
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        text = self.raw.str.strip()
+        self.coded = text.isin(self.codes).to_numpy()
+        self.absent = self.coded | text.str.lower().isin(MISSING).to_numpy()
+        self.known = np.zeros(len(text), dtype=bool) if self.stored is None else ~np.isnan(self.stored)
+        self.text, self.open = text, ~self.absent & ~self.known
+        self.plain = _plain_numbers(text[self.open])
+        self.written: dict[str, Written | None] = {}
+        if self.plain is None:
+            distinct = text[self.open].unique()
+            if len(distinct) < 2000 or any(map(parse_number, distinct[:: len(distinct) // 500])):
+                self.written = {cell: parse_number(cell) for cell in distinct}
+
+    def marks(self) -> tuple[set[str], str | None]:
+        """The decimal marks that some cell leaves no doubt of, and a cell that could be read both ways."""
+        if self.plain is not None:
+            dotted = self.text[self.open & self.text.str.contains(".", regex=False).to_numpy()]
+            doubtful = dotted.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+            return set() if doubtful.all() else {"."}, next(iter(dotted[doubtful][:1]), None)
+        numbers = {cell: number for cell, number in self.written.items() if number}
+        if len(numbers) < len(self.written) / 2:
+            return set(), None
+        sure = {next(iter(number.values)) for number in numbers.values() if len(number.values) == 1}
+        return sure, next((cell for cell, number in numbers.items() if number.is_ambiguous), None)
+
+    def convert(self, kind: str | None, decimal: str | None, merge: bool) -> pd.Series:
+        """``decimal`` settles the cells that could be read both ways."""
+        if kind == "category":
+            levels = self._levels(merge, literal=True)
+            numbers = pd.to_numeric(pd.Series(found := levels.dropna().unique()), errors="coerce")
+            return levels.astype(
+                pd.CategoricalDtype([level for _, level in sorted(zip(numbers.fillna(np.inf), found, strict=True))])
+            )
+        values, signs = self._numbers(decimal)
+        words, numeric = np.isnan(values) & ~self.absent, ~np.isnan(values)
+        if kind is None and not self.absent.all():
+            share = numeric.sum() / (~self.absent).sum()
+            is_text = words.any() and not mostly_numbers(share, len(pd.unique(values[numeric])))
+            if is_text:
+                self.notes.clear()  # of how its few numbers would have been read
+            if is_text or self._is_id(values):
+                return self._levels(merge, literal=False)
+        words |= self._apply_signs(values, signs, kind)
+        values = without_codes(self.name, values, self.codes, self.notes, int(self.coded.sum()))
+        if (tokens := self.text[self.absent & ~self.coded & (self.text != "").to_numpy()]).size:
+            self.notes.append(
+                f"In {quote(self.name)}, {quoted(tokens.unique())} counted as missing ({count(len(tokens), 'row')})."
+            )
+        if not words.any():
+            return pd.Series(values)
+        first = int(words.argmax())
+        self.notes.append(
+            f"Column {quote(self.name)} holds numbers, but has text in {count(int(words.sum()), 'row')}, such as "
+            f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, name it as "
+            "a missing code, or set the column's type."
+        )
+        return pd.Series(np.where(words, self.text.to_numpy(dtype=object), values.astype(object)), dtype=object)
+
+    def _numbers(self, decimal: str | None) -> tuple[Array, pd.Series]:
+        values = np.full(len(self.text), np.nan) if self.stored is None else np.where(self.absent, np.nan, self.stored)
+        if self.plain is not None and (decimal != "," or self.marks()[1] is None):
+            values[self.open] = self.plain
+            return values, pd.Series(dtype="str")
+        cells = self.text[self.open]
+        written = self.written if self.plain is None else {cell: parse_number(cell) for cell in cells.unique()}
+        read = {cell: number for cell, number in written.items() if number and (decimal or not number.is_ambiguous)}
+        meant = {cell: number.values.get(decimal or ".", min(number.values.values())) for cell, number in read.items()}
+        values[self.open] = cells.map(meant).to_numpy(dtype=float, na_value=np.nan)
+        if odd := [cell for cell, number in read.items() if not number.sign and _changed(cell, meant[cell])]:
+            self.notes.append(
+                f"In {quote(self.name)}, numbers such as {quote(odd[0])} were read as {level_name(meant[odd[0]])}."
+            )
+        return values, cells.map({cell: number.sign for cell, number in read.items() if number.sign}).dropna()
+
+    def _apply_signs(self, values: Array, signs: pd.Series, kind: str | None) -> Array:
+        """Turn percentages into proportions, in place. Returns the cells whose sign is in doubt."""
+        name, doubtful = quote(self.name), np.zeros(values.size, dtype=bool)
+        percent = np.isin(np.arange(values.size), signs.index[signs == "%"])
+        bare = ~percent & ~np.isnan(values) & (values != 0)
+        if kind is None and (signs.nunique() > 1 or (percent.any() and bare.any())):
+            self.notes.append(
+                f"Column {name} mixes {listing([*signs.unique(), 'plain numbers'][: max(2, signs.nunique())])}. Set its type to percent if "
+                "every value is a percentage, or to number to take plain values as they stand."
+            )
+            doubtful[signs.index[signs != (signs.mode()[0] if signs.nunique() > 1 else "")]] = True
+            return doubtful
+        if kind == "percent":
+            percent |= bare
+        if percent.any():
+            distinct, places = np.unique(values[percent], return_inverse=True)
+            values[percent] = np.array([from_percent(value) for value in distinct])[places]
+            self.notes.append(f"Column {name} holds percentages, which were read as proportions: 94% is 0.94.")
+        elif len(signs):
+            self.notes.append(
+                f"In {name}, the sign {signs.iloc[0]} was set aside and the amounts were read as numbers."
+            )
+        return doubtful
+
+    def _is_id(self, values: Array) -> bool:
+        """Digits that would lose something as numbers: leading zeros that matter, or a sixteenth digit."""
+        cells = self.text[self.open]
+        if not cells.str.fullmatch(r"0\d+|\d{16,}").any() or not cells.str.fullmatch(r"\d+").all():
+            return False
+        merges = self.text[~self.absent].nunique() > len(pd.unique(values[~self.absent]))
+        if verdict := bool(merges or _ID.search(self.name) or (cells.str.len() > 15).any()):
+            self.notes.append(f"Column {quote(self.name)} stays text, so that codes such as 007 and 7 stay apart.")
+        return verdict
+
+    def _levels(self, merge: bool, literal: bool) -> pd.Series:
+        gone = self.coded | (self.text == "").to_numpy()
+        tokens = self.absent & ~gone & ~self.text.isin(("-", "–", "—")).to_numpy()
+        if tokens.any() and not literal:
+            found = quoted(self.text[tokens].unique())
+            if (
+                self.text[~self.absent].str.fullmatch(r"[A-Z][A-Za-z]|[A-Z]{3,4}").all()
+                and self.text[tokens].isin(("NA", "Na")).all()
+            ):
+                self.notes.append(
+                    f"In {quote(self.name)}, {found} stays a level. If it means no value, name it as a missing code."
+                )
+            else:
+                gone = gone | tokens
+                self.notes.append(
+                    f"In {quote(self.name)}, {found} counted as missing ({count(int(tokens.sum()), 'row')}). To keep that "
+                    "as a level, set the column's type to category."
+                )
+        return merged(self.name, self.raw.mask(gone), self.notes) if merge else self.raw.mask(gone)
+
+
+def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
+    """Levels that differ only by case or spaces take their commonest spelling."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels.value_counts().index:
+        spellings.setdefault(_tidy(level).casefold(), []).append(level)
+    if alike := [group for group in spellings.values() if len(group) > 1]:
+        notes.append(
+            f"In {quote(name)}, levels that differ only by case or spaces were merged, such as {quoted(alike[0])}. "
+            "Turn off merging to keep them apart."
+        )
+    changes = {level: tidy for group in spellings.values() for level in group if level != (tidy := _tidy(group[0]))}
+    return levels.map(changes).fillna(levels).astype("str") if changes else levels
+
+
+def without_codes(name: str, values: Array, codes: Collection[str], notes: list[str], already: int = 0) -> Array:
+    """Numbers with the user's missing codes taken out, and a note of any that look like such a code."""
+    numbers = [value for code in codes if (number := parse_number(code)) for value in number.values.values()]
+    coded = np.isin(values, numbers)
+    if coded.any() or already:
+        notes.append(f"In {quote(name)}, {count(int(coded.sum()) + already, 'value')} matched a missing code.")
+    values = np.where(coded, np.nan, values)
+    odd = np.isin(values, _SUSPECTS)
+    if (
+        odd.any()
+        and (rest := values[~odd & ~np.isnan(values)]).size
+        and np.abs(rest).max() < np.abs(values[odd]).min() / 1.2
+    ):
+        notes.append(
+            f"Column {quote(name)} has the value {values[odd][0]:g}, far from the rest. If it means no answer, name it as a missing code."
+        )
+    return values
+
+
+def choose_decimals(columns: list[Column], decimal: str | None, delimiter: str | None) -> tuple[list[str | None], str]:
+    """For each column, the mark that settles cells such as 1,234; and the file's mark."""
+    evidence = [column.marks() for column in columns]
+    seen = set().union(*(sure for sure, _ in evidence))
+    marks: list[str | None] = []
+    for column, (sure, doubtful) in zip(columns, evidence, strict=True):
+        options = {decimal} if decimal else sure or seen
+        if doubtful and not options and (delimiter == "," or (delimiter != ";" and "," not in doubtful)):
+            options = {"."}
+        if doubtful and len(options) != 1:
+            raise InputError(
+                f"Column {quote(column.name)} has values such as {quote(doubtful)}, in which the mark could be a decimal "
+                "mark or a thousands separator, and the rest of the file does not settle it. Choose the decimal mark."
+            )
+        marks.append(next(iter(options)) if len(options) == 1 else None)
+    return marks, decimal or ("," if seen == {","} else ".")
+
+
+def _plain_numbers(cells: pd.Series) -> Array | None:
+    """The quick path, for a column in which every cell is a number as a program writes it."""
+    try:
+        return pyarrow.array(cells, pyarrow.large_string()).cast(pyarrow.float64()).to_numpy(zero_copy_only=False)
+    except pyarrow.ArrowInvalid:
+        return None
+
+
+def _changed(cell: str, value: float) -> bool:
+    try:
+        return float(cell) != value
+    except ValueError:
+        return True
+
+
+def _tidy(level: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", level).replace("\u200b", "").split())
