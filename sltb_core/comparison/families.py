@@ -13,7 +13,7 @@ from ..fit.result import Fit
 from ..likelihood.build import own_terms
 from ..models import Model
 from ..parallel import run_all, share_of
-from ..prepare.prepared import usable_rows
+from ..prepare.prepared import pick, usable_rows
 
 
 def rivals(fit: Fit, sltb: SLTB | None = None) -> list[Family]:
@@ -45,7 +45,7 @@ def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, 
     named: dict[str, Family] = {}
     for family in dict.fromkeys(family.settled(fit.solution.data.y)[0] for family in chosen):
         named[repr(family) if family.label in named else family.label] = family
-    return named, fit.frame[usable_rows(fit.model, fit.frame, further)[0]]
+    return named, fit.frame[usable_rows(fit.model, fit.frame, pick(fit.model, fit.frame, further))[0]]
 
 
 @dataclass(frozen=True, eq=False)

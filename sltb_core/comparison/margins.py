@@ -10,18 +10,11 @@ from ..errors import Progress
 from ..families import SLTB
 from ..fit.result import Fit
 from ..models import Model
-from ..numerics.jets import Array
 from ..parallel import run_all
-from ..prepare.step import recording_step
+from ..prepare.step import suited_margin
 from .families import attempt
 
 MARGINS = tuple(10.0**power for power in range(-12, -1))
-
-
-def suited_margin(y: Array) -> float | None:
-    """A quarter of the recording step: the middle of the half step that rounds to an end. None without a step."""
-    step, on_grid = recording_step(y)
-    return min(step / 4, 0.04) if on_grid else None
 
 
 def mean_terms(fit: Fit, slopes_only: bool = False) -> list[str]:

@@ -24,7 +24,12 @@ _STEP = 1e-3  # of a central difference, in SDs of the predictor
 
 @quietly
 def marginal_effects(
-    fit: Fit, level: float = 0.95, *, groups: str = "average", columns: Iterable[str] | None = None, progress: Progress | None = None
+    fit: Fit,
+    level: float = 0.95,
+    *,
+    groups: str = "average",
+    columns: Iterable[str] | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Average marginal effects on the exact mean, in the outcome's own units.
 

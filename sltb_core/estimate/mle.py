@@ -54,13 +54,19 @@ def objective_for(problem: Problem) -> Plain | Marginal:
     return Marginal(problem) if problem.random else Plain(problem)
 
 
+def thinned(problem: Problem) -> Problem:
+    """A fixed sample of the rows, if there are many and they have no groups."""
+    if problem.random or problem.rows.size < 4 * _PILOT_ROWS:
+        return problem
+    index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
+    return replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
+
+
 def starting_point(problem: Problem) -> Array:
     """Least squares; on many rows, improved by a fit to a sample of them."""
-    start = problem.start()
-    if problem.random or problem.rows.size < 4 * _PILOT_ROWS:
+    start, pilot = problem.start(), thinned(problem)
+    if pilot is problem:
         return start
-    index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
-    pilot = replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
     summit = maximize(Plain(pilot), start, pilot.reach, tolerance=1e-2)
     sound = summit.converged and np.linalg.eigvalsh(-summit.point.hessian)[0] > 10
     return summit.theta if sound else start
@@ -92,14 +98,19 @@ def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Sum
     problem, summit = objective.problem, None
     for fineness in range(len(NODE_COUNTS[objective.q])):
         objective.use_rule(fineness)
+        point = None
         if summit is not None and summit.point.is_finite:
             start, point = summit.theta, objective(summit.theta, True)
             if point.is_finite and summit.converged:
                 step = ascent(point.gradient, point.hessian, 1.0)
-                same_value = abs(point.value - summit.point.value) < 0.02 + 3e-4 * problem.n_groups
-                if same_value and point.gradient @ step < 0.05**2:  # under 0.05 standard errors
-                    return Summit(start + step if np.abs(step).max() < 0.1 else start, point, True), False
-        summit = maximize(objective, start, problem.reach, noise=objective.noise, tolerance=1e-5, each_step=each_step)
+                # Each rule's error is about a tenth of the last one's, and so of the change between them.
+                gain, change = float(point.gradient @ step), abs(point.value - summit.point.value)
+                if change < 0.05 + 1e-3 * problem.n_groups and gain < 0.15**2:  # under 0.15 standard errors
+                    if np.abs(step).max() < 0.1:
+                        start, point = start + step, point._replace(value=point.value + gain / 2)
+                    return Summit(start, point, True), False
+        settings = {"noise": objective.noise, "tolerance": 1e-4}
+        summit = maximize(objective, start, problem.reach, point=point, each_step=each_step, **settings)
     assert summit is not None
     return summit, True
 

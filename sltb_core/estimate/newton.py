@@ -15,6 +15,7 @@ from ..numerics.jets import Array
 
 FLAT = 1e-4  # curvature below which a direction has run off: a standard error of 100 on the link's scale
 _RADIUS = 2.0
+_LAST_STEP = 3e-4  # a step this short leaves an error near its square, and moves no standard error by 0.1%
 
 
 class Summit(NamedTuple):
@@ -35,20 +36,32 @@ def maximize(
     start: Array,
     reach: Callable[[Array], float],
     *,
+    point: Point | None = None,
     noise: float = 0.0,
     tolerance: float = 1e-8,
     each_step: Callable[[int], object] = lambda step: None,
 ) -> Summit:
-    """Climb until a step would gain less than ``tolerance``. ``noise`` is the objective's own error."""
-    theta, point, radius = start, objective(start, True), _RADIUS
+    """Climb until a step would gain less than ``tolerance``.
+
+    ``noise`` is the objective's own error, and ``point`` its value at the start, if that is known.
+    """
+    theta, point, radius = start, point or objective(start, True), _RADIUS
     if not point.is_finite:
         return Summit(theta, point, False)
+    least, stalled = np.inf, 0
     for iteration in range(200):
         each_step(iteration)
         step = ascent(point.gradient, point.hessian, radius)
         gain = float(point.gradient @ step)
-        if gain < tolerance:
-            return Summit(theta + step if np.abs(step).max() < 1e-2 else theta, point, True)
+        size = np.abs(step).max()
+        if gain < tolerance or (size < _LAST_STEP and gain < 0.1 and radius >= _RADIUS):
+            if size < 1e-2:
+                theta, point = theta + step, point._replace(value=point.value + gain / 2)
+            return Summit(theta, point, True)
+        # Within the objective's noise, steps that stop shrinking are circling the top.
+        least, stalled = min(least, gain), stalled + 1 if 0.9 * least < gain < 10 * noise else 0
+        if stalled == 3:
+            return Summit(theta, point, gain < noise)
         length = reach(step)
         capped = length > radius
         if capped:

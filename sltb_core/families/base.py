@@ -101,11 +101,8 @@ class Family:
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return np.where(self.row_cdf(np.zeros(q.shape), parameters) >= q, 0.0, special.expit(high))
 
-    def row_fitted(self, parameters: Parameters) -> Array:
-        return special.expit(parameters[0]) if self.fitted_is_mu else self.row_mean(parameters)
-
     def mean_gap(self, parameters: Parameters) -> Array:
-        """How far the exact mean lies from the fitted value, where the two can part."""
+        """How far the exact mean lies from the fitted value. A gap under 0.01 may come back as 0."""
         return np.zeros(1)
 
     def cdf_span(self, y: Array, parameters: Parameters, step: float) -> tuple[Array, Array]:

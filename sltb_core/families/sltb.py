@@ -14,7 +14,7 @@ from ..errors import InputError, require_choice
 from ..numerics import quadrature
 from ..numerics.jets import Array
 from ..numerics.shapes import Shapes
-from ..numerics.tails import LEAST_RETAINED, beta_cdf, log_retained, logit
+from ..numerics.tails import LEAST_RETAINED, TINY, beta_cdf, log_retained, logit
 from .base import Family, Parameters
 
 DEFAULT_S = 1 + 10**-8.5
@@ -23,7 +23,8 @@ DEFAULT_L = 1e-9
 
 def _upper_margin(s: float, l: float) -> float:
     """(s - 1)/s - l in exact arithmetic, since the two terms can agree in all but their last digits."""
-    return float(1 - 1 / Fraction(s) - Fraction(l))
+    (s_top, s_bottom), (l_top, l_bottom) = s.as_integer_ratio(), l.as_integer_ratio()
+    return ((s_top - s_bottom) * l_bottom - l_top * s_top) / (s_top * l_bottom)
 
 
 def smallest_s(l: float) -> float:
@@ -47,6 +48,7 @@ class SLTB(Family):
         "An exact 0 or 1 counts as a value one margin from the end, and so weighs heavily."
     )
     ends: ClassVar[str] = "density"
+    tiny: ClassVar[float] = TINY
     s: float = DEFAULT_S
     l: float = DEFAULT_L
     normalizer: str = "exact"
@@ -100,7 +102,7 @@ class SLTB(Family):
     def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
         shapes = Shapes(*parameters)
         log_beta = shapes.log_beta(derivatives)
-        log_total = log_retained(shapes, log_beta, self.l, self.upper_margin)
+        log_total = log_retained(shapes, log_beta, self.l, self.upper_margin, self.tiny)
         if not self.is_density:
             log_total = 2 * log_beta - log_total
         jet = shapes.log_density(observed[0], observed[1], log_total)
@@ -128,15 +130,15 @@ class SLTB(Family):
         top = np.exp(a * math.log1p(-u) + b * math.log(u) - log_total)
         mean = shapes.mu + (bottom - top) / shapes.phi
         hard = (z < LEAST_RETAINED) | (shapes.phi < 1e-2)
-        mean[hard] = quadrature.moments(a[hard], b[hard], *self._limits)[0]
+        if hard.any():
+            mean[hard] = quadrature.moments(a[hard], b[hard], *self._limits)[0]
         return np.clip(self.s * (mean - l), 0, 1)
 
     def mean_gap(self, parameters: Parameters) -> Array:
         shapes = Shapes(*parameters)
-        gap = np.zeros(shapes.a.shape)
-        widest = max(self.l, self.upper_margin)
-        # With tiny margins and both shapes above a half, the tails hold too little to matter.
-        rows = (shapes.both.min(axis=0) < 0.5) | (widest * (1 + shapes.phi) > 1e-6)
+        gap, reach = np.zeros(shapes.a.shape), max(self.l, self.upper_margin) * (1 + shapes.phi)
+        # With tiny margins the gap is at most about 1 / (φ log(1/reach)), which it nears as a shape goes to 0.
+        rows = (reach > 1e-7) | ((shapes.both.min(axis=0) < 0.3) & (shapes.phi * (-np.log(reach) - 1) < 110))
         if self.is_density and rows.any():
             chosen = [np.broadcast_to(parameter, gap.shape)[rows] for parameter in parameters]
             gap[rows] = self.row_mean(chosen) - special.expit(chosen[0])

@@ -7,8 +7,8 @@ import numpy as np
 from ..flags import MOST_ROWS, Flag
 from ..numerics.jets import Array
 from ..wording import count, listing, number, quoted, row_name
-from . import responses
 from .chain_checks import chain_flags
+from .margin_check import margin_flags
 from .screening import screen
 from .solution import Solution
 
@@ -21,6 +21,7 @@ def check(solution: Solution) -> tuple[Flag, ...]:
     flags = [
         *(_maximum(solution) if solution.estimate.chains is None else chain_flags(solution)),
         *_accuracy(solution),
+        *margin_flags(solution),
         *_truncation(solution),
         *_subjects(solution),
         *solution.data.flags,
@@ -48,7 +49,7 @@ def _way_on(solution: Solution) -> str:
 
 def _maximum(solution: Solution) -> Iterator[Flag]:
     problem, estimate = solution.problem, solution.estimate
-    terms = np.array(problem.terms)
+    terms = problem.terms
     if not estimate.converged:
         message = (
             f"The search stopped before it reached a maximum, so no number here can be trusted. {_way_on(solution)}"
@@ -57,7 +58,7 @@ def _maximum(solution: Solution) -> Iterator[Flag]:
     if solution.withheld.any():
         yield from _runaways(solution)
     if estimate.flat:
-        names = tuple(terms[list(estimate.flat)].tolist())
+        names = tuple(terms[i] for i in estimate.flat)
         message = (
             f"The likelihood is nearly flat in {quoted(names)}: values without limit on one side fit almost as "
             "well, so the 95% profile interval has no end there. The standard errors and p-values overstate what "
@@ -128,7 +129,7 @@ def _truncation(solution: Solution) -> Iterator[Flag]:
         return
     for index, rows in problem.rows.chunks():
         etas = problem.etas(solution.estimate.theta, rows, solution.effects())
-        gap[index] = np.abs(problem.family.mean_gap(responses.parameters(problem, etas, rows)))
+        gap[index] = np.abs(problem.family.mean_gap(problem.parameters(etas, rows)))
     worst = int(gap.argmax())
     if gap[worst] > GAP_NOTE:
         threshold = GAP_WARNING if gap[worst] > GAP_WARNING else GAP_NOTE

@@ -24,7 +24,7 @@ def parameters(problem: Problem, etas: Sequence[Array], rows: Rows) -> list[Arra
 
 
 def fitted(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
-    return problem.family.row_fitted(parameters(problem, etas, rows))
+    return (mu if problem.family.fitted_is_mu else mean)(problem, etas, rows)
 
 
 def mean(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
@@ -61,7 +61,8 @@ def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: R
     """The response at these predictors; given the group effects' SDs, averaged over those effects."""
     shape = np.broadcast_shapes(*(eta.shape for eta in etas), (rows.size,))
     if sds is None:
-        return np.broadcast_to(response(problem, etas, rows), shape)
+        values = response(problem, etas, rows)
+        return values if values.shape == shape else np.broadcast_to(values, shape)
     total = np.zeros(shape)
     for node, weight in _population_nodes(len(problem.random)):
         moved = list(etas)

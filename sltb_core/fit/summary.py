@@ -1,5 +1,7 @@
 """The table of terms."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -22,8 +24,13 @@ def summarise(solution: Solution, level: float, profile: bool) -> pd.DataFrame:
     columns = _wald(solution, level) if solution.estimate.chains is None else _posterior(solution, level)
     if profile:
         _profile(solution, level, columns["lower"], columns["upper"])
-    index = pd.Index(solution.problem.terms, name="term")
-    return pd.DataFrame(np.array(list(columns.values())).T, index=index, columns=list(columns), copy=False)
+    index = pd.Index(solution.problem.terms, dtype=object, name="term")
+    return pd.DataFrame(np.array(list(columns.values())).T, index, _header(tuple(columns)).view(), copy=False)
+
+
+@cache
+def _header(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)  # slow enough to show in the time of a small fit
 
 
 def _wald(solution: Solution, level: float) -> dict[str, Array]:

@@ -70,9 +70,14 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
 
 def average(solution: Solution, response: Response, rows: Rows, groups: str, weights: Array | float = 1.0) -> Uncertain:
     """The mean over the rows of the response times ``weights``, as one quantity."""
-    cost = rows.size * (20 if groups == "average" and solution.problem.random else 1)
-    draws = solution.draw_count(cost, 400)
     shares, parts = np.broadcast_to(weights, rows.size)[None] / rows.size, []
+    varying = [z for z in (*rows.designs, rows.log_delay) if z is not None and z.size > 1]
+    if groups != "known" and varying:  # designed studies have few different rows
+        table = pd.DataFrame(np.vstack(varying).T)
+        code = table.groupby(list(table), sort=False).ngroup().to_numpy()
+        rows, shares = rows.take(np.unique(code, return_index=True)[1]), np.bincount(code, shares[0])[None]
+    # Quantities that are combined must share their draws, so the count follows the fit and not these rows.
+    draws = solution.draw_count(solution.data.y.size * (20 if groups == "average" else 4), 400)
     for index, part in rows.chunks(1 if solution.estimate.chains is None else draws // 16):
         parts.append(each_row(solution, response, part, groups, draws).combined(shares[:, index]))
     return joined(parts).combined(np.ones((1, len(parts))))
@@ -128,7 +133,9 @@ def intervals(
     return pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
 
 
-def simulate(solution: Solution, rows: Rows, groups: str, count: int, seed: int, uncertain: bool = True, stream: int = 0) -> Array:
+def simulate(
+    solution: Solution, rows: Rows, groups: str, count: int, seed: int, uncertain: bool = True, stream: int = 0
+) -> Array:
     """``count`` new outcomes for each row, on the 0-1 scale. ``"average"`` draws a new group for each.
 
     Unless ``uncertain``, a maximum-likelihood fit's coefficients are taken as known.

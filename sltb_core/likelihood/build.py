@@ -63,7 +63,7 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     blocks: list[Block] = []
     for name, terms in plan:
         if terms not in made:
-            design, matrix = learn(terms, data.frame, model.coding, model.reference or {})
+            design, matrix = learn(terms, data.columns, model.coding, model.reference or {})
             _refuse_few_rows(data.y.size, len(matrix) + len(plan) - 1)
             made[terms] = (design, *whiten(matrix, design.names, () in terms))
         design, z, to_raw = made[terms]

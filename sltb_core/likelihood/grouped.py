@@ -22,6 +22,12 @@ class Run:
         """Sums over each group's rows, along the last axis."""
         return np.add.reduceat(values, self.starts, axis=-1)
 
+    def means(self, design: Array) -> Array:
+        """Each group's mean of a design's rows: one column a group."""
+        if design.size == 1:
+            return np.ones((1, self.groups.size))
+        return self.total(design) / np.diff(self.starts, append=self.rows.size)
+
 
 class Grouped:
     def __init__(self, problem: Problem) -> None:

@@ -2,8 +2,7 @@
 
 A group's effects are σ z with z standard normal, which makes σ an ordinary coefficient that can
 reach 0. Each group's nodes follow its posterior mean and covariance of z (Naylor and Smith 1982),
-which suits SLTB's skewed posteriors better than a mode does. The gradient is the posterior mean
-of the score, and the Hessian follows from Louis's (1982) identity.
+which suits SLTB's skewed posteriors better than a mode does.
 """
 
 import itertools
@@ -11,10 +10,10 @@ from functools import cache
 
 import numpy as np
 
-from ..numerics import jets
 from ..numerics.jets import Array
 from .grouped import Grouped, Run
-from .plain import Point, accumulate, project
+from .louis import Nodes, add_derivatives
+from .plain import Point
 from .problem import Problem
 
 NODE_COUNTS = {1: (7, 15, 31, 63, 127), 2: (6, 10, 16, 24, 36)}
@@ -49,6 +48,12 @@ class Marginal:
         self.rule = fineness
         self.nodes, weights = gauss_hermite(NODE_COUNTS[self.q][fineness], self.q)
         self._log_weights = np.log(weights) + 0.5 * (self.nodes**2).sum(axis=1)
+
+    def place(self, mean: Array, cov: Array, theta: Array) -> None:
+        """Put the nodes where the groups' effects, σ z, are known to lie at this theta."""
+        sigma = theta[self.problem.n_fixed :]
+        if (sigma > 0).all():
+            self._centre, self._spread, self._last = mean / sigma, cov / np.outer(sigma, sigma), theta.copy()
 
     def __call__(self, theta: Array, derivatives: bool = True) -> Point:
         before = self._centre.copy(), self._spread.copy()
@@ -126,32 +131,13 @@ class Marginal:
         self._spread += np.linalg.inv(precision) - np.linalg.inv(evidence + np.eye(self.q))
 
     def _differentiate(self, theta: Array) -> Point:
-        problem, fixed = self.problem, self.problem.n_fixed
         gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
         for run in self.grouped.runs(len(self.nodes)):
             z, weight, jet = self._weigh(run, theta, True)
             if (lost := weight < 1e-200).any():  # their jets may hold anything
                 jet[:, lost[:, run.rows.group]] = 0
-            score = np.empty((theta.size, *weight.shape))
-            for i, (block, design) in enumerate(zip(problem.blocks, run.rows.designs, strict=True)):
-                for k, row in enumerate(design, start=block.span.start):
-                    score[k] = run.total(jet[jets.grad(i)] * row)
-            row_weight = weight[:, run.rows.group]
-            accumulate(problem, run.rows, np.einsum("kqn,qn->kn", jet, row_weight), gradient, hessian)
-            for j, i in enumerate(problem.random):
-                score[fixed + j] = run.total(jet[jets.grad(i)]) * z[..., j]
-                weighted = (weight * z[..., j])[:, run.rows.group]
-                for k, (block, design) in enumerate(zip(problem.blocks, run.rows.designs, strict=True)):
-                    part = project(design, np.einsum("qn,qn->n", jet[jets.hess(i, k)], weighted))
-                    hessian[fixed + j, block.span] += part
-                    hessian[block.span, fixed + j] += part
-                for m, k in enumerate(problem.random):
-                    curvature = run.total(jet[jets.hess(i, k)])
-                    hessian[fixed + j, fixed + m] += (curvature * weight * z[..., j] * z[..., m]).sum()
-            average = np.einsum("pqg,qg->pg", score, weight)
-            gradient[fixed:] += average[fixed:].sum(axis=1)
-            score -= average[:, None, :]
-            weighted = score * weight
-            hessian += weighted.reshape(theta.size, -1) @ score.reshape(theta.size, -1).T
-            self.slope[run.groups] = np.einsum("qgi,pqg->gip", z, weighted)
+            # How much better than the prior the data know each effect: the share by which its nodes follow theta.
+            known = 1 - np.diagonal(self.cov[run.groups], axis1=1, axis2=2)
+            nodes = Nodes(z, weight, jet, np.where(known > 0.1, known, 0.0))
+            self.slope[run.groups] = add_derivatives(self.problem, run, theta, nodes, gradient, hessian)
         return Point(float(self._value.sum()), gradient, hessian)

@@ -56,16 +56,19 @@ class Plain:
 
 def project(z: Array, weights: Array) -> Array:
     """Σ_i z_i w_i, where z may be an intercept's single 1."""
-    return weights.sum(axis=-1)[None] if z.size == 1 else z @ weights.T
+    return z[0, 0] * weights.sum(axis=-1)[None] if z.size == 1 else z @ weights.T
 
 
 def accumulate(problem: Problem, rows: Rows, jet: Array, gradient: Array, hessian: Array) -> None:
     """Add derivatives by linear predictor into the derivatives by coefficient."""
-    for i, j in jets.pairs(len(problem.blocks)):
-        first, second = problem.blocks[i].span, problem.blocks[j].span
-        part = project(rows.designs[i], rows.designs[j] * jet[jets.hess(i, j)])
-        hessian[first, second] += part
-        if i == j:
-            gradient[first] += project(rows.designs[i], jet[jets.grad(i)])
+    for j, (block, z) in enumerate(zip(problem.blocks, rows.designs, strict=True)):
+        if z.size == 1:
+            gradient[block.span.start] += z[0, 0] * jet[jets.grad(j)].sum()
+            hessian[block.span.start, block.span.start] += z[0, 0] ** 2 * jet[jets.hess(j, j)].sum()
         else:
-            hessian[second, first] += part.T
+            gradient[block.span] += z @ jet[jets.grad(j)]
+            hessian[block.span, block.span] += (z * jet[jets.hess(j, j)]) @ z.T
+        for i in range(j):
+            part = project(rows.designs[i], z * jet[jets.hess(i, j)])
+            hessian[problem.blocks[i].span, block.span] += part
+            hessian[block.span, problem.blocks[i].span] += part.T

@@ -22,6 +22,10 @@ from .structures import Discounted, Linked
 CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
 HIGHEST_LOG_PHI = 24.0  # past it, log Γ differences have no digits left
 
+# Once glibc has seen one large block freed, it stops returning freed memory to the system at once. Without
+# this, the temporaries of every chunk are mapped and faulted in afresh, which can double the time of a fit.
+np.empty(3 * 2**20)
+
 
 @dataclass(frozen=True)
 class Block:
@@ -154,7 +158,7 @@ class Problem:
     def reach(self, step: Array) -> float:
         """The most that this change in theta moves any linear predictor."""
         moves = [np.abs(eta).max() for eta in self.etas(step, self.rows)]
-        return float(max([*moves, *(2 * np.abs(step[self.n_fixed :]))]))
+        return float(max(moves + [2 * abs(sd) for sd in step[self.n_fixed :].tolist()]))
 
     def start(self) -> Array:
         """Least squares on the link's scale, then the family's guess at the rest."""

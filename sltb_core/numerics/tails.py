@@ -19,6 +19,7 @@ from .shapes import Shapes
 
 SLOWEST_RATIO = 0.25  # between successive terms of the series
 LEAST_RETAINED = 1e-3  # below this Z, the subtraction has lost three digits
+TINY = 3e-7  # margin x precision below which two terms of the series are enough
 _NEGLIGIBLE = -36.0  # log of a tail that cannot change Z
 
 
@@ -53,35 +54,50 @@ def log_tail(a: Array, b: Array, x: Array | float, derivatives: bool) -> Array:
     return jet.reshape(len(jet), *shape)
 
 
-def log_retained(shapes: Shapes, log_beta: Array, lower: float, upper: float) -> Array:
+def log_retained(shapes: Shapes, log_beta: Array, lower: float, upper: float, tiny: float = TINY) -> Array:
     """log(B(a, b) Z): the kernel's integral from ``lower`` to 1 - ``upper``, as a jet like ``log_beta``."""
-    derivatives = len(log_beta) > 1
-    a, b, whole = shapes.a.ravel(), shapes.b.ravel(), log_beta.reshape(len(log_beta), -1)
-    phi = a + b
-    kept, hard = np.zeros(whole.shape), np.zeros(a.size, dtype=bool)
-    kept[0] = 1
-    for near, far, margin, flip in ((a, b, lower, False), (b, a, upper, True)):
-        # A bound on the log of the tail's share; it leaves out 1/a only where that is below 1.
-        matters = (near * math.log(margin) - whole[0] > _NEGLIGIBLE) | (near < 1)
-        rows = np.flatnonzero(matters)
-        if not rows.size:
-            continue
-        ratio = np.maximum(phi[rows] / (near[rows] + 1), 1) * margin
-        if (worst := ratio.max()) > SLOWEST_RATIO:
-            slow = ratio > SLOWEST_RATIO
-            hard[rows[slow]] = True
-            rows, worst = rows[~slow], ratio[~slow].max(initial=0)
-        tail = _series(near[rows], far[rows], margin, worst, derivatives)
-        share = jets.exp((jets.swapped(tail) if flip else tail) - whole.take(rows, axis=1))
-        for slot, part in zip(kept, share, strict=True):
-            slot[rows] -= part
-    hard |= kept[0] < LEAST_RETAINED
-    kept[0, hard] = 1
-    jet = jets.log(kept)
-    jet += whole
+    both, whole, margins = shapes.both.reshape(2, -1), log_beta.reshape(len(log_beta), -1), np.array([[lower], [upper]])
+    is_tiny = max(lower, upper) * (1 + shapes.phi.max(initial=0)) < tiny
+    jet, hard = (_less_first_terms if is_tiny else _less_series)(both, whole, margins)
     if hard.any():
-        jet[:, hard] = log_integral(a[hard], b[hard], logit(lower), -logit(upper), derivatives)
+        jet[:, hard] = log_integral(both[0, hard], both[1, hard], logit(lower), -logit(upper), len(jet) > 1)
     return jet.reshape(log_beta.shape)
+
+
+def _less_first_terms(both: Array, whole: Array, margins: Array) -> tuple[Array, Array]:
+    """The jet where each tail is margin^shape / shape, so depends on one shape only; and the rows that lose digits."""
+    inverse, log_margins = 1 / both, np.log(margins)
+    share = np.exp(np.maximum(both * log_margins - whole[0], -200)) * inverse
+    share *= 1 + margins * both * (1 - both[::-1]) / (1 + both)  # the second term, whose derivatives are negligible
+    kept = 1 - share[0] - share[1]
+    hard = ~(kept >= LEAST_RETAINED)
+    kept[hard] = 1
+    jet = np.empty(whole.shape)
+    jet[0] = whole[0] + np.log(kept)
+    if len(whole) > 1:
+        first, slope = whole[1:4:2], log_margins - inverse
+        jet[1:4:2] = new = (first - share * slope) / kept
+        jet[2::3] = (whole[2::3] + first * first - share * (slope * slope + inverse * inverse)) / kept - new * new
+        jet[4] = (whole[4] + first[0] * first[1]) / kept - new[0] * new[1]
+    return jet, hard
+
+
+def _less_series(both: Array, whole: Array, margins: Array) -> tuple[Array, Array]:
+    """The same from the whole series, with the rows for which it is too slow among the hard ones."""
+    ratio = np.maximum(both.sum(axis=0) / (both + 1), 1) * margins
+    # A bound on the log of the tail's share; it leaves out 1/a only where that is below 1.
+    matters = (both * np.log(margins) - whole[0] > _NEGLIGIBLE) | (both < 1)
+    hard = (matters & (ratio > SLOWEST_RATIO)).any(axis=0)
+    end, rows = np.nonzero(matters & ~hard)
+    worst, lower = ratio[end, rows].max(initial=0), np.searchsorted(end, 1)
+    tail = _series(both[end, rows], both[1 - end, rows], margins[end, 0], worst, len(whole) > 1)
+    tail[:, lower:] = jets.swapped(tail[:, lower:])
+    share = jets.exp(tail - whole.take(rows, axis=1))
+    kept = -np.array([np.bincount(rows, slot, hard.size) for slot in share], dtype=float)
+    kept[0] += 1
+    hard |= ~(kept[0] >= LEAST_RETAINED)
+    kept[0, hard] = 1
+    return jets.log(kept) + whole, hard
 
 
 def _series(a: Array, b: Array, x: Array | float, ratio: float, derivatives: bool) -> Array:
@@ -91,23 +107,14 @@ def _series(a: Array, b: Array, x: Array | float, ratio: float, derivatives: boo
     jet = np.zeros((6 if derivatives else 1, a.size))
     phi = a + b
     if derivatives and ratio > 1e-7:
-        total, term = np.zeros_like(jet), np.ones(a.size)
-        total[0] = 1
-        by_a = by_b = by_aa = by_bb = np.zeros(a.size)  # derivatives of the term's log
-        for n in range(terms):
-            up, down = 1 / (phi + n), 1 / (a + (n + 1))
-            term = term * x * down / up
-            by_a, by_b = by_a + (up - down), by_b + up
-            by_aa, by_bb = by_aa + (down * down - up * up), by_bb - up * up
-            slots = (1, by_a, by_aa + by_a * by_a, by_b, by_bb + by_a * by_b, by_bb + by_b * by_b)
-            for slot, factor in zip(total, slots, strict=True):
-                slot += term * factor
-        jet = jets.log(total)
+        jet = jets.log(_sum_jet(a, phi, x, terms))
     else:
         term = rest = phi * x / (a + 1)
         for n in range(1, terms):
             term = term * x * (phi + n) / (a + (n + 1))
             rest = rest + term
+            if term.max(initial=0) < 1e-16:
+                break
         jet[0] = np.log1p(rest)
     jet[0] += a * log_x + b * log_1mx - np.log(a)
     if derivatives:
@@ -116,3 +123,28 @@ def _series(a: Array, b: Array, x: Array | float, ratio: float, derivatives: boo
         jet[2] += inverse * inverse
         jet[3] += log_1mx
     return jet
+
+
+def _sum_jet(a: Array, phi: Array, x: Array | float, terms: int) -> Array:
+    """The series' sum, as a jet in (a, b). It is summed in (φ, a), where each term's log is a sum of two parts."""
+    term, (p, q, pp, qq), total = np.ones(a.size), np.zeros((4, a.size)), np.zeros((6, a.size))
+    value, by_phi, by_phi_phi, by_a, by_both, by_a_a = total
+    for n in range(terms):
+        rising, down = phi + n, 1 / (a + (n + 1))
+        up = 1 / rising
+        term *= rising * down * x
+        pp += 2 * p * up  # the second derivative of the product, over the product
+        p += up
+        q -= down
+        qq -= 2 * q * down
+        value += term
+        by_phi += (scaled := term * p)
+        by_both += scaled * q
+        by_a += term * q
+        by_phi_phi += term * pp
+        by_a_a += term * qq
+        if term.max(initial=0) < 1e-13:
+            break
+    return jets.stack(
+        1 + value, by_phi + by_a, by_phi_phi + 2 * by_both + by_a_a, by_phi, by_phi_phi + by_both, by_phi_phi
+    )

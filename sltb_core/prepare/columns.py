@@ -17,7 +17,7 @@ def locate(frame: pd.DataFrame, name: str) -> int:
         raise InputError(
             f"The data must be a pandas DataFrame, not {type(frame).__name__}. For a file, use read_table(path).frame."
         )
-    names = [str(column) for column in frame.columns]
+    names = [str(column) for column in frame.columns.tolist()]
     if names.count(name) == 1:
         return names.index(name)
     if name in names:
@@ -30,7 +30,7 @@ def locate(frame: pd.DataFrame, name: str) -> int:
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     position = locate(frame, name)
-    return frame[frame.columns[position]]
+    return frame[name] if name in frame.columns else frame.iloc[:, position]
 
 
 def is_numeric(series: pd.Series) -> bool:
@@ -42,7 +42,9 @@ def is_numeric(series: pd.Series) -> bool:
 def as_numbers(series: pd.Series) -> Array:
     """The column as floats, with NaN where a value is missing."""
     _refuse_dates(series)
-    if types.is_numeric_dtype(series.dtype):
+    if series.dtype == np.float64:
+        values = np.asarray(series.array)
+    elif types.is_numeric_dtype(series.dtype):
         values = series.to_numpy(dtype=float, na_value=np.nan)
     else:
         values = pd.to_numeric(series.astype(object), errors="coerce").to_numpy(dtype=float, na_value=np.nan)

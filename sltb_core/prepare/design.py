@@ -105,18 +105,18 @@ def factor_name(factor: Factor) -> str:
 
 
 def learn(
-    terms: tuple[Term, ...], frame: pd.DataFrame, coding: str, reference: Mapping[str, str]
+    terms: tuple[Term, ...], columns: Mapping[str, pd.Series], coding: str, reference: Mapping[str, str]
 ) -> tuple[Design, Array]:
     """The design of these terms on complete rows, and its matrix."""
     codings: dict[Factor, Numeric | Categorical] = {}
     values: dict[Factor, Array] = {}
     for factor in factors_of(terms):
-        series = column(frame, factor.column)
+        series = columns[factor.column]
         if factor.transforms == ("factor",) or not (factor.transforms or is_numeric(series)):
             codings[factor], values[factor] = _categorical(factor, series, reference.get(factor.column))
         else:
             codings[factor], values[factor] = _numeric(factor, series)
-    factors = list(codings)
+    factors, rows = list(codings), len(series)
     kinds = tuple(isinstance(codings[factor], Categorical) for factor in factors)
     scopes = _scopes(tuple(tuple(map(factors.index, term)) for term in terms), kinds)
     products = [
@@ -124,10 +124,10 @@ def learn(
         for term, term_scopes in zip(terms, scopes, strict=True)
         for scope in term_scopes
     ]
-    _refuse_size(sum(math.prod(map(len, options)) for _, options in products), len(frame))
+    _refuse_size(sum(math.prod(map(len, options)) for _, options in products), rows)
     pairs = [(parts[::-1], term) for term, options in products for parts in itertools.product(*options[::-1])]
     design = Design(codings, *zip(*pairs, strict=True), effect_coded=coding == "effect")  # type: ignore[misc]
-    return design, design.matrix(values, len(frame))
+    return design, design.matrix(values, rows)
 
 
 def _parts(factor: Factor, coding: Numeric | Categorical, reduced: bool) -> list[Part]:

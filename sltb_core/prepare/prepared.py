@@ -1,6 +1,6 @@
 """The rows that a model can use, as arrays, with a flag for every row that it cannot."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ from .outcome import unit_outcome
 @dataclass(frozen=True)
 class Prepared:
     frame: pd.DataFrame  # the rows used
+    columns: Mapping[str, pd.Series]  # those of its columns that the model uses
     positions: Array  # where they stand in the frame that was given
     y: Array  # on the 0-1 scale
     delay: Array | None
@@ -34,9 +35,13 @@ def columns_used(model: Model, further: Iterable[Term] = ()) -> list[str]:
     return list(dict.fromkeys(name for name in names if name is not None))
 
 
-def usable_rows(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> tuple[Array, list[Flag]]:
+def pick(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> dict[str, pd.Series]:
+    return {name: column(frame, name) for name in columns_used(model, further)}
+
+
+def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> tuple[Array, list[Flag]]:
     """Which rows have every value that the model needs, and a delay above 0."""
-    missing = {name: pd.isna(column(frame, name).array) for name in columns_used(model, further)}
+    missing = {name: series.array.isna() for name, series in columns.items()}
     if len(frame) > limits.ROWS:
         raise InputError(f"The data have {len(frame):,} rows, and the limit is {limits.ROWS:,}. Use a sample.")
     dropped, flags = np.logical_or.reduce(list(missing.values())), []
@@ -93,7 +98,8 @@ def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] 
 
 
 def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = ()) -> Prepared:
-    usable, flags = usable_rows(model, frame, further)
+    columns = pick(model, frame, further)
+    usable, flags = usable_rows(model, frame, columns)
     for name in model.reference or ():
         locate(frame, name)
     positions = np.flatnonzero(usable)
@@ -101,13 +107,14 @@ def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term
         reasons = " ".join(flag.message for flag in flags) or "Add more rows."
         raise InputError(f"Too few rows: {positions.size} of {len(frame):,} can be used. {reasons}")
     # A shallow copy is enough: pandas copies on write, so the caller's later edits cannot reach a fit.
-    used = frame.copy(deep=False) if usable.all() else frame.take(positions)
-    y, notes = unit_outcome(column(used, model.outcome), model.bounds, ends)
+    used = frame.copy(deep=False) if positions.size == len(frame) else frame.take(positions)
+    columns = columns if positions.size == len(frame) else pick(model, used, further)
+    y, notes = unit_outcome(columns[model.outcome], model.bounds, ends)
     delay = None if model.delay_column is None else delays(used, model.delay_column)
     group, ids = None, None
     if model.cluster is not None:
-        group, ids = as_levels(column(used, model.cluster))
+        group, ids = as_levels(columns[model.cluster])
         ids = ids.rename(model.cluster)
     if repeats := repeated_delays(model, used):
         notes.append(Flag("repeated_delays", "warning", repeats[0]))
-    return Prepared(used, positions, y, delay, group, ids, (*flags, *notes))
+    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes))

@@ -17,10 +17,17 @@ def recording_step(y: Array) -> tuple[float, bool]:
     if not inner.size:
         return 0.01, False
     few = np.unique(inner[:: max(1, inner.size // 40)])
-    for parts in _PARTS[_fits(few, _PARTS[:, None])]:
+    candidates = _PARTS[_fits(few[len(few) // 2 :][:1], _PARTS[:, None])]
+    for parts in candidates[_fits(few, candidates[:, None])]:
         if _fits(inner, parts):
             return 1 / int(parts), True
     return float(max(min(inner.min(), 1 - inner.max(), 1e-6), 1e-12)), False
+
+
+def suited_margin(y: Array) -> float | None:
+    """A quarter of the recording step: the middle of the half step that rounds to an end. None without a step."""
+    step, on_grid = recording_step(y)
+    return min(step / 4, 0.04) if on_grid else None
 
 
 def _fits(values: Array, parts: Array) -> Array:

@@ -103,3 +103,13 @@ def test_the_published_normalizer_has_no_draws(reading):
         family.rvs(0.5, 2)
     with pytest.raises(sltb.InputError, match="no posterior"):
         sltb.fit_mcmc(sltb.Linear("accuracy ~ iq"), reading, family, seed=1)
+
+
+@pytest.mark.parametrize("margin", [1e-12, 1e-9, 1e-8, 1e-3])
+def test_the_shortcut_misses_no_gap_that_would_be_flagged(margin):
+    family = sltb.SLTB.with_margins(margin)
+    logit, log_phi = (axis.ravel() for axis in np.meshgrid(np.linspace(-20, 20, 81), np.linspace(-3, 5, 161)))
+    exact = family.mean(special.expit(logit), np.exp(log_phi)) - special.expit(logit)
+    flagged = np.abs(exact) > 0.01
+    assert flagged.any()
+    assert_allclose(family.mean_gap([logit, log_phi])[flagged], exact[flagged], atol=1e-7)

@@ -197,4 +197,4 @@ def test_the_papers_alcohol_posterior(outside):
     table = fit.summary()
     assert_allclose(table.estimate[:-1], [-3.617, -0.269, 0.753, 1.024, -0.770, 0.068, 0.266, 3.603], atol=0.02)
     assert table.estimate["var_group"] == pytest.approx(0.535, abs=0.05)
-    assert round(fit.mse, 5) == 0.00117 and not fit.warnings
+    assert round(fit.mse, 5) == 0.00117 and codes(fit) == {"depends_on_margins"}

@@ -1,0 +1,32 @@
+"""What the benchmarks share: outside data, and Markdown output."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+import sltb_core as sltb
+
+WHERE = {
+    "AlcoholUse.csv": "data(AlcoholUse) in R's zoib package",
+    "BiRepeated.csv": "data(BiRepeated) in R's zoib package",
+    "dd_ip.csv": "data(dd_ip) in R's beezdiscounting package",
+}
+ALCOHOL = sltb.Linear("Percentage ~ Gender + factor(Grade) + scale(MedDays) + factor(Grade):Gender", group="County")
+
+
+class Missing(Exception):
+    """A peer or a data set is not on this machine."""
+
+
+def outside(name: str) -> pd.DataFrame:
+    path = Path(os.environ.get("SLTB_DATA", ".")) / name
+    if not path.exists():
+        raise Missing(f"needs {name}: save {WHERE[name]} as CSV, and set SLTB_DATA to its folder")
+    return sltb.read_table(path).frame
+
+
+def show(title: str, header: list[str], rows: list[list[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

@@ -1,0 +1,67 @@
+"""Whether SLTB's estimates hang on its margins, judged by one Newton step at margins that suit the data."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..estimate.mle import objective_for, thinned
+from ..estimate.newton import ascent
+from ..families import SLTB
+from ..flags import Flag
+from ..likelihood.marginal import Marginal
+from ..likelihood.plain import Point
+from ..likelihood.problem import Problem
+from ..prepare.step import suited_margin
+from ..wording import count
+from .solution import Solution
+
+NOTE, WARNING = 0.5, 1.4  # standard errors after one step; a full refit usually moves half as far again
+
+
+class _Rough(SLTB):
+    """Takes two terms of each tail's series at wider margins too, which is enough to judge a step by."""
+
+    tiny = 0.1
+
+
+def margin_flags(solution: Solution) -> Iterator[Flag]:
+    problem, estimate, y, family = solution.problem, solution.estimate, solution.data.y, solution.problem.family
+    if not isinstance(family, SLTB) or not family.is_density or problem.separate or solution.has_run_off:
+        return
+    ends = int(((y == 0) | (y == 1)).sum())
+    if not ends or ends == y.size or not estimate.converged:
+        return
+    # With no recording step, an end is as far out as half the way to the nearest other value.
+    suited = suited_margin(y) or max(min(float(np.minimum(y, 1 - y)[(y > 0) & (y < 1)].min()) / 2, 0.0025), 1e-12)
+    if min(family.l, family.upper_margin) > suited / 10:
+        return
+    sample, wider = thinned(problem), _Rough.with_margins(suited)
+    point = _evaluate(solution, replace(sample, family=wider, observed=wider.observe(sample.y)))
+    if not point.is_finite:
+        return
+    if sample is problem and estimate.chains is None and not estimate.lost.size:
+        own = Point(0.0, np.zeros(problem.size), -np.linalg.inv(estimate.covariance + 1e-14 * np.eye(problem.size)))
+    else:
+        own = _evaluate(solution, sample)
+    # The curvature at the new margins alone overshoots, and that at the old ones falls short.
+    step = ascent(point.gradient - own.gradient, (point.hessian + own.hessian) / 2, 2.0)
+    jacobian = problem.report_jacobian(estimate.theta)[problem.blocks[0].span]
+    shifts = np.abs(jacobian @ step) / np.sqrt(((jacobian @ estimate.covariance) * jacobian).sum(axis=1))
+    if (worst := float(shifts.max())) > NOTE:
+        terms = tuple(term for term, shift in zip(problem.terms, shifts, strict=False) if shift > NOTE)
+        size = "more than" if worst > WARNING else "a good part of"
+        message = (
+            f"The estimates depend on s and l. SLTB scores the {count(ends, 'value')} at an end as lying about "
+            f"{family.l:.0e} from it, far closer than the data can show. Margins of {suited:.3g} would move the estimates "
+            f"by {size} a standard error, which the intervals do not allow for. Try those margins or the rounded "
+            "beta, and compare."
+        )
+        yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms)
+
+
+def _evaluate(solution: Solution, problem: Problem) -> Point:
+    objective, estimate = objective_for(problem), solution.estimate
+    if isinstance(objective, Marginal) and estimate.effects is not None and estimate.chains is None:
+        objective.place(estimate.effects.mean, estimate.effects.cov, estimate.theta)
+    return objective(estimate.theta, True)
