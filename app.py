@@ -1,0 +1,37 @@
+"""Home. Start the dashboard with ``sltb app``, or ``streamlit run app.py``."""
+
+import streamlit as st
+
+from sltb_core.export.prose import CITATION
+from sltb_core.samples import SAMPLES
+from sltb_ui.page import go_to, onward, page
+from sltb_ui.widgets import answer, section
+
+with page("Home") as session:
+    answer(
+        "Beta regression is the standard model for proportions, but it cannot take an exact 0 or 1. The "
+        "scale-location-truncated beta (SLTB) can. Fit it here with no code, and find out whether to trust the answer."
+    )
+    with st.container(horizontal=True):
+        for name, label in (("Data", "Start with your own file"), ("Tune", "See how the idea works")):
+            with st.container(width="content"):
+                onward(name, label)
+
+    section("Or open an example, already fitted")
+    cells = [*st.columns(3), *st.columns(3)]
+    for cell, (name, sample) in zip(cells, SAMPLES.items(), strict=True):
+        with cell.container(border=True, height="stretch"):
+            st.markdown(f":gray[{sample.kind}]  \n**{sample.title}**  \n{sample.about}")
+            st.space("stretch")
+            if st.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
+                session.use_sample(sample)
+                session.result = None
+                go_to("Fit")
+
+    section("Before you publish")
+    st.markdown(
+        "SLTB treats an exact 0 or 1 as a value a hair's breadth from the end, so those rows weigh heavily. With "
+        "many of them its intervals can be badly wrong. Every fit is checked for that, and **Compare** shows whether "
+        "your conclusion survives other settings and four rival models."
+    )
+    st.caption(f"The method: {CITATION}")

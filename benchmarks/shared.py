@@ -1,6 +1,7 @@
 """What the benchmarks share: outside data, and Markdown output."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -28,5 +29,6 @@ def outside(name: str) -> pd.DataFrame:
 
 def show(title: str, header: list[str], rows: list[list[object]]) -> None:
     print(f"\n### {title}\n")
-    for row in [header, ["---"] * len(header), *rows]:
+    lines: list[Sequence[object]] = [header, ["---"] * len(header), *rows]
+    for row in lines:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)

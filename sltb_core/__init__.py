@@ -1,5 +1,10 @@
-"""Regression for proportions with exact 0s and 1s. ``docs/python.md`` is the guide."""
+"""Regression for proportions with exact 0s and 1s. ``docs/python.md`` is the guide.
 
+The public interface is what ``__all__`` names, and the two modules ``figures`` and ``export``.
+"""
+
+from . import export, figures
+from .analysis import Analysis
 from .comparison.families import beside, compare_families
 from .comparison.heldout import cross_validate
 from .comparison.margins import sensitivity
@@ -9,8 +14,46 @@ from .effects.averages import adjusted_means, contrasts, discount_rates, margina
 from .effects.predictions import prediction_curve, predictions
 from .effects.term_tests import term_tests
 from .errors import InputError
+from .export.report import html_report
 from .families import SLTB, XBX, ZOIB, Beta, Normal, OrderedBeta, RoundedBeta
 from .fit.fitting import fit_mcmc, fit_mle
 from .models import Discounting, Linear
 from .read.reader import read_table
 from .simulate.study import Study, run_study
+from .version import __version__ as __version__
+
+__all__ = [
+    "SLTB",
+    "XBX",
+    "ZOIB",
+    "Analysis",
+    "Beta",
+    "Discounting",
+    "InputError",
+    "Linear",
+    "Normal",
+    "OrderedBeta",
+    "RoundedBeta",
+    "Study",
+    "adjusted_means",
+    "beside",
+    "compare",
+    "compare_families",
+    "contrasts",
+    "cross_validate",
+    "discount_rates",
+    "export",
+    "figures",
+    "fit_mcmc",
+    "fit_mle",
+    "html_report",
+    "marginal_effects",
+    "prediction_curve",
+    "predictions",
+    "predictive_check",
+    "rate_ratios",
+    "read_table",
+    "run_study",
+    "sensitivity",
+    "term_tests",
+]

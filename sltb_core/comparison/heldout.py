@@ -25,7 +25,7 @@ _DRAWS = 100
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """``table`` gives each family's MSE and CRPS (0-1 scale, lower is better), and its gap to the lowest, with an se."""
+    """``table`` gives each family's MSE and CRPS on the 0-1 scale, and its gap to the lowest, with an se."""
 
     table: pd.DataFrame
     folds: int

@@ -26,7 +26,7 @@ def mean_terms(fit: Fit, slopes_only: bool = False) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """``table`` has a row for each margin and term; ``chosen`` marks the user's own s and l, and ``sound`` a finite fit."""
+    """A row of ``table`` is a margin and a term. ``chosen`` marks the user's s and l; ``sound``, a finite fit."""
 
     table: pd.DataFrame
     suited: float | None

@@ -1,6 +1,7 @@
 """Do data simulated from the fit look like the data?"""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -52,20 +53,19 @@ def predictive_check(
     require_seed(seed)
     require_count("The number of replications", replications, 20, 10_000)
     solution, y = fit.solution, fit.solution.data.y
-    shares, offsets = np.zeros(replications * (BINS + 2)), np.arange(replications)[:, None] * (BINS + 2)
+    shares, offsets = np.zeros((replications, BINS + 2)), np.arange(replications)[:, None] * (BINS + 2)
     step, on_grid = recording_step(y)
     for i, (index, rows) in enumerate(solution.problem.rows.chunks()):
         (progress or silent)((index.start or 0) / y.size, "Simulating data from the fit")
         draws = as_recorded(simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i), y)
-        shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size) / y.size
-    shares = shares.reshape(replications, -1)
+        shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size).reshape(shares.shape) / y.size
     observed, edges = (
         np.bincount(bin_of(y), minlength=BINS + 2) / y.size,
         solution.own_units(np.linspace(0, 1, BINS + 1)),
     )
     labels = [
         f"exactly {edges[0]:g}",
-        *(f"{a:g} to {b:g}" for a, b in zip(edges, edges[1:], strict=False)),
+        *(f"{a:g} to {b:g}" for a, b in pairwise(edges)),
         f"exactly {edges[-1]:g}",
     ]
     lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)

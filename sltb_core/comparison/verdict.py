@@ -117,7 +117,7 @@ def compare(
     progress: Progress | None = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Run ``sensitivity``, ``compare_families``, ``cross_validate`` and ``predictive_check``; read ``.verdict`` first."""
+    """Run ``sensitivity``, ``compare_families``, ``cross_validate`` and ``predictive_check``."""
     families = rivals(fit, chosen) if families is None else list(families)
     sweep = sensitivity(fit, chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
     side = compare_families(fit, families, progress=share_of(progress, 0.25, 0.4), workers=workers)

@@ -67,6 +67,8 @@ def population_choice(fit: Fit, groups: str) -> str:
 
 def scale_words(solution: Solution, groups: str, difference: bool = False) -> str:
     low, high = solution.model.bounds
-    unit = {(0, 100): "percentage points" if difference else "percent", (0, 1): "proportion (0-1)"}.get((low, high))
+    unit = {(0.0, 100.0): "percentage points" if difference else "percent", (0.0, 1.0): "proportion (0-1)"}.get(
+        (low, high)
+    )
     of_mu = "" if solution.problem.family.is_density else " of μ, by the published normalizer"
     return f"{unit or f'outcome units ({low:g} to {high:g})'}{of_mu}{solution.group_note(groups)}"

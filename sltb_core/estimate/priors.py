@@ -74,7 +74,7 @@ class Prior:
         spread = _SLOPE_SD * np.eye(constant.size) + (sd - _SLOPE_SD) * np.outer(constant, constant)
         index = np.arange(block.span.start, block.span.stop)[free]
         self.mean[index] = (block.to_raw @ constant * mean)[free]
-        root = np.linalg.qr((block.to_raw @ spread)[free].T, mode="r").T
+        root = np.linalg.qr((block.to_raw @ spread)[free].T).R.T
         self.root[np.ix_(index, index)] = linalg.solve_triangular(root, np.eye(index.size), lower=True)
         subject = {"": "the mean's linear predictor", "log_k": "log k, with delays relative to their geometric mean"}
         text = f"{subject.get(block.name, block.name)}: N({mean:g}, {sd:g}²)"

@@ -67,14 +67,14 @@ class Profiler:
         longest = max(float(np.einsum("ij,ij->j", z, z).max()) for z in problem.rows.designs) ** 0.5
         if spread * longest < 0.5:
             return
-        for term in finite:
+        for term in finite.tolist():
             tangent = self.tangent(term)
             reach = problem.reach(tangent)
             for side in (1, -1) if reach > 0.5 else ():
                 # A quadratic log-likelihood has fallen by 4.5 after three standard errors.
                 fall = estimate.loglik - self.objective(estimate.theta + 3 * side * tangent, False).value
                 if (fall < 3.5 or reach > 2) and np.isinf(self.end(term, side, 0.95, precise=False)):
-                    yield int(term)
+                    yield term
                     break
 
     def _point(self, term: int, target: float, start: Array) -> tuple[Array, float, float]:

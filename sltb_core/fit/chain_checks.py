@@ -57,8 +57,8 @@ def _own_priors(solution: Solution) -> Iterator[Flag]:
     assert effects is not None and ids is not None
     if effects.lost.any():
         message = (
-            f"For {count(int(effects.lost.sum()), 'subject')} ({listing(ids[effects.lost])}) the likelihood has no finite "
-            "maximum, so the prior alone keeps their k finite and shapes the population figures. Use the "
+            f"For {count(int(effects.lost.sum()), 'subject')} ({listing(ids[effects.lost])}) the likelihood has no "
+            "finite maximum, so the prior alone keeps their k finite and shapes the population figures. Use the "
             "hierarchical model."
         )
         yield Flag("prior_driven", "warning", message, subjects=tuple(ids[effects.lost]))

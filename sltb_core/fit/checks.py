@@ -135,10 +135,10 @@ def _truncation(solution: Solution) -> Iterator[Flag]:
         threshold = GAP_WARNING if gap[worst] > GAP_WARNING else GAP_NOTE
         labels = solution.data.frame.index
         message = (
-            f"In {count(int((gap > threshold).sum()), 'row')} the truncation moves the exact mean more than {threshold} "
-            f"from μ (0-1 scale), and by {gap[worst]:.3f} in {row_name(labels[worst])}. There the fitted values and "
-            "coefficients describe μ, which is not the mean. Report effects on the outcome's scale, which use the "
-            "exact mean, or try the rounded beta."
+            f"In {count(int((gap > threshold).sum()), 'row')} the truncation moves the exact mean more than "
+            f"{threshold} from μ (0-1 scale), and by {gap[worst]:.3f} in {row_name(labels[worst])}. There the fitted "
+            "values and coefficients describe μ, which is not the mean. Report effects on the outcome's scale, which "
+            "use the exact mean, or try the rounded beta."
         )
         touched = tuple(labels[np.flatnonzero(gap > threshold)[:MOST_ROWS]])
         yield Flag("truncation_bites", "warning" if threshold == GAP_WARNING else "note", message, rows=touched)

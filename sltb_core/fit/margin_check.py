@@ -53,9 +53,9 @@ def margin_flags(solution: Solution) -> Iterator[Flag]:
         size = "more than" if worst > WARNING else "a good part of"
         message = (
             f"The estimates depend on s and l. SLTB scores the {count(ends, 'value')} at an end as lying about "
-            f"{family.l:.0e} from it, far closer than the data can show. Margins of {suited:.3g} would move the estimates "
-            f"by {size} a standard error, which the intervals do not allow for. Try those margins or the rounded "
-            "beta, and compare."
+            f"{family.l:.0e} from it, far closer than the data can show. Margins of {suited:.3g} would move the "
+            f"estimates by {size} a standard error, which the intervals do not allow for. Try those margins or the "
+            "rounded beta, and compare."
         )
         yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import InputError, quietly, require_choice, require_seed
+from ..errors import InputError, Progress, quietly, require_choice, require_seed, silent
 from ..estimate.priors import Choice
 from ..families import Family
 from ..flags import Flag
@@ -126,9 +126,9 @@ class Fit:
         return self._series(self.solution.own_units(self.solution.fitted), "fitted")
 
     @quietly
-    def summary(self, level: float = 0.95, *, profile: bool = False) -> pd.DataFrame:
+    def summary(self, level: float = 0.95, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
         """One row a term. ``profile`` replaces Wald intervals with profile-likelihood ones."""
-        return summarise(self.solution, level, profile)
+        return summarise(self.solution, level, profile, progress or silent)
 
     @quietly
     def residuals(self, kind: str = "response", *, seed: int = 0) -> pd.Series:

@@ -100,7 +100,9 @@ class Solution:
     def group_choice(self, groups: str | None, frame: pd.DataFrame) -> str:
         """By default, known groups if the frame names them, and otherwise a typical one."""
         if groups is None:
-            return "known" if self.model.grouping in map(str, getattr(frame, "columns", ())) else "typical"
+            return (
+                "known" if self.model.grouping in [str(name) for name in getattr(frame, "columns", ())] else "typical"
+            )
         require_choice("choice of groups", groups, GROUP_CHOICES)
         return groups if self.problem.random else "typical"
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, require_level
+from ..errors import InputError, Progress, require_level
 from ..estimate.mle import objective_for
 from ..estimate.profile import Profiler
 from ..likelihood.marginal import Marginal
@@ -14,7 +14,7 @@ from .solution import Solution
 from .uncertainty import critical, p_values
 
 
-def summarise(solution: Solution, level: float, profile: bool) -> pd.DataFrame:
+def summarise(solution: Solution, level: float, profile: bool, progress: Progress) -> pd.DataFrame:
     require_level(level)
     if profile and (solution.estimate.chains is not None or solution.problem.separate):
         raise InputError(
@@ -23,7 +23,7 @@ def summarise(solution: Solution, level: float, profile: bool) -> pd.DataFrame:
         )
     columns = _wald(solution, level) if solution.estimate.chains is None else _posterior(solution, level)
     if profile:
-        _profile(solution, level, columns["lower"], columns["upper"])
+        _profile(solution, level, columns["lower"], columns["upper"], progress)
     index = pd.Index(solution.problem.terms, dtype=object, name="term")
     return pd.DataFrame(np.array(list(columns.values())).T, index, _header(tuple(columns)).view(), copy=False)
 
@@ -60,11 +60,12 @@ def _posterior(solution: Solution, level: float) -> dict[str, Array]:
     return centre | {"median": median, "rhat": chains.rhat, "ess": chains.ess}
 
 
-def _profile(solution: Solution, level: float, lower: Array, upper: Array) -> None:
+def _profile(solution: Solution, level: float, lower: Array, upper: Array, progress: Progress) -> None:
     """Replace the Wald intervals of the terms that have a standard error."""
     objective = objective_for(solution.problem)
     if isinstance(objective, Marginal):
         objective.use_rule(solution.estimate.rule)
     profiler = Profiler(objective, solution.estimate)
     for term in np.flatnonzero(~solution.withheld & (profiler.se > 0)):
+        progress(term / lower.size, "Tracing the profile likelihood")
         lower[term], upper[term] = (profiler.end(int(term), side, level) for side in (-1, 1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class Grouped:
         starts = np.cumsum(sizes) - sizes
         each = index.size / max(1, round(index.size * copies / (1.5 * CACHE_CELLS)))
         edges = [*np.flatnonzero(np.diff(starts // each, prepend=-1)), groups.size]
-        for first, last in zip(edges, edges[1:], strict=False):
+        for first, last in pairwise(edges):
             taken = index[starts[first] : starts[last - 1] + sizes[last - 1]]
             rows = replace(self.rows.take(taken), group=np.repeat(np.arange(last - first), sizes[first:last]))
             yield Run(groups[first:last], rows, self.observed[:, taken], starts[first:last] - starts[first])

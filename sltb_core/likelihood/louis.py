@@ -30,7 +30,7 @@ class Nodes(NamedTuple):
 
 def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, gradient: Array, hessian: Array) -> Array:
     """Add a run's part to ``gradient`` and ``hessian``. Returns the slope of each group's mean z by theta."""
-    (z, weight, jet, share), fixed, group = nodes, problem.n_fixed, run.rows.group
+    (z, weight, jet, share), fixed, group = nodes, problem.n_fixed, np.asarray(run.rows.group)
     rate = share / np.where(theta[fixed:] == 0, 1, theta[fixed:])
     designs, centres = list(run.rows.designs), []
     for j, i in enumerate(problem.random):

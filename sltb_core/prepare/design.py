@@ -23,8 +23,18 @@ from ..numerics.jets import Array
 from ..wording import count, level_name, quote, quoted, row_name
 from .columns import as_levels, as_numbers, codes_for, column, is_numeric, refuse_stray_words
 
-_RESERVED = ("Intercept", "log_phi", "log_k", "log_c", "log_nu", "logit_zero", "logit_one", "cut_0", "cut_1")
-_RESERVED += ("var_group", "var_log_k", "var_log_c", "var_log_phi")
+_RESERVED: tuple[str, ...] = (
+    "Intercept",
+    "log_phi",
+    "log_k",
+    "log_c",
+    "log_nu",
+    "logit_zero",
+    "logit_one",
+    "cut_0",
+    "cut_1",
+)
+_RESERVED += ("var_group", "var_log_k", "var_log_c", "var_log_phi", "sd_group", "sd_log_k", "sd_log_c", "sd_log_phi")
 
 
 @dataclass(frozen=True)
@@ -126,7 +136,8 @@ def learn(
     ]
     _refuse_size(sum(math.prod(map(len, options)) for _, options in products), rows)
     pairs = [(parts[::-1], term) for term, options in products for parts in itertools.product(*options[::-1])]
-    design = Design(codings, *zip(*pairs, strict=True), effect_coded=coding == "effect")  # type: ignore[misc]
+    made, owners = zip(*pairs, strict=True)
+    design = Design(codings, made, owners, effect_coded=coding == "effect")
     return design, design.matrix(values, rows)
 
 

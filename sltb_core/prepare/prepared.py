@@ -91,9 +91,9 @@ def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] 
     subject, delay = (level_name(column(frame, name).iloc[first]) for name in (model.subject, model.delay))
     hint = f" Column {quoted(causes, 3)} tells them apart." if causes else ""
     return (
-        f"{count(int(again.sum()), 'row')} repeat a subject and a delay, such as subject {quote(subject)} at delay {delay} "
-        f"in {row_name(frame.index[first])}.{hint} If they are different conditions, make the condition a predictor of "
-        "log k or keep the rows of one. If they are repeated measurements, mark them as replicates."
+        f"{count(int(again.sum()), 'row')} repeat a subject and a delay, such as subject {quote(subject)} at delay "
+        f"{delay} in {row_name(frame.index[first])}.{hint} If they are different conditions, make the condition a "
+        "predictor of log k or keep the rows of one. If they are repeated measurements, mark them as replicates."
     ), causes
 
 

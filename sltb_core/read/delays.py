@@ -1,8 +1,10 @@
 """Delays written with units, in cells or in a wide file's headers."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
+from ..errors import InputError
+from ..wording import quoted
 from .numbers import parse_number
 
 DAYS = {
@@ -48,6 +50,25 @@ def delays_from_headers(headers: Iterable[str]) -> dict[str, float]:
     """The delay of each header that states one. With any unit among them, all are in days."""
     parsed = {header: delay for header in headers if (delay := parse_delay(str(header)))}
     return {header: amount * DAYS[unit or "days"] for header, (amount, unit) in parsed.items()}
+
+
+def typed_delays(texts: Mapping[str, str]) -> dict[str, float]:
+    """Each column's delay, from what the user typed for it."""
+    found = delays_from_headers(texts.values())
+    if lacking := [name for name, text in texts.items() if text not in found]:
+        raise InputError(f"Give a delay for {quoted(lacking)}: a number, or one with a unit, such as 6 months.")
+    return {name: found[text] for name, text in texts.items()}
+
+
+def likely_points(headers: Sequence[str]) -> list[str]:
+    """The columns of a wide file: those that state a delay, or else the first numbered series."""
+    if len(stated := delays_from_headers(headers)) > 2:
+        return list(stated)
+    series: dict[str, list[str]] = {}
+    for header in headers:
+        if match := re.fullmatch(r"(.*?)\d+", header):
+            series.setdefault(match[1], []).append(header)
+    return next((names for names in series.values() if len(names) > 3), [])
 
 
 def _amount(digits: str, unit: str | None) -> tuple[float, str | None] | None:

@@ -76,7 +76,7 @@ def _detect(text: str) -> str:
 
 
 def _grid(text: str, delimiter: str, strict: bool) -> Grid:
-    reader, parts, lengths, width = _rows(text, delimiter, strict), [], [], 1
+    reader, parts, lengths, width = _rows(text, delimiter, strict), list[pd.DataFrame](), list[int](), 1
     while rows := list(itertools.islice(reader, max(1, _CHUNK_CELLS // width) if parts else 50)):
         lengths += map(len, rows)
         width = max(width, *lengths[-len(rows) :])

@@ -1,13 +1,14 @@
 """What to tell the user about a table before any model is chosen."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
 
-from ..numerics.jets import Array
 from ..prepare.columns import is_numeric
-from ..wording import level_name, listing
+from ..prepare.outcome import outside, snapped, to_unit
+from ..wording import level_name, listing, quote
 
 
 def kind_of(series: pd.Series) -> str:
@@ -31,8 +32,9 @@ def describe_columns(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["column", "type", "missing", "different values", "values"])
 
 
-def suggest_bounds(values: Array) -> tuple[float, float]:
+def suggest_bounds(series: pd.Series) -> tuple[float, float]:
     """0 to 1, 0 to 100, or 0 to a round amount. Only the user knows the bounds, and must confirm them."""
+    values = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     values = values[np.isfinite(values)]
     top = float(np.quantile(values, 0.95)) if values.size else 1.0
     if top <= 1.5:
@@ -46,9 +48,34 @@ def suggest_bounds(values: Array) -> tuple[float, float]:
 def likely_outcome(frame: pd.DataFrame) -> str | None:
     """The numeric column that looks most like a proportion or a percentage."""
 
-    def promise(name: str) -> tuple[bool, bool, bool]:
+    def promise(name: str) -> tuple[bool, ...]:
         series = frame[name].dropna()
         varied = series.nunique() > 2 and series.min() >= 0 and not series.is_monotonic_increasing
-        return varied and series.max() <= 1, varied and series.max() == 100, varied and series.max() <= 100
+        named = name.lower() in ("value", "y", "outcome", "ip")
+        return named, varied and series.max() <= 1, varied and series.max() == 100, varied and series.max() <= 100
 
     return max((name for name in frame if is_numeric(frame[name])), key=promise, default=None)
+
+
+def likely_delay(frame: pd.DataFrame) -> str | None:
+    return _named(frame, r"delay", r"delay[\W_].*|.*[\W_]delays?|delays")
+
+
+def likely_subject(frame: pd.DataFrame) -> str | None:
+    return _named(frame, r"(subject|participant|subj|person|response)([\W_]?id)?", r"p?id|.*[\W_]id")
+
+
+def describe_ends(series: pd.Series, bounds: tuple[float, float]) -> str:
+    y = snapped(to_unit(series.dropna().to_numpy(dtype=float), bounds))
+    zeros, ones, beyond = int((y == 0).sum()), int((y == 1).sum()), int(outside(y).sum())
+    sentence = f"No value of {quote(series.name)} is exactly {bounds[0]:g} or {bounds[1]:g}"
+    if zeros + ones:
+        sentence = (
+            f"{quote(series.name)} is exactly {bounds[0]:g} in {zeros:,} of them, and exactly {bounds[1]:g} in "
+            f"{ones:,} ({(zeros + ones) / y.size:.0%} at an end)"
+        )
+    return sentence + (f"; {beyond:,} lie outside those bounds." if beyond else ".")
+
+
+def _named(frame: pd.DataFrame, *patterns: str) -> str | None:
+    return next((name for pattern in patterns for name in frame if re.fullmatch(pattern, name, re.IGNORECASE)), None)

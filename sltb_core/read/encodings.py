@@ -8,7 +8,7 @@ import charset_normalizer
 from ..errors import InputError
 from ..wording import quote
 
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
+CODE_PAGES: tuple[str, ...] = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950", "mac_roman")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -208,9 +208,9 @@ def _check_lengths(
     if beyond.any() or (short.any() and grid.delimiter == " "):
         first = int((beyond if beyond.any() else short).argmax())
         raise InputError(
-            f"Row {body[first]:,} of the file has {count(lengths[first], 'field')} where the header has {width}, so its "
-            "values cannot be matched to columns. A value may be absent, or hold the delimiter without quotation marks. "
-            "Correct that row, or choose another delimiter or header row."
+            f"Row {body[first]:,} of the file has {count(lengths[first], 'field')} where the header has {width}, so "
+            "its values cannot be matched to columns. A value may be absent, or hold the delimiter without quotation "
+            "marks. Correct that row, or choose another delimiter or header row."
         )
     if short[-1] and short.sum() == 1 and grid.ends_abruptly and body[-1] == grid.cells.index[-1]:
         raise InputError(

@@ -7,11 +7,11 @@ import zipfile
 
 import numpy as np
 import pandas as pd
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook
 
 from ..errors import InputError
 from ..wording import level_name, quote, quoted
-from .formats import damaged
+from .formats import damaged, identify
 from .grid import Grid, refuse_size
 
 
@@ -41,6 +41,15 @@ def read_sheet(data: bytes, name: str, sheet: str | None, notes: list[str]) -> t
     cells = {i: pd.array([_text(cell) for cell in cells], dtype="str") for i, cells in enumerate(columns)}
     numbers = {i: [float(c) if type(c) in (int, float) else np.nan for c in cells] for i, cells in enumerate(columns)}
     return Grid(pd.DataFrame(cells, index), pd.DataFrame(numbers, index)), chosen, names
+
+
+def sheet_names(data: bytes) -> tuple[str, ...]:
+    """The sheets of a file that could not be read as it stands; none if it is no workbook."""
+    try:
+        is_book = data.startswith((b"PK", b"\xd0\xcf")) and identify(data, "") == "spreadsheet"
+        return tuple(CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names) if is_book else ()
+    except (InputError, CalamineError):
+        return ()
 
 
 def _holds_table(book: CalamineWorkbook, name: str) -> bool:

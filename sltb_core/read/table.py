@@ -67,7 +67,8 @@ class Table:
         has_units = any(delay and delay[1] for delay in parsed)
         for i, delay in enumerate(parsed):
             where = (
-                f"Column {quote(name)} has {quote(level_name(found[i]))} in {row_name(series.index[(codes == i).argmax()])}"
+                f"Column {quote(name)} has {quote(level_name(found[i]))} in "
+                f"{row_name(series.index[(codes == i).argmax()])}"
                 if not (delay and delay[1])
                 else ""
             )

@@ -58,7 +58,8 @@ def _labelled(data: bytes, kind: str, types: Mapping[str, str], notes: list[str]
             notes.append(f"Column {quote(column)} shows its value labels. Set its type to number to use the codes.")
         elif named:
             notes.append(
-                f"Column {quote(column)} stays numeric, because only {count(len(named), 'value')} of it had a label, such as "
-                f"{level_name(named[0])} for {quote(labels[named[0]])}. If that means no answer, name it as a missing code."
+                f"Column {quote(column)} stays numeric, because only {count(len(named), 'value')} of it had a label, "
+                f"such as {level_name(named[0])} for {quote(labels[named[0]])}. If that means no answer, name it as a "
+                "missing code."
             )
     return frame

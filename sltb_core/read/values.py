@@ -83,8 +83,8 @@ class Column:
         first = int(words.argmax())
         self.notes.append(
             f"Column {quote(self.name)} holds numbers, but has text in {count(int(words.sum()), 'row')}, such as "
-            f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, name it as "
-            "a missing code, or set the column's type."
+            f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, name it "
+            "as a missing code, or set the column's type."
         )
         return pd.Series(np.where(words, self.text.to_numpy(dtype=object), values.astype(object)), dtype=object)
 
@@ -111,8 +111,8 @@ class Column:
         bare = ~percent & ~np.isnan(values) & (values != 0)
         if kind is None and (signs.nunique() > 1 or (percent.any() and bare.any())):
             self.notes.append(
-                f"Column {name} mixes {listing([*signs.unique(), 'plain numbers'][: max(2, signs.nunique())])}. Set its type to percent if "
-                "every value is a percentage, or to number to take plain values as they stand."
+                f"Column {name} mixes {listing([*signs.unique(), 'plain numbers'][: max(2, signs.nunique())])}. Set "
+                "its type to percent if every value is a percentage, or to number to take plain values as they stand."
             )
             doubtful[signs.index[signs != (signs.mode()[0] if signs.nunique() > 1 else "")]] = True
             return doubtful
@@ -153,8 +153,8 @@ class Column:
             else:
                 gone = gone | tokens
                 self.notes.append(
-                    f"In {quote(self.name)}, {found} counted as missing ({count(int(tokens.sum()), 'row')}). To keep that "
-                    "as a level, set the column's type to category."
+                    f"In {quote(self.name)}, {found} counted as missing ({count(int(tokens.sum()), 'row')}). To keep "
+                    "that as a level, set the column's type to category."
                 )
         return merged(self.name, self.raw.mask(gone), self.notes) if merge else self.raw.mask(gone)
 
@@ -187,7 +187,8 @@ def without_codes(name: str, values: Array, codes: Collection[str], notes: list[
         and np.abs(rest).max() < np.abs(values[odd]).min() / 1.2
     ):
         notes.append(
-            f"Column {quote(name)} has the value {values[odd][0]:g}, far from the rest. If it means no answer, name it as a missing code."
+            f"Column {quote(name)} has the value {values[odd][0]:g}, far from the rest. If it means no answer, name "
+            "it as a missing code."
         )
     return values
 
@@ -203,8 +204,9 @@ def choose_decimals(columns: list[Column], decimal: str | None, delimiter: str |
             options = {"."}
         if doubtful and len(options) != 1:
             raise InputError(
-                f"Column {quote(column.name)} has values such as {quote(doubtful)}, in which the mark could be a decimal "
-                "mark or a thousands separator, and the rest of the file does not settle it. Choose the decimal mark."
+                f"Column {quote(column.name)} has values such as {quote(doubtful)}, in which the mark could be a "
+                "decimal mark or a thousands separator, and the rest of the file does not settle it. Choose the "
+                "decimal mark."
             )
         marks.append(next(iter(options)) if len(options) == 1 else None)
     return marks, decimal or ("," if seen == {","} else ".")

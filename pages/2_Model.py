@@ -1,0 +1,36 @@
+import streamlit as st
+
+from sltb_core import SLTB
+from sltb_core.export.equation import equation
+from sltb_core.families import objection
+from sltb_core.likelihood.build import build
+from sltb_core.wording import count, quote
+from sltb_ui.modelling import model_controls, outside_controls
+from sltb_ui.page import onward, page
+from sltb_ui.widgets import answer, bullets, section, show_flags
+
+with page("Model") as session:
+    session.require_source()
+    lead = st.container()
+    model = model_controls(session)
+    if reason := objection(session.analysis.family, model):
+        session.update(family=session.analysis.margins)
+        st.toast(f"The family is now SLTB. {reason}", duration="long")
+    outside_controls(session, model)
+    section("The model")
+    st.latex(equation(model, session.analysis.family))
+    st.caption("μ is the mean and φ the precision: the larger it is, the closer values lie to the mean.")
+
+    table = session.ready()
+    problem, rows = session.remember("checked", (table, model), lambda: build(model, table.frame, SLTB()))
+    bullets(table.notes[len(session.shaped().notes) :])
+    show_flags(flag for flag in rows.flags if flag.code != "repeated_delays")
+    is_confirmed = session.confirmed == (model.outcome, model.bounds)
+    with lead:
+        ready = "It is ready to fit." if is_confirmed else "Confirm its bounds to go on."
+        answer(
+            f"This model explains {quote(model.outcome)} with {count(problem.size, 'parameter')}, from "
+            f"{count(rows.y.size, 'row')}. {ready}"
+        )
+    if is_confirmed:
+        onward("Fit", "Fit it")

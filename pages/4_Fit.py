@@ -1,0 +1,30 @@
+import streamlit as st
+
+from sltb_core.export.headlines import headline
+from sltb_ui import fit_views
+from sltb_ui.fitting import await_fit, fit_controls, mark_stale
+from sltb_ui.page import guarded, onward, page
+from sltb_ui.widgets import answer, show_flags
+
+with page("Fit") as session:
+    with guarded():
+        session.require_model()
+        fit_controls(session)
+    is_running = await_fit(session)
+    if (result := session.result) is not None:
+        fit = result.fit
+        mark_stale(session)
+        answer(session.remember("headline", result, lambda: headline(fit)))
+        fit_views.paper_note(session, result)
+        show_flags(fit.warnings)
+        if fit.warnings:
+            onward("Compare", "Find a sounder fit on Compare", "warning")
+        fit_views.pictures(result)
+        show_flags(flag for flag in fit.flags if flag.level == "note")
+        fit_views.estimates(session, result)
+        if fit.method == "mcmc":
+            fit_views.chains(result)
+        if fit.model.cluster is not None:
+            fit_views.groups(session, result)
+    elif session.analysis.method == "mcmc" and not is_running:
+        st.info("Press Fit to start the sampler. You can leave this page while it runs.")

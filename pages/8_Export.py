@@ -1,0 +1,32 @@
+from sltb_core import export
+from sltb_ui import export_views
+from sltb_ui.fitting import require_result
+from sltb_ui.loading import loading_messages, uploader
+from sltb_ui.page import guarded, page
+from sltb_ui.widgets import answer, section, work
+
+with page("Export") as session:
+    with guarded():
+        if (result := require_result(session)) is not None:
+            fit = result.fit
+            job = session.jobs.get("compare")
+            comparison = job.result() if job and job.succeeded() and job.result().fit is fit else None
+            included = "your comparison" if comparison else "no comparison, as none has been run on Compare"
+            answer(
+                "The report holds the whole analysis in one file that opens offline: methods, results, tables, "
+                f"figures, flags and {included}."
+            )
+            named = work(
+                session,
+                "tables",
+                (result, comparison),
+                lambda progress: export.tables(fit, comparison, progress=progress),
+            )
+            if named is not None:
+                export_views.downloads(result, comparison, named)
+                export_views.words(result, named)
+                export_views.figure_saver(session, result, comparison)
+            export_views.repeat(result)
+    section("Reopen a saved analysis")
+    uploader(session, "A .sltb file", saved_only=True)
+    loading_messages(session)

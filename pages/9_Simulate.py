@@ -1,0 +1,51 @@
+from functools import partial
+
+import streamlit as st
+
+import sltb_core as sltb
+from sltb_core.export.headlines import study_headline
+from sltb_ui.page import onward, page
+from sltb_ui.study_form import study_form
+from sltb_ui.widgets import answer, kept_chart, section, show_table, work
+
+with page("Simulate") as session:
+    lead = st.container()
+    study = study_form(session)
+    with lead:
+        if study is None:
+            answer(
+                "Draw many data sets from a known truth, fit each family to each, and count how often it is right. "
+                "The settings start at the paper's own study."
+            )
+        elif (
+            found := work(session, "study", study, lambda progress: sltb.run_study(study, progress=progress))
+        ) is not None:
+            answer(study_headline(found))
+            kept_chart("Coverage and bias", found, partial(sltb.figures.study_coverage, found))
+            section(
+                "Accuracy and time",
+                "MSE is in-sample, as in the paper. A fit fails if it is refused or has no finite maximum. ± is one "
+                "Monte Carlo error.",
+            )
+            show_table(found.summary())
+            section(
+                "Bias and coverage",
+                "Coefficients mean different things in XBX, ZOIB and the ordered beta. The average effect means the "
+                "same in all, so it is the fair test.",
+            )
+            show_table(found.terms())
+            both = {
+                "Summary": found.summary(),
+                "Terms": found.terms(),
+                "Fits": found.fits,
+                "Estimates": found.estimates,
+            }
+            st.download_button(
+                "Results (Excel)",
+                partial(sltb.export.to_excel, both),
+                "study.xlsx",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+            section("Settings")
+    onward("Data", "Next: try it on your own data", "end")

@@ -1,0 +1,126 @@
+"""``Analysis``: every choice from a file to a fit, as one frozen record with no data in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import pandas as pd
+
+from .errors import InputError, Progress, require_choice
+from .estimate.priors import Choice
+from .families import SLTB, Family, family_from_dict
+from .fit.fitting import fit_mcmc, fit_mle
+from .fit.result import Fit
+from .models import Model
+from .prepare.columns import column, is_numeric
+from .read.reader import Source, read_table
+from .read.table import Table
+
+Step = tuple[str, tuple[Any, ...], dict[str, Any]]
+"""A method of ``Table``, with its arguments and keywords."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """``reading`` holds keywords of ``read_table``, and ``wide`` those of ``Table.to_long``.
+
+    ``keep`` maps columns to the levels to keep. ``outside`` is ``"refuse"``, ``"clip"`` or ``"drop"``.
+    ``margins`` are the s and l that apply whenever SLTB is fitted, even while ``family`` is another.
+    """
+
+    file_name: str = ""
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    wide: Mapping[str, Any] | None = None
+    keep: Mapping[str, list[str]] = field(default_factory=dict)
+    delay_unit: str | None = None
+    outside: str = "refuse"
+    model: Model | None = None
+    family: Family = field(default_factory=SLTB)
+    margins: SLTB = field(default_factory=SLTB)
+    method: str = "mle"
+    information: str = "observed"
+    seed: int = 1
+    priors: Choice = "weak"
+    max_steps: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, ("mle", "mcmc"))
+        require_choice("treatment of values outside the bounds", self.outside, ("refuse", "clip", "drop"))
+        if isinstance(self.family, SLTB):
+            object.__setattr__(self, "margins", SLTB(self.family.s, self.family.l))
+
+    def read(self, source: Source) -> Table:
+        return read_table(source, name=self.file_name or None, **self.reading)
+
+    def shape(self, table: Table) -> Table:
+        """The table in long form, with only the rows to keep."""
+        return _apply(table, self._shaping())
+
+    def unfiltered(self, table: Table) -> Table:
+        """The table in long form, with all its rows."""
+        return replace(self, keep={}).shape(table)
+
+    def read_new_rows(self, source: Source, name: str, fit: Fit) -> Table:
+        """Rows to predict for, read so that their levels and delays match those of the fit."""
+        settings: dict[str, Any] = {
+            option: self.reading[option] for option in ("missing", "merge_levels") if option in self.reading
+        }
+        table = read_table(source, name=name, **settings)
+        used = [title for title in fit.solution.data.columns if title in table.frame]
+        types = {title: "category" for title in used if not is_numeric(fit.frame[title])}
+        types |= {title: kind for title, kind in self.reading.get("types", {}).items() if title in used}
+        table = read_table(source, name=name, types=types, **settings)
+        return table.with_delays(fit.model.delay_column, self.delay_unit) if fit.model.delay_column else table
+
+    def ready(self, shaped: Table) -> Table:
+        """The shaped table, with delays as numbers and any values outside the bounds dealt with."""
+        return _apply(shaped, self._readying(shaped))
+
+    def steps(self, table: Table) -> list[Step]:
+        """All that ``shape`` and ``ready`` do to this table."""
+        return self._shaping() + self._readying(self.shape(table))
+
+    @property
+    def estimator_settings(self) -> dict[str, Any]:
+        if self.method == "mle":
+            return {} if self.information == "observed" else {"information": self.information}
+        return {"seed": self.seed, "priors": self.priors} | ({"max_steps": self.max_steps} if self.max_steps else {})
+
+    def fit(self, frame: pd.DataFrame, progress: Progress | None = None) -> Fit:
+        if self.model is None:
+            raise InputError("This analysis has no model yet. Choose an outcome and its predictors.")
+        estimator = fit_mle if self.method == "mle" else fit_mcmc
+        return estimator(self.model, frame, self.family, progress=progress, **self.estimator_settings)
+
+    def run(self, source: Source) -> Fit:
+        """Read, reshape and fit."""
+        return self.fit(self.ready(self.shape(self.read(source))).frame)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value.to_dict() if isinstance(value, Model | Family) else value for name, value in values.items()}
+
+    @classmethod
+    def from_dict(cls, record: Mapping[str, Any]) -> "Analysis":
+        settings = dict(record)
+        settings["model"] = settings["model"] and Model.from_dict(settings["model"])
+        settings |= {name: family_from_dict(settings[name]) for name in ("family", "margins")}
+        return cls(**settings)
+
+    def _shaping(self) -> list[Step]:
+        steps: list[Step] = [] if self.wide is None else [("to_long", (), dict(self.wide))]
+        return steps + [("keep", (name, list(levels)), {}) for name, levels in self.keep.items()]
+
+    def _readying(self, shaped: Table) -> list[Step]:
+        model, steps = self.model, list[Step]()
+        if model is not None and model.delay_column and not is_numeric(column(shaped.frame, model.delay_column)):
+            steps.append(("with_delays", (model.delay_column,), {"unit": self.delay_unit} if self.delay_unit else {}))
+        if model is not None and self.outside != "refuse":
+            steps.append(("within", (model.outcome, model.bounds, self.outside), {}))
+        return steps
+
+
+def _apply(table: Table, steps: list[Step]) -> Table:
+    for method, arguments, keywords in steps:
+        table = getattr(table, method)(*arguments, **keywords)
+    return table

@@ -1,0 +1,22 @@
+"""From a fit to a paper: words, tables, a report, a script and a saved analysis."""
+
+from .files import to_csv, to_csv_archive, to_excel, to_latex, to_markdown
+from .prose import methods, result_sentences
+from .results import fitted_rows, tables
+from .saved import open_analysis, save_analysis
+from .script import python_script
+
+__all__ = [
+    "fitted_rows",
+    "methods",
+    "open_analysis",
+    "python_script",
+    "result_sentences",
+    "save_analysis",
+    "tables",
+    "to_csv",
+    "to_csv_archive",
+    "to_excel",
+    "to_latex",
+    "to_markdown",
+]

@@ -1,0 +1,96 @@
+"""Tables for reading: plain headings and rounded numbers, the same in the app, the report, Markdown and LaTeX."""
+
+import numpy as np
+import pandas as pd
+
+from ..wording import level_name, number, p_value
+
+HEADINGS = {
+    "se": "SE",
+    "lower": "95% lower",
+    "upper": "95% upper",
+    "z": "z",
+    "t": "t",
+    "p": "p",
+    "p_holm": "p (Holm)",
+    "p_positive": "P(above 0)",
+    "rhat": "R-hat",
+    "ess": "ESS",
+    "chi2": "χ²",
+    "df": "df",
+    "n": "Rows",
+    "k": "k",
+    "c": "c",
+    "log_k": "log k",
+    "log_phi": "log φ",
+    "k_lower": "k, 95% lower",
+    "k_upper": "k, 95% upper",
+    "ed50": "ED50",
+    "ed50_lower": "ED50, 95% lower",
+    "ed50_upper": "ED50, 95% upper",
+    "auc": "AUC",
+    "jb_rises": "Rises over 20%",
+    "jb_no_decline": "Falls under 10%",
+    "new_lower": "New value, 95% lower",
+    "new_upper": "New value, 95% upper",
+    "mse": "MSE",
+    "mse_ends": "MSE at the ends",
+    "mse_gap": "MSE above lowest",
+    "mse_gap_se": "SE of that (MSE)",
+    "crps": "CRPS",
+    "crps_gap": "CRPS above lowest",
+    "crps_gap_se": "SE of that (CRPS)",
+    "mse_truth": "MSE from the true mean",
+}
+_SHARES = ("coverage", "failed", "warned")
+
+
+def heading(name: object) -> str:
+    text = str(name).replace("_", " ")
+    return HEADINGS.get(str(name), text[:1].upper() + text[1:])
+
+
+def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The table as text with its index as columns, and a note of its scale and of the fit's warnings."""
+    scale = f"Scale: {table['scale'].iloc[0]}." if "scale" in table and len(table) else ""
+    if "fit_warnings" in table and len(table):
+        scale = f"{scale} The fit has a warning: {table['fit_warnings'].iloc[0]}.".strip()
+    names = [name for name in table.index.names if name is not None]
+    labels = [
+        [level_name(value) for value in table.index.get_level_values(table.index.names.index(name))] for name in names
+    ]
+    titles = [
+        heading(name) if name in ("term", "family", "contrast", "values", "figure", "subjects") else str(name)
+        for name in names
+    ]
+    for name, values in table.items():
+        is_blank = values.dtype.kind in "OT" and (values == "").all()
+        if name in ("scale", "fit_warnings") or str(name).endswith("_mc") or is_blank:
+            continue
+        cells = [_cell(str(name), value) for value in values]
+        if f"{name}_mc" in table:
+            cells = [
+                f"{cell} ± {_cell(str(name), error, 2)}" for cell, error in zip(cells, table[f"{name}_mc"], strict=True)
+            ]
+        labels.append(cells)
+        titles.append(heading(name))
+    titles = [title + " " * titles[:i].count(title) for i, title in enumerate(titles)]
+    return pd.DataFrame(dict(zip(titles, labels, strict=True))), scale
+
+
+def _cell(name: str, value: object, digits: int = 4) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float | np.number):
+        return "–" if value is None else str(value)
+    value = float(value)
+    if name in ("p", "p_holm", "p_positive"):
+        return p_value(value)
+    if np.isfinite(value):
+        if name in _SHARES:
+            return f"{value:.1%}"
+        if name in ("ess", "n", "df") or (name == "value" and value.is_integer()):
+            return f"{value:,.0f}"
+        if name in ("z", "t", "chi2", "rhat"):
+            return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")
+    return number(value, 2 if name == "seconds" else 6 if name == "value" and abs(value) > 10 else digits)

@@ -1,0 +1,61 @@
+"""The figures of a fit by name, and a page that saves one as SVG or PNG."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from .. import figures
+from ..comparison.heldout import HeldOut
+from ..comparison.verdict import Comparison
+from ..fit.result import Fit
+
+
+def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callable[[], go.Figure]]:
+    """Each figure is drawn when its function is called."""
+    found: dict[str, Callable[[], go.Figure]] = {
+        "The outcome": partial(figures.outcome_histogram, fit.observed, fit.model.bounds),
+        "Coefficients": partial(figures.forest, fit),
+        "The fit over the data": partial(figures.fitted_curve, fit),
+        "Residuals against fitted values": partial(figures.residuals_against_fitted, fit),
+    }
+    if fit.family.is_density:
+        found["Quantile residuals"] = partial(figures.quantile_plot, fit)
+    if fit.model.grouping is not None:
+        found["Groups"] = partial(figures.group_forest, fit)
+    if fit.method == "mcmc":
+        found |= {
+            "Traces": partial(figures.traces, fit),
+            "Posterior densities": partial(figures.posterior_densities, fit),
+        }
+    if comparison is not None:
+        found["Sensitivity to margins"] = partial(figures.sensitivity_paths, comparison.sensitivity)
+        if comparison.side_by_side.fits:
+            found["Residuals by family"] = partial(figures.residual_panels, list(comparison.side_by_side.fits.values()))
+        if isinstance(comparison.held_out, HeldOut):
+            found["Held-out accuracy"] = partial(figures.held_out_scores, comparison.held_out)
+        if comparison.checks:
+            found["Predictive check"] = partial(figures.predictive_shares, comparison.checks)
+    return found
+
+
+def plotly_script() -> str:
+    return f"<script>{get_plotlyjs()}</script>"
+
+
+def embedded(figure: go.Figure, name: str, width: int | None = None) -> str:
+    """A figure on white, with buttons that save it. The page must hold ``plotly_script()``; ``name`` is an id."""
+    figure.update_layout(
+        width=width, paper_bgcolor="white", plot_bgcolor="white", font={"family": "Arial, sans-serif", "color": "#222"}
+    )
+    data = json.dumps(json.loads(figure.to_json())).replace("<", "\\u003c")
+    buttons = "".join(
+        f"<button onclick=\"Plotly.downloadImage('{name}', {{format: '{kind}', scale: {scale}, filename: '{name}', "
+        f'width: {width or 900}, height: {figure.layout.height}}})">Save as {kind.upper()}</button> '
+        for kind, scale in (("svg", 1), ("png", 3))
+    )
+    config = json.dumps({"displayModeBar": False, "responsive": width is None})
+    script = f'Plotly.newPlot("{name}", {{...{data}, config: {config}}})'
+    return f'<div id="{name}"></div><p class="save">{buttons}</p><script>{script}</script>'

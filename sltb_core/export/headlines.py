@@ -1,0 +1,78 @@
+"""The one plain sentence that each page, and the report, opens with."""
+
+import numpy as np
+import pandas as pd
+
+from ..comparison.families import Pair
+from ..comparison.margins import mean_terms
+from ..fit.result import Fit
+from ..simulate.study import EFFECT, StudyResult
+from ..wording import count, listing, number, quote, quoted
+
+
+def headline(fit: Fit) -> str:
+    """The answer, in a sentence."""
+    table, slopes = fit.summary(), mean_terms(fit, slopes_only=True)
+    if not fit.is_finite:
+        return "This fit found no finite answer, so its estimates should not be reported."
+    subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome)
+    rises, falls = ([term for term in slopes if clear[term]] for clear in (table.lower > 0, table.upper < 0))
+    if rises or falls:
+        found = [
+            f"{words} for {quoted(terms, 3)}" for words, terms in (("positive", rises), ("negative", falls)) if terms
+        ]
+        rest = len(slopes) - len(rises) - len(falls)
+        sentence = f"the effect on {subject} is clearly {', and '.join(found)}" + (
+            f"; for {count(rest, 'other term')} it is unclear" if rest else ""
+        )
+    elif slopes:
+        sentence = f"no predictor has a clear effect on {subject}"
+    elif fit.model.delay_column:
+        k = np.exp(table.iloc[0][["estimate", "lower", "upper"]])
+        sentence = (
+            f"k is {number(k.estimate)} for each unit of delay (95% interval {number(k.lower)} to {number(k.upper)})"
+        )
+    else:
+        sentence = f"the fitted value of {subject} averages {number(fit.fitted.mean())}"
+    return f"{'Read the warning first. Taken at face value, ' if fit.warnings else 'In this fit, '}{sentence}."
+
+
+def pair_headline(pair: Pair) -> str:
+    (first, second), wins = (pair.first, pair.second), pair.wins()
+    rows = f"the {first.n:,} rows between the ends" if pair.left_out else f"all {first.n:,} rows"
+    better, worse = sorted((first, second), key=lambda fit: fit.mse)
+    verdict = f"{better.family.name} fits more closely than {worse.family.name}"
+    if worse.mse < 1.02 * better.mse:
+        verdict = f"{first.family.name} and {second.family.name} fit about equally well"
+    return (
+        f"On {rows}, {verdict}: mean squared error {number(first.mse)} for {first.family.name} and "
+        f"{number(second.mse)} for {second.family.name}. {first.family.name} is closer in {count(wins[0], 'row')}, "
+        f"and {second.family.name} in {wins[1]:,}."
+    )
+
+
+def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
+    """The clearest of the marginal effects. That a delay lowers a value is no news, so it comes last."""
+    clarity = (effects.estimate / effects.se).abs().dropna()
+    if clarity.empty:
+        return "This fit has no finite answer, so these effects have no intervals and should not be reported."
+    term = clarity.where(clarity.index != fit.model.delay_column, 0).idxmax()
+    row, is_share = effects.loc[term], fit.model.bounds in ((0, 1), (0, 100))
+    size, lower, upper = (
+        number(row[name] * (100 if fit.model.bounds == (0, 1) else 1)) for name in ("estimate", "lower", "upper")
+    )
+    change = f"one more unit of {quote(term)}" if row.change == "per unit" else f"{quote(term)}, {row.change},"
+    return (
+        f"On average, {change} goes with a change in {quote(fit.model.outcome)} of "
+        f"{size}{' percentage points' * is_share} (95% interval {lower} to {upper})."
+    )
+
+
+def study_headline(result: StudyResult) -> str:
+    if result.estimates.empty:
+        return f"No family gave a finite fit to any of the {result.samples:,} samples."
+    rows = result.estimates[result.estimates.term != EFFECT]
+    coverage = rows.groupby("family", sort=False).coverage.mean()
+    shares = listing((f"{share:.0%} of the time for {label}" for label, share in coverage.items()), 10)
+    kept = f" (of {result.study.replications:,}; the rest had no 0 or 1)" * (result.samples < result.study.replications)
+    return f"Over {count(result.samples, 'sample')}{kept}, 95% intervals held the generator's coefficients {shares}."

@@ -1,0 +1,160 @@
+"""A fit in words: a methods paragraph, and results in APA style. All plain text."""
+
+import numpy as np
+import pandas as pd
+
+from ..comparison.margins import mean_terms
+from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
+from ..families import SLTB
+from ..fit.result import Fit
+from ..formula import write_terms
+from ..likelihood.curves import CURVES
+from ..models import Discounting, Linear
+from ..prepare.design import Categorical
+from ..version import __version__
+from ..wording import count, listing, number, p_value
+
+CITATION = (
+    "Kim, M., Kaplan, B. A., Koffarnus, M. N., & Franck, C. T. (2025). Scale-location-truncated beta regression: "
+    "Expanding beta regression to accommodate 0 and 1. arXiv:2509.13167."
+)
+_FAMILIES = {
+    "sltb": "the scale-location-truncated beta distribution (SLTB; Kim et al., 2025)",
+    "beta": "the beta distribution (Ferrari & Cribari-Neto, 2004)",
+    "rounded": "a beta distribution in which a value at a bound stands for the half recording step beside it",
+    "xbx": "the extended-support beta mixture (XBX; Kosmidis & Zeileis, arXiv:2409.07233)",
+    "zoib": "the zero-one-inflated beta distribution (Liu & Kong, 2015)",
+    "ordered": "the ordered beta distribution (Kubinec, 2023)",
+    "normal": "a normal distribution of constant variance",
+}
+
+
+def convergence(fit: Fit) -> str:
+    chains = fit.solution.estimate.chains
+    assert chains is not None
+    verdict = "The chains converged" if is_mixed(chains.rhat, chains.ess) else "The chains did not converge"
+    return (
+        f"{verdict}: the smallest effective sample size was {chains.ess.min():,.0f} (target {TARGET_ESS}) and the "
+        f"largest R-hat {chains.rhat.max():.3f} (target at most {TARGET_RHAT})."
+    )
+
+
+def prior_words(fit: Fit) -> tuple[str, ...]:
+    chains = fit.solution.estimate.chains
+    return () if chains is None else chains.priors
+
+
+def methods(fit: Fit) -> str:
+    model, family, y = fit.model, fit.family, fit.solution.data.y
+    low, high = model.bounds
+    used = f"{fit.n:,} observations" + (f" of {fit.rows_given:,}" if fit.n < fit.rows_given else "")
+    sentences = [
+        f"We modelled {model.outcome} ({used}; bounds {low:g} and {high:g}, with {(y == 0).sum():,} at the lower and "
+        f"{(y == 1).sum():,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
+    ]
+    if isinstance(family, SLTB):
+        sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")
+    elif family.label != family.name:
+        sentences.append(f"The family as fitted was {family.label}.")
+    sentences += [_structure(fit), _estimation(fit), f"The analysis used sltb-dashboard {__version__}."]
+    return " ".join([*sentences, *([caveat(fit)] if fit.warnings else [])])
+
+
+def caveat(fit: Fit) -> str:
+    findings = [flag.message.split(". ")[0].rstrip(".") for flag in fit.warnings]
+    return f"The fit carries {count(len(findings), 'warning')}, so its results are provisional. {'. '.join(findings)}."
+
+
+def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]:
+    """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
+    sentences = [caveat(fit)] if fit.warnings else []
+    table, provisional = fit.summary(), " (provisional: see the warning)" * bool(fit.warnings)
+    for term in mean_terms(fit, slopes_only=True) or mean_terms(fit):
+        row = table.loc[term]
+        if np.isnan(row.se) or not fit.is_finite:
+            sentences.append(f"The coefficient of {term} is not reported, because the fit has no finite answer for it.")
+            continue
+        direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
+        sentences.append(f"The coefficient of {term} was {direction}, {_statistics(fit, row)}{provisional}.")
+    for term, row in () if effects is None else effects.dropna(subset="se").iterrows():
+        sentences.append(
+            f"The average marginal effect of {term} ({row.change}) was {number(row.estimate)}, {_interval(fit, row)}, "
+            f"on this scale: {row.scale}{provisional}."
+        )
+    return sentences
+
+
+def _interval(fit: Fit, row: pd.Series) -> str:
+    return f"95% {'CI' if fit.method == 'mle' else 'CrI'} [{number(row.lower)}, {number(row.upper)}]"
+
+
+def _statistics(fit: Fit, row: pd.Series) -> str:
+    if fit.method == "mcmc":
+        return f"posterior M = {number(row.estimate)}, SD = {number(row.se)}, {_interval(fit, row)}"
+    dof, p = fit.solution.estimate.dof, p_value(row.p)
+    test = f"{'z' if np.isinf(dof) else f't({dof:g})'} = {row.z:.2f}".replace("-", "−")
+    return (
+        f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, p "
+        f"{p if p[0] in '<>' else f'= {p}'}"
+    )
+
+
+def _structure(fit: Fit) -> str:
+    model, problem = fit.model, fit.solution.problem
+    terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
+    codings = {factor.column: coding for block in problem.blocks for factor, coding in block.design.codings.items()}
+    references = [
+        f"{name} = {coding.levels[coding.reference]}"
+        for name, coding in codings.items()
+        if isinstance(coding, Categorical)
+    ]
+    coded = f" Categories had {model.coding} coding, with reference {listing(references, 20)}." if references else ""
+    if isinstance(model, Linear):
+        group = (
+            f", plus a normal random intercept for each of the {problem.n_groups:,} levels of {model.group}"
+            if model.group
+            else ""
+        )
+        precision = (
+            "was constant"
+            if model.precision_terms == ((),)
+            else f"depended, through a log link, on {write_terms(model.precision_terms)}"
+        )
+        return f"Through a {model.link} link, μ depended on {terms}{group}; the precision {precision}.{coded}"
+    assert isinstance(model, Discounting)
+    curve, own = CURVES[model.curve], "log k and log φ" if problem.precision in problem.random else "log k"
+    pooling = {
+        "pooled": f"All points were pooled and treated as independent, with log k depending on {terms}",
+        "per-subject": (
+            f"Each of the {problem.n_groups:,} subjects was fitted separately, and their log k were then regressed on "
+            f"{terms}"
+        ),
+        "hierarchical": (
+            f"Each of the {problem.n_groups:,} subjects had their own normally distributed {own}, with the mean of "
+            f"log k depending on {terms}"
+        ),
+    }
+    return (
+        f"The discounting curve was {curve.label}, μ = {curve.text}, with D = {model.delay}. "
+        f"{pooling[model.pooling]}.{coded}"
+    )
+
+
+def _estimation(fit: Fit) -> str:
+    problem, chains = fit.solution.problem, fit.solution.estimate.chains
+    if chains is None:
+        if problem.separate:
+            return "Each subject's estimates are maximum likelihood, and the population's intervals are t intervals."
+        integral = (
+            ", with the group effects integrated out by adaptive Gauss-Hermite quadrature" if problem.random else ""
+        )
+        return (
+            f"Estimation was by maximum likelihood{integral}; intervals are Wald intervals from the {fit.information} "
+            "information."
+        )
+    steps, walkers, _ = chains.theta.shape
+    return (
+        f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {walkers} walkers in {chains.runs} "
+        f"independent runs took {steps:,} steps after {chains.warm_up:,} of warm-up, with seed {fit.seed}. The priors "
+        f"were, for {'; for '.join(chains.priors)}. {convergence(fit)}"
+    )

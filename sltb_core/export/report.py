@@ -1,0 +1,109 @@
+"""One HTML file that holds the whole analysis and needs no network."""
+
+import datetime
+import platform
+from collections.abc import Iterable
+from html import escape
+from importlib import metadata
+from pathlib import Path
+
+import pandas as pd
+
+from ..comparison.verdict import Comparison
+from ..fit.result import Fit
+from ..likelihood.build import own_terms
+from ..prepare.prepared import pick
+from ..read.describe import describe_columns
+from ..version import __version__
+from . import prose
+from .display import readable
+from .gallery import embedded, gallery, plotly_script
+from .headlines import headline
+from .results import Tables, tables
+
+_MOST_ROWS = 300
+_LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "emcee", "arviz-stats", "plotly")
+_STYLE = Path(__file__).with_name("report.css")
+
+
+def html_report(
+    fit: Fit,
+    comparison: Comparison | None = None,
+    *,
+    source: str = "",
+    notes: Iterable[str] = (),
+    results: Tables | None = None,
+) -> str:
+    """The report as a string. ``source`` names the data, and ``notes`` say how they were read (``Table.notes``).
+
+    ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again.
+    """
+    named = dict(tables(fit, comparison) if results is None else results)
+    named.pop("Flags", None)
+    title = f"{fit.family.name} regression of {fit.model.outcome}"
+    used = pd.DataFrame(pick(fit.model, fit.frame, own_terms(fit.family)))
+    parts = [
+        f"<h1>{escape(title)}</h1>",
+        _p(
+            " · ".join(filter(None, [source, fit.family.label, fit.method.upper(), str(datetime.date.today())])),
+            "quiet",
+        ),
+        _p(headline(fit)),
+        *(
+            f'<p class="flag {flag.level}"><b>{flag.level.capitalize()} ({flag.code}).</b> {escape(flag.message)}</p>'
+            for flag in fit.flags
+        ),
+        *([] if fit.flags else [_p("No check raised a warning or a note.")]),
+        "<h2>Methods</h2>",
+        _p(prose.methods(fit)),
+        "<h2>Results</h2>",
+        *map(_p, prose.result_sentences(fit, named.get("Marginal effects"))),
+        *(["<h2>Does the conclusion hold?</h2>", _p(comparison.verdict)] if comparison else []),
+        "<h2>Data</h2>",
+        _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
+        _table(describe_columns(used).set_index("column").astype(str)),
+        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>",
+        "<h2>Tables</h2>",
+        *(f"<h3>{escape(name)}</h3>{_table(table)}" for name, table in named.items()),
+        "<h2>Figures</h2>",
+        *(
+            f"<figure><figcaption>Figure {i}. {name}</figcaption>{embedded(draw(), f'figure-{i}', 700)}</figure>"
+            for i, (name, draw) in enumerate(gallery(fit, comparison).items(), start=1)
+        ),
+        "<h2>Reference and software</h2>",
+        _p(prose.CITATION),
+        _p(
+            ", ".join(
+                [
+                    f"sltb-dashboard {__version__}",
+                    f"Python {platform.python_version()}",
+                    *(f"{name} {metadata.version(name)}" for name in _LIBRARIES),
+                ]
+            ),
+            "quiet",
+        ),
+    ]
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
+    body = "\n".join(parts)
+    head += f"<style>{_STYLE.read_text()}</style>{plotly_script()}"
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>'
+
+
+def _p(text: str, look: str = "") -> str:
+    return f'<p class="{look}">{escape(text)}</p>' if look else f"<p>{escape(text)}</p>"
+
+
+def _table(table: pd.DataFrame) -> str:
+    shown, note = readable(table[:_MOST_ROWS])
+    if len(table) > _MOST_ROWS:
+        note += f" The first {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
+    looks = [' class="wordy"' * (max(map(len, shown[title]), default=0) > 14) for title in shown]
+    header, *rows = (
+        "<tr>"
+        + "".join(f"<{tag}{look}>{escape(cell)}</{tag}>" for cell, look in zip(cells, looks, strict=True))
+        + "</tr>"
+        for tag, cells in [("th", shown.columns), *(("td", row) for row in shown.to_numpy())]
+    )
+    return f'<div class="scroll"><table><thead>{header}</thead><tbody>{"".join(rows)}</tbody></table></div>' + (
+        _p(note, "quiet") if note else ""
+    )

@@ -1,0 +1,100 @@
+"""Every table of a fit, by name."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..comparison.heldout import HeldOut
+from ..comparison.verdict import Comparison
+from ..effects.averages import MOST_CONTRASTED, adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
+from ..effects.predictors import categorical, levels_of
+from ..errors import InputError, Progress, silent
+from ..fit.result import Fit
+from ..parallel import share_of
+
+Tables = Mapping[str, pd.DataFrame]
+
+
+def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
+    """The summary, with its scale, and with its statistic called t where it is one."""
+    table = fit.summary(profile=profile, progress=progress).rename(
+        columns={} if np.isinf(fit.solution.estimate.dof) else {"z": "t"}
+    )
+    if variances := list(fit.solution.problem.terms[fit.solution.problem.n_fixed :]):
+        table = pd.concat([table, _as_sds(fit, table.loc[variances])])
+    link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
+    kind = "posterior mean and SD" if fit.method == "mcmc" else "profile intervals" if profile else "Wald intervals"
+    return table.assign(scale=f"{link} for the mean's terms, log for precision; {fit.family.label}; {kind}")
+
+
+def tables(
+    fit: Fit, comparison: Comparison | None = None, *, progress: Progress | None = None
+) -> dict[str, pd.DataFrame]:
+    """The results by name, in full precision. The flags come first, and the fit's tables repeat its warnings."""
+    found = {"Coefficients": coefficients(fit), "Fit statistics": fit.statistics().rename_axis("figure").to_frame()}
+    found["Marginal effects"] = marginal_effects(fit, progress=share_of(progress, 0, 0.5))
+    names = [name for name in categorical(fit) if len(levels_of(fit, name)) <= MOST_CONTRASTED]
+    for i, name in enumerate(names):
+        (progress or silent)(0.5 + 0.5 * i / len(names), "Comparing levels")
+        if fit.model.delay_column:
+            found |= {f"k by {name}": discount_rates(fit, name), f"Ratios of k by {name}": rate_ratios(fit, name)}
+        else:
+            found |= {f"Means by {name}": adjusted_means(fit, name), f"Contrasts of {name}": contrasts(fit, name)}
+    if fit.model.delay_column and not names:
+        found["k and ED50"] = discount_rates(fit)
+    if fit.model.cluster is not None:
+        found["Groups"] = fit.groups()
+    found = {name: with_warnings(table, fit) for name, table in found.items() if len(table)}
+    if comparison is not None:
+        found |= {"Sensitivity to margins": comparison.sensitivity.table, "Families": comparison.side_by_side.table()}
+        if comparison.side_by_side.fits:
+            found["Coefficients by family"] = comparison.side_by_side.coefficients()
+        if isinstance(comparison.held_out, HeldOut):
+            found["Held-out accuracy"] = comparison.held_out.table
+    flags = pd.DataFrame(
+        [(flag.level, flag.code, flag.message) for flag in fit.flags], columns=["level", "code", "message"]
+    )
+    return ({"Flags": flags} if fit.flags else {}) | found
+
+
+def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """``frame`` with fitted values and residuals beside each row, empty for the rows that the fit left out.
+
+    ``frame`` is the one that was fitted, or the one that it was filtered from. By default, the rows used.
+    """
+    frame, positions = (fit.frame, np.arange(fit.n)) if frame is None else (frame, fit.solution.data.positions)
+    if frame.index.is_unique:
+        positions = frame.index.get_indexer(fit.frame.index)
+    if (positions < 0).any() or not frame.index[positions[positions < len(frame)]].equals(fit.frame.index):
+        raise InputError(
+            "This frame does not hold the rows that were fitted. Give the frame that the fit was made from."
+        )
+    added = {"fitted": fit.fitted, "residual": fit.residuals()}
+    if fit.family.is_density:
+        added |= {"exact_mean": fit.predict(kind="mean"), "quantile_residual": fit.residuals("quantile")}
+    table = pd.DataFrame({name: values.to_numpy() for name, values in added.items()}, positions).reindex(
+        range(len(frame))
+    )
+    table = with_warnings(table, fit).set_index(frame.index)
+    table = pd.concat([frame, table.rename(columns={name: f"sltb_{name}" for name in frame})], axis=1)
+    if isinstance(frame.index, pd.MultiIndex) and frame.index.names == ["row", "column"]:
+        labels = [frame.index.get_level_values(0) + 1, frame.index.get_level_values(1)]
+        return table.set_index(pd.MultiIndex.from_arrays(labels, names=["data row", "data column"]))
+    return table.set_index((frame.index + 1).rename("data row")) if frame.index.dtype.kind == "i" else table
+
+
+def with_warnings(table: pd.DataFrame, fit: Fit) -> pd.DataFrame:
+    codes = ", ".join(dict.fromkeys(flag.code for flag in fit.warnings))
+    return table.assign(fit_warnings=codes) if codes else table
+
+
+def _as_sds(fit: Fit, variances: pd.DataFrame) -> pd.DataFrame:
+    """The variances' rows again, as standard deviations."""
+    sds = np.sqrt(variances.filter(["estimate", "lower", "upper", "median"]))
+    if fit.method == "mcmc":
+        draws = np.sqrt(fit.draws()[variances.index])
+        sds = sds.assign(estimate=draws.mean(), se=draws.std(), rhat=variances.rhat, ess=variances.ess)
+    else:
+        sds["se"] = variances.se / (2 * sds.estimate)
+    return sds.rename(index=lambda term: term.replace("var_", "sd_", 1))

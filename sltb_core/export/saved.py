@@ -1,0 +1,123 @@
+"""Saved analyses: a ZIP of ``analysis.json`` and, if wanted, the data file as it was uploaded.
+
+A change to what the JSON holds raises ``VERSION`` and adds a step to ``_MIGRATIONS``, so that every
+file ever saved still opens.
+"""
+
+import hashlib
+import inspect
+import io
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..analysis import Analysis
+from ..errors import InputError, require_choice, require_count, require_seed
+from ..families import SLTB
+from ..read.delays import DAYS
+from ..read.reader import read_table
+from ..version import __version__
+
+FORMAT, VERSION = "sltb-analysis", 1
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}  # from each old version to the next
+_SETTINGS, _DATA = "analysis.json", "data"
+
+
+@dataclass(frozen=True)
+class Saved:
+    """``data`` is None if it was left out. ``digest`` is the SHA-256 of the data file in either case."""
+
+    analysis: Analysis
+    data: bytes | None
+    digest: str
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def save_analysis(analysis: Analysis, data: bytes, *, include_data: bool = True) -> bytes:
+    """The contents of a ``.sltb`` file. ``data`` is the data file's."""
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "software": __version__,
+        "sha256": digest(data),
+        "analysis": analysis.to_dict(),
+    }
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(_SETTINGS, json.dumps(record, indent=2, ensure_ascii=False))
+        if include_data:
+            archive.writestr(_DATA, data)
+    return buffer.getvalue()
+
+
+def open_analysis(source: bytes | str | os.PathLike[str]) -> Saved:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else Path(source)) as archive:
+            record = json.loads(_member(archive, _SETTINGS, 2**24))
+            if record["format"] != FORMAT:
+                raise ValueError("it is of another kind")
+            if record["version"] > VERSION:
+                raise InputError(
+                    f"This analysis was saved by a newer version of the dashboard (format {record['version']:g}; this "
+                    f"one reads up to {VERSION}). Update the dashboard to open it."
+                )
+            data = _member(archive, _DATA, limits.FILE_BYTES) if _DATA in archive.namelist() else None
+        for version in range(record["version"], VERSION):
+            record = _MIGRATIONS[version](record)
+        if data is not None and digest(data) != record["sha256"]:
+            raise ValueError("its data have changed since it was saved")
+        return Saved(_checked(Analysis.from_dict(record["analysis"])), data, str(record["sha256"]))
+    except InputError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        EOFError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RuntimeError,
+    ) as error:
+        raise InputError(
+            f"This is not a saved analysis, or it is damaged ({error}). Choose a .sltb file from the Export page, "
+            "or save it again."
+        ) from error
+
+
+def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
+    if archive.getinfo(name).file_size > most:
+        raise ValueError(f"{name} is too large")
+    return archive.read(name)
+
+
+def _checked(analysis: Analysis) -> Analysis:
+    """Refuse now the settings that would otherwise fail obscurely later."""
+    options = set(inspect.signature(read_table).parameters) - {"source", "name"}
+    shapes = (
+        isinstance(analysis.file_name, str) and isinstance(analysis.margins, SLTB),
+        isinstance(analysis.reading, dict) and set(analysis.reading) <= options,
+        analysis.wide is None
+        or (
+            isinstance(analysis.wide.get("delays", {}), dict)
+            and set(analysis.wide) <= {"delays", "subject", "conditions"}
+        ),
+        all(isinstance(levels, list) for levels in analysis.keep.values()),
+        isinstance(analysis.priors, Mapping) or analysis.priors in ("weak", "paper"),
+    )
+    if not all(shapes):
+        raise ValueError("a setting has the wrong form")
+    require_seed(analysis.seed)
+    require_count("max_steps", analysis.max_steps or 10, 10, 10**7)
+    require_choice("unit", analysis.delay_unit or "days", DAYS)
+    require_choice("kind of information", analysis.information, ("observed", "expected"))
+    return analysis

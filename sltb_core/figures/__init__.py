@@ -1,0 +1,28 @@
+"""Functions that return a Plotly figure. They work in a notebook as they do in the app."""
+
+from .comparison import held_out_scores, predictive_shares, sensitivity_paths, study_coverage
+from .curves import fitted_curve, prediction_bands, subject_curve
+from .distribution import density_overlay, end_zooms, four_steps, outcome_histogram
+from .estimates import forest, group_forest, posterior_densities, traces
+from .residuals import quantile_plot, residual_panels, residuals_against_fitted
+
+__all__ = [
+    "density_overlay",
+    "end_zooms",
+    "fitted_curve",
+    "forest",
+    "four_steps",
+    "group_forest",
+    "held_out_scores",
+    "outcome_histogram",
+    "posterior_densities",
+    "prediction_bands",
+    "predictive_shares",
+    "quantile_plot",
+    "residual_panels",
+    "residuals_against_fitted",
+    "sensitivity_paths",
+    "study_coverage",
+    "subject_curve",
+    "traces",
+]

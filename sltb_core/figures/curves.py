@@ -1,0 +1,164 @@
+"""Fitted curves over the data."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..effects.predictions import prediction_curve, subject_curves, subject_rows
+from ..effects.predictors import predictors
+from ..fit.result import Fit
+from ..numerics.jets import Array
+from ..prepare.columns import as_numbers, column
+from ..wording import level_name
+from .style import GREY, band, faded, family_colour, finish, level_colour, sample_note, some_rows, text, whiskers
+
+
+def default_axes(fit: Fit) -> tuple[str | None, str | None]:
+    """The predictor to draw along (the delay, or the most finely varied number), and one to split by."""
+    found, frame = predictors(fit), fit.frame
+    numeric = sorted((name for name in found if not found[name]), key=lambda name: column(frame, name).nunique() <= 5)
+    over = fit.model.delay_column or next(iter(numeric or found), None)
+    return over, next(
+        (name for name, coding in found.items() if coding and name != over and len(coding.levels) <= 10), None
+    )
+
+
+def fitted_curve(
+    fit: Fit, over: str | None = None, by: str | None = None, *, groups: str = "typical", log_delay: bool = True
+) -> go.Figure:
+    """The fitted values along a predictor, with their 95% band."""
+    over, by = (over, by) if over else default_axes(fit)
+    if over is None:
+        return _observed_against_fitted(fit)
+    curve = prediction_curve(fit, over, by, groups=groups, kind="fitted", new_observation=False)
+    return prediction_bands(fit, curve, over, by, log_delay=log_delay)
+
+
+def prediction_bands(
+    fit: Fit, curve: pd.DataFrame, over: str, by: str | None = None, *, log_delay: bool = True
+) -> go.Figure:
+    """A table from ``prediction_curve``, over the data."""
+    found, shown, figure = predictors(fit, with_precision=True), some_rows(fit.n), go.Figure()
+    rows, y, splits = fit.frame.iloc[shown], fit.observed.to_numpy()[shown], list(dict.fromkeys(curve.split))
+    levels = list(dict.fromkeys(curve.x)) if found[over] else None
+    x = _places(column(rows, over), levels)
+    member = _places(column(rows, by), splits) if by and found[by] else np.full(shown.size, -1)
+    if (member < 0).any():
+        figure.add_scatter(
+            x=x + _jitter(x, levels, 0.2),
+            y=y,
+            mode="markers",
+            marker=_dots(GREY, shown.size),
+            name="Data",
+            showlegend=False,
+        )
+    for i, split in enumerate(splits):
+        part, colour = curve[curve.split == split], level_colour(i) if by else family_colour(fit.family.label)
+        name, offset = (
+            text(f"{by} = {split}") if by else "Estimate",
+            0.7 * ((i + 0.5) / len(splits) - 0.5) * bool(levels),
+        )
+        if (own := member == i).any():
+            at = x[own] + offset + _jitter(x[own], levels, 0.2 / len(splits))
+            figure.add_scatter(
+                x=at,
+                y=y[own],
+                mode="markers",
+                marker=_dots(colour, shown.size),
+                name=name,
+                legendgroup=name,
+                showlegend=False,
+            )
+        _draw(figure, part, _places(part.x, levels) + offset, colour, name, levels is not None)
+    if "new_lower" in curve:
+        figure.add_scatter(
+            x=[None],
+            y=[None],
+            mode="lines",
+            line={"color": faded(GREY, 0.5), "width": 9},
+            name="95% interval of the mean",
+        )
+        figure.add_scatter(
+            x=[None],
+            y=[None],
+            mode="lines",
+            line={"color": GREY, "width": 1, "dash": "dash"},
+            name="95% range of a new observation",
+        )
+    if levels:
+        figure.update_xaxes(tickvals=list(range(len(levels))), ticktext=[text(level, 24) for level in levels])
+    elif over == fit.model.delay_column and log_delay:
+        figure.update_xaxes(type="log", dtick="D2")
+    note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(fit.n)]))
+    return finish(figure, 420, x=over, y=fit.model.outcome, note=note)
+
+
+def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Figure:
+    """One subject's points, curve and 95% band, with the typical subject's curve behind."""
+    curves, rows, figure, model = subject_curves(fit, subject), subject_rows(fit, subject), go.Figure(), fit.model
+    for i, (split, part) in enumerate(curves.groupby("split", sort=False)):
+        figure.add_scatter(
+            x=part.x,
+            y=part.typical,
+            mode="lines",
+            line={"color": GREY, "dash": "dash"},
+            name="Typical subject",
+            showlegend=not i,
+        )
+        if part.se.notna().any():
+            colour = level_colour(i) if split else family_colour(fit.family.label)
+            _draw(figure, part, part.x.to_numpy(), colour, text(split or f"Subject {level_name(subject)}"), False)
+    x, y = (as_numbers(column(rows, str(name))) for name in (model.delay_column, model.outcome))
+    figure.add_scatter(x=x, y=y, mode="markers", marker={"color": level_colour(1), "size": 10}, name="Their points")
+    figure.update_xaxes(**({"type": "log", "dtick": "D2"} if log_delay else {}))
+    figure.update_yaxes(range=fit.solution.own_units(np.array([-0.04, 1.04])))
+    return finish(figure, 380, x=model.delay_column, y=model.outcome)
+
+
+def _draw(figure: go.Figure, part: pd.DataFrame, x: Array, colour: str, name: str, discrete: bool) -> None:
+    shared, dashed = {"x": x, "legendgroup": name, "name": name}, {"color": colour, "width": 1, "dash": "dash"}
+    if "new_lower" in part and discrete:
+        ends = np.column_stack([part.new_lower, part.new_upper, np.full(len(part), np.nan)]).ravel()
+        figure.add_scatter(**shared | {"x": np.repeat(x, 3)}, y=ends, mode="lines", line=dashed, showlegend=False)
+    elif "new_lower" in part:
+        for end in (part.new_lower, part.new_upper):
+            figure.add_scatter(**shared, y=end, mode="lines", line=dashed, showlegend=False)
+    if discrete:
+        errors = whiskers(part.estimate, part.lower, part.upper) | {"thickness": 7, "color": faded(colour, 0.5)}
+        figure.add_scatter(
+            **shared,
+            y=part.estimate,
+            mode="markers",
+            marker={"color": colour, "size": 13, "symbol": "diamond"},
+            error_y=errors,
+        )
+    else:
+        figure.add_trace(band(x, part.lower.to_numpy(), part.upper.to_numpy(), colour, 0.22, legendgroup=name))
+        figure.add_scatter(**shared, y=part.estimate, mode="lines", line={"color": colour, "width": 3})
+
+
+def _observed_against_fitted(fit: Fit) -> go.Figure:
+    shown, colour = some_rows(fit.n), family_colour(fit.family.label)
+    figure = go.Figure(
+        go.Scatter(x=shown + 1, y=fit.observed.iloc[shown], mode="markers", marker=_dots(GREY, shown.size), name="Data")
+    )
+    figure.add_scatter(
+        x=shown + 1, y=fit.fitted.iloc[shown], mode="lines", line={"color": colour, "width": 2}, name="Fitted"
+    )
+    return finish(figure, x="Row", y=fit.model.outcome, note=sample_note(fit.n))
+
+
+def _places(values: pd.Series, levels: list[str] | None) -> Array:
+    return (
+        as_numbers(values)
+        if levels is None
+        else pd.Index(levels).get_indexer(values.astype(object).map(level_name)).astype(float)
+    )
+
+
+def _jitter(x: Array, levels: list[str] | None, width: float) -> Array:
+    return np.random.default_rng(0).uniform(-width, width, x.size) * bool(levels)
+
+
+def _dots(colour: str, count: int) -> dict[str, object]:
+    return {"color": faded(colour, 0.65 if count < 300 else 0.3), "size": 7 if count < 300 else 5}

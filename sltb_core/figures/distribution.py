@@ -1,0 +1,172 @@
+"""The outcome's histogram, and SLTB beside the beta that it is made from."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from scipy import stats
+
+from ..comparison.predictive import bin_of
+from ..errors import quietly
+from ..families import SLTB
+from ..prepare.outcome import outside, snapped, to_unit
+from .style import ENDS, FAMILY_COLOURS, GREY, RULE, faded, finish, grid
+
+_BINS = 20
+_STEPS = ("1. Beta", "2. Shift by l", "3. Scale by s", "4. Truncate")
+_FRAMES = 8  # between two steps
+_BETA_LINE: dict[str, Any] = {"color": FAMILY_COLOURS["beta"], "width": 3, "dash": "dash"}
+_SLTB_LINE = {"color": FAMILY_COLOURS["sltb"], "width": 3}
+
+
+def outcome_histogram(values: pd.Series, bounds: tuple[float, float] = (0, 1)) -> go.Figure:
+    """Values exactly at a bound get bars of their own, just outside it."""
+    y = to_unit(values.dropna().to_numpy(dtype=float), bounds)
+    counts = np.bincount(bin_of(snapped(y[~outside(y)]), _BINS), minlength=_BINS + 2)
+    width = (bounds[1] - bounds[0]) / _BINS
+    x = bounds[0] + width * np.array([-0.8, *(np.arange(_BINS) + 0.5), _BINS + 0.8])
+    labels = [f"{count:,} at {bound:g}" for count, bound in zip(counts[[0, -1]], bounds, strict=True)]
+    between = go.Bar(x=x[1:-1], y=counts[1:-1], width=0.94 * width, marker_color=GREY, name="Between the bounds")
+    ends = go.Bar(
+        x=x[[0, -1]], y=counts[[0, -1]], width=0.94 * width, marker_color=ENDS, name="Exactly at a bound", text=labels
+    )
+    figure = go.Figure(
+        [between, ends.update(textposition="outside", cliponaxis=False, constraintext="none", textfont_size=13)]
+    )
+    figure.update_xaxes(range=[x[0] - 1.3 * width, x[-1] + 1.3 * width]).update_yaxes(
+        range=[0, 1.15 * max(counts.max(), 1)]
+    )
+    note = f"{outside(y).sum():,} values outside the bounds are not drawn." if outside(y).any() else ""
+    return finish(figure.update_layout(barmode="overlay"), 300, x=str(values.name), y="Rows", note=note)
+
+
+@quietly
+def density_overlay(family: SLTB, mu: float, phi: float) -> go.Figure:
+    y = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2
+    ours, theirs = family.pdf(y, mu, phi), stats.beta.pdf(y, mu * phi, (1 - mu) * phi)
+    top = 1.15 * max(np.max(density[(y > 0.01) & (y < 0.99)]) for density in (ours, theirs))
+    figure = go.Figure(
+        [
+            go.Scatter(x=y, y=np.minimum(ours, 3 * top), name="SLTB", line=_SLTB_LINE),
+            go.Scatter(x=y, y=np.minimum(theirs, 3 * top), name="Beta", line=_BETA_LINE),
+            go.Scatter(
+                x=[0, 1],
+                y=ours[[0, -1]],
+                mode="markers",
+                marker={"color": _SLTB_LINE["color"], "size": 10},
+                showlegend=False,
+                name="At an end",
+            ),
+        ]
+    )
+    return finish(
+        figure.update_yaxes(range=[-0.03 * top, top]).update_xaxes(range=[-0.02, 1.02]), 330, x="Outcome", y="Density"
+    )
+
+
+@quietly
+def end_zooms(family: SLTB, mu: float, phi: float) -> go.Figure:
+    """Each end, over a few margins' width: the beta goes to 0 or to infinity, and SLTB does neither."""
+    figure, places, _ = grid(["Zoom on 0", "Zoom on 1"], 2, horizontal_spacing=0.16)
+    for end, (place, margin) in enumerate(zip(places, (family.l, family.upper_margin), strict=True)):
+        gap, shapes = np.linspace(0, min(4 * margin, 0.3), 81), (mu * phi, (1 - mu) * phi)
+        ours, theirs = family.pdf(np.abs(end - gap), mu, phi), stats.beta.pdf(gap, *shapes[:: -1 if end else 1])
+        top = 1.3 * max(ours.max(), theirs[10:].max(), 1e-300)
+        dot = {"size": [10] + [0] * 80, "color": _SLTB_LINE["color"], "opacity": 1}
+        figure.add_scatter(
+            x=gap, y=ours, mode="lines+markers", marker=dot, name="SLTB", line=_SLTB_LINE, showlegend=not end, **place
+        )
+        figure.add_scatter(
+            x=gap, y=np.minimum(theirs, 3 * top), name="Beta", line=_BETA_LINE, showlegend=not end, **place
+        )
+        figure.update_yaxes(range=[-0.04 * top, top], nticks=5, **place)
+        figure.update_xaxes(
+            title_text=f"Distance from {end}",
+            range=(gap[-1] * np.array([-0.05, 1]))[:: -1 if end else 1],
+            nticks=3,
+            tickangle=0,
+            **place,
+        )
+    return finish(figure, 330)
+
+
+@quietly
+def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
+    """The paper's construction, with a slider that moves the curve while it is dragged."""
+    shapes, kept = (mu * phi, (1 - mu) * phi), float(family.retained(mu, phi))
+    low, high = family.l, 1 - family.upper_margin
+    pieces = (
+        np.linspace(1e-4 * low, low, 15),
+        np.linspace(low, high, 141),
+        np.linspace(high, 1 - 1e-4 * family.upper_margin, 15),
+    )
+    densities = [stats.beta.pdf(x, *shapes) for x in pieces]
+    top = 1.15 * densities[1][1:-1].max() * max(1, 1 / (kept * family.s))
+    frames: list[dict[str, Any]] = []
+    for i in range(3 * _FRAMES + 1):
+        shift, stretch, cut = np.clip(i / _FRAMES - np.arange(3), 0, 1)
+        scale, heights = 1 + stretch * (family.s - 1), (1 - cut, 1 + cut * (1 / kept - 1), 1 - cut)
+        curves = zip(pieces, densities, heights, strict=True)
+        data = [
+            {"type": "scatter", "x": scale * (x - shift * low), "y": np.minimum(height * f / scale, 3 * top)}
+            for x, f, height in curves
+        ]
+        frames.append({"name": str(i), "data": data, "traces": [0, 1, 2]})
+    looks = [(ENDS, "Cut off", True), (_SLTB_LINE["color"], "Kept", True), (ENDS, "Cut off", False)]
+    traces = [
+        curve
+        | {
+            "mode": "lines",
+            "fill": "tozeroy",
+            "fillcolor": faded(str(colour), 0.35),
+            "line": {"color": colour, "width": 3},
+            "name": name,
+            "showlegend": shown,
+        }
+        for curve, (colour, name, shown) in zip(frames[0]["data"], looks, strict=True)
+    ]
+    traces.append(
+        {
+            "type": "scatter",
+            "x": pieces[1],
+            "y": densities[1],
+            "line": _BETA_LINE | {"width": 1.5},
+            "name": "The beta, for reference",
+        }
+    )
+    at_once = {"mode": "immediate", "frame": {"duration": 0, "redraw": False}, "transition": {"duration": 0}}
+    stops = [
+        {"method": "animate", "args": [[str(i)], at_once], "label": "", "value": str(i)} for i in range(len(frames))
+    ]
+    figure = go.Figure(traces, frames=frames)
+    edge = 0.06 + family.s * max(low, family.upper_margin)
+    figure.update_layout(
+        sliders=[
+            {
+                "steps": stops,
+                "currentvalue": {"visible": False},
+                "x": 0.05,
+                "len": 0.9,
+                "y": -0.1,
+                "ticklen": 0,
+                "minorticklen": 0,
+            }
+        ],
+        shapes=[{"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": RULE} for x in (0, 1)],
+        xaxis_range=[-edge, 1 + edge],
+        yaxis_range=[0, top],
+    )
+    finish(figure, 420, y="Density")
+    for i, label in enumerate(_STEPS):
+        figure.add_annotation(
+            text=label,
+            x=0.06 + 0.88 * i / 3,
+            y=-0.3,
+            xref="paper",
+            yref="paper",
+            xanchor="center",
+            showarrow=False,
+            font_size=15,
+        )
+    return figure.update_layout(margin={"b": 115, "t": 36}, legend={"y": 1, "yanchor": "top"})

@@ -1,0 +1,142 @@
+"""Estimates with their intervals, and the chains behind them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..comparison.margins import mean_terms
+from ..fit.result import Fit
+from ..wording import level_name
+from .style import ENDS, RULE, faded, family_colour, finish, grid, level_colour, text, whiskers
+
+_MOST_GROUPS = 400
+_MOST_PANELS = 12
+
+
+def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | None = 0.0) -> go.Figure:
+    """A row for each row of a table with ``estimate``, ``lower`` and ``upper``. An open marker has no interval."""
+    place, withheld = np.arange(len(table)), table.lower.isna().to_numpy()
+    marker = {"color": colour, "size": 10, "symbol": np.where(withheld, "circle-open", "circle")}
+    errors = whiskers(table.estimate, table.lower, table.upper)
+    labels = [text(name, 44) for name in table.index]
+    figure = go.Figure(
+        go.Scatter(
+            x=table.estimate, y=place, mode="markers", marker=marker, error_x=errors, text=labels, hoverinfo="x+text"
+        )
+    )
+    figure.update_yaxes(tickvals=place, ticktext=labels, range=[len(table) - 0.5, -0.5])
+    if null is not None:
+        figure.add_vline(null, line=RULE)
+    note = "An open marker has no interval: its estimate is not finite." if withheld.any() else ""
+    return finish(figure, min(110 + 34 * len(table), 200 + 18 * len(table)), x=axis, note=note)
+
+
+def forest(fit: Fit) -> go.Figure:
+    """The mean's coefficients, without the intercept unless it is the only one."""
+    terms = mean_terms(fit, slopes_only=True)
+    axis = (
+        "Coefficient on log k"
+        if fit.model.delay_column
+        else f"Coefficient on the {getattr(fit.model, 'link', '')} scale"
+    )
+    table = fit.summary().loc[terms or mean_terms(fit)]
+    return interval_plot(
+        table, family_colour(fit.family.label), f"{axis}, with its 95% interval", 0.0 if terms else None
+    )
+
+
+def group_forest(fit: Fit) -> go.Figure:
+    """Every group's own effect, or every subject's log k, in order."""
+    table = fit.groups()
+    value = "log_k" if "log_k" in table else "estimate"
+    table = table.dropna(subset=value).sort_values(value)
+    note = (
+        f"{_MOST_GROUPS} of {len(table):,} groups are drawn, evenly spaced in rank."
+        if len(table) > _MOST_GROUPS
+        else ""
+    )
+    table = table.iloc[np.unique(np.linspace(0, len(table) - 1, min(len(table), _MOST_GROUPS)).astype(int))]
+    place, labels, figure = (
+        np.arange(len(table)),
+        np.array([text(level_name(name), 24) for name in table.index]),
+        go.Figure(),
+    )
+    flagged = (table["flags"] != "").to_numpy()
+    for chosen, colour, name in ((~flagged, family_colour(fit.family.label), "No flag"), (flagged, ENDS, "Flagged")):
+        if (part := table[chosen]).size:
+            errors = whiskers(part[value], part.lower, part.upper) | {"color": faded(colour, 0.55)}
+            marker = {"color": colour, "size": 6, "symbol": "diamond" if name == "Flagged" else "circle"}
+            figure.add_scatter(
+                x=part[value],
+                y=place[chosen],
+                mode="markers",
+                marker=marker,
+                error_x=errors,
+                text=labels[chosen],
+                hoverinfo="x+text",
+                name=name,
+            )
+    named = len(table) <= 60
+    figure.update_yaxes(tickvals=place if named else [], ticktext=labels if named else [], showgrid=False)
+    if value == "estimate":
+        figure.add_vline(0, line=RULE)
+    axis = "log k" if value == "log_k" else "Departure from the typical group, on the link's scale"
+    return finish(
+        figure,
+        120 + 16 * len(table) if named else 520,
+        x=f"{axis}, with its 95% interval",
+        y=None if named else "In order; point at one for its name",
+        note=note,
+    )
+
+
+def traces(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
+    """One walker of each of four independent runs. Chains that have mixed overlap like a hedge."""
+    draws, note = _draws(fit, terms)
+    figure, places, rows = grid(list(draws))
+    for run in range(4):
+        chain = draws.loc[run, 0]
+        chain = chain[:: max(1, len(chain) // 400)]
+        for i, (term, place) in enumerate(zip(draws, places, strict=True)):
+            line = {"color": faded(level_colour(run), 0.7), "width": 1}
+            figure.add_scatter(
+                x=chain.index,
+                y=chain[term],
+                mode="lines",
+                line=line,
+                name=f"Run {run + 1}",
+                legendgroup=str(run),
+                showlegend=not i,
+                **place,
+            )
+    return finish(figure, 60 + 190 * rows, note=note)
+
+
+def posterior_densities(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
+    draws, note = _draws(fit, terms)
+    figure, places, rows = grid(list(draws))
+    colour, kernel = family_colour(fit.family.label), np.exp(-0.5 * np.linspace(-3, 3, 19) ** 2)
+    for term, place in zip(draws, places, strict=True):
+        heights, edges = np.histogram(draws[term], 100, tuple(draws[term].quantile([0.0005, 0.9995])), density=True)
+        smooth = np.convolve(heights, kernel, "same") / np.convolve(np.ones(100), kernel, "same")
+        figure.add_scatter(
+            x=(edges[1:] + edges[:-1]) / 2,
+            y=smooth,
+            fill="tozeroy",
+            fillcolor=faded(colour, 0.25),
+            line_color=colour,
+            name="",
+            showlegend=False,
+            **place,
+        )
+    return finish(figure.update_yaxes(showticklabels=False, showgrid=False), 60 + 170 * rows, note=note)
+
+
+def _draws(fit: Fit, terms: Sequence[str] | None) -> tuple[pd.DataFrame, str]:
+    draws = fit.draws()
+    if terms is not None or draws.shape[1] <= _MOST_PANELS:
+        return draws if terms is None else draws[list(terms)], ""
+    slowest = fit.summary().ess.nsmallest(_MOST_PANELS).index
+    return draws[[term for term in draws if term in slowest]], f"The {_MOST_PANELS} terms that mixed most slowly."

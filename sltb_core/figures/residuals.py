@@ -1,0 +1,128 @@
+"""Residuals: between fits, against the fitted values, and against the normal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy import special
+
+from ..fit.result import Fit
+from ..numerics.jets import Array
+from .style import ENDS, GREY, RULE, band, faded, family_colour, finish, grid, sample_note, some_rows, text
+
+_MOST_LINES = 300
+
+
+def residual_panels(fits: Sequence[Fit]) -> go.Figure:
+    """Boxplots and paired residuals of fits to the same rows; below, the same for the rows at an end.
+
+    One fit alone gets boxplots only.
+    """
+    residuals, ends = np.array([fit.residuals() for fit in fits]), fits[0].at_ends.to_numpy()
+    subsets = {f"all {ends.size:,} rows": residuals} | (
+        {f"the {ends.sum():,} rows at an end": residuals[:, ends]} if ends.any() else {}
+    )
+    kinds = ("Residuals", "Row by row")[: min(2, len(fits))]
+    figure, places, rows = grid([f"{kind}: {name}" for name in subsets for kind in kinds], 2, horizontal_spacing=0.1)
+    names = [fit.family.name for fit in fits]
+    colours, panels = [family_colour(name) for name in names], iter(places)
+    for values in subsets.values():
+        place = next(panels)
+        for i, each in enumerate(values):
+            figure.add_traces(
+                _box(i, each, colours[i], text(fits[i].family.label)), rows=place["row"], cols=place["col"]
+            )
+        if len(fits) > 1:
+            place, shown = next(panels), values[:, some_rows(values.shape[1], _MOST_LINES)]
+            x, y = (
+                np.tile([*range(len(fits)), np.nan], shown.shape[1]),
+                np.vstack([shown, np.full(shown.shape[1], np.nan)]).T.ravel(),
+            )
+            figure.add_scatter(
+                x=x, y=y, mode="lines", line={"color": faded(GREY, 0.35), "width": 1}, hoverinfo="skip", **place
+            )
+            for i, each in enumerate(shown):
+                figure.add_scatter(
+                    x=np.full(each.size, i),
+                    y=each,
+                    mode="markers",
+                    marker={"color": faded(colours[i], 0.7), "size": 6},
+                    name=names[i],
+                    **place,
+                )
+    figure.update_xaxes(tickvals=list(range(len(fits))), ticktext=names, range=[-0.6, len(fits) - 0.4], showgrid=False)
+    figure.update_yaxes(title_text="Observed − fitted", col=1).update_traces(showlegend=False).add_hline(0, line=RULE)
+    note = (
+        f"Lines join up to {_MOST_LINES} rows, chosen at random; the boxes use all."
+        if ends.size > _MOST_LINES and len(fits) > 1
+        else ""
+    )
+    return finish(figure, 40 + 320 * rows, note=note)
+
+
+def residuals_against_fitted(fit: Fit) -> go.Figure:
+    shown, figure = some_rows(fit.n), go.Figure()
+    x, y, ends = (series.to_numpy()[shown] for series in (fit.fitted, fit.residuals(), fit.at_ends))
+    _split_by_end(figure, fit, x, y, ends)
+    return finish(figure.add_hline(0, line=RULE), x="Fitted value", y="Observed − fitted", note=sample_note(fit.n))
+
+
+def quantile_plot(fit: Fit, seed: int = 0) -> go.Figure:
+    """Quantile residuals against the normal's, with the band in which each would lie 95% of the time."""
+    residuals, n = fit.residuals("quantile", seed=seed).to_numpy(), fit.n
+    ranks = (
+        np.arange(n)
+        if n <= 1500
+        else np.unique((n * special.ndtr(np.linspace(-5.5, 5.5, 1500))).astype(int).clip(0, n - 1))
+    )
+    order, expected = np.argsort(residuals)[ranks], special.ndtri((ranks + 0.5) / n)
+    lower, upper = (special.ndtri(special.betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975))
+    figure = go.Figure(band(expected, lower, upper, GREY, 0.2))
+    figure.add_scatter(x=expected[[0, -1]], y=expected[[0, -1]], mode="lines", line=RULE, showlegend=False)
+    _split_by_end(figure, fit, expected, residuals[order], fit.at_ends.to_numpy()[order])
+    note = f"{ranks.size:,} ranks of {n:,} rows are drawn, the extremes among them." if ranks.size < n else ""
+    return finish(figure, x="Expected if the model is right", y="Quantile residual", note=note)
+
+
+def _split_by_end(figure: go.Figure, fit: Fit, x: Array, y: Array, ends: Array) -> None:
+    for chosen, colour, name, symbol in (
+        (~ends, family_colour(fit.family.label), "Between the ends", "circle"),
+        (ends, ENDS, "At an end", "diamond"),
+    ):
+        if chosen.any():
+            marker = {
+                "color": faded(colour, 0.7 if x.size < 300 else 0.45),
+                "size": 7 if x.size < 300 else 5,
+                "symbol": symbol,
+            }
+            figure.add_scatter(x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=name)
+
+
+def _box(place: int, values: Array, colour: str, name: str) -> list[go.Box | go.Scatter]:
+    """Tukey's boxplot from all the values, with at most 200 of its outliers."""
+    q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75])
+    inside = np.abs(values - (q1 + q3) / 2) <= 2 * (q3 - q1) + 1e-15
+    fences = {"lowerfence": [values[inside].min(initial=q1)], "upperfence": [values[inside].max(initial=q3)]}
+    box = go.Box(
+        x=[place],
+        q1=[q1],
+        median=[median],
+        q3=[q3],
+        **fences,
+        line_color=colour,
+        fillcolor=faded(colour, 0.3),
+        width=0.55,
+        name=name,
+    )
+    far = np.sort(values[~inside])
+    far = far[np.unique(np.linspace(0, far.size - 1, min(far.size, 200)).astype(int))]
+    return [
+        box,
+        go.Scatter(
+            x=np.full(far.size, place),
+            y=far,
+            mode="markers",
+            marker={"color": faded(colour, 0.6), "size": 5},
+            name=name,
+        ),
+    ]

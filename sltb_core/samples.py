@@ -1,0 +1,97 @@
+"""The sample files, each with the analysis that it is meant for, and the templates for discounting data."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .analysis import Analysis
+from .models import Discounting, Linear, Model
+
+_ROOT = Path(__file__).resolve().parents[1]
+SITE = _ROOT / "sltb_site" if (_ROOT / "sltb_site").is_dir() else _ROOT
+"""Where the app's pages and samples are: the top of a clone, or a folder of their own in the wheel."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    kind: str
+    about: str
+    file_name: str
+    model: Model
+
+    @property
+    def path(self) -> Path:
+        return SITE / "sample_data" / self.file_name
+
+    @property
+    def analysis(self) -> Analysis:
+        return Analysis(self.file_name, model=self.model)
+
+
+def _study(pooling: str) -> Discounting:
+    return Discounting("value", "delay", subject="subject", pooling=pooling, rate="arm")
+
+
+SAMPLES = {
+    "reading": Sample(
+        "Reading accuracy",
+        "The paper's example",
+        "44 children, 13 with a perfect score. Does dyslexia or IQ predict accuracy?",
+        "reading_skills.csv",
+        Linear("accuracy1 ~ dyslexia * iq", coding="effect"),
+    ),
+    "gasoline": Sample(
+        "Gasoline yield",
+        "A healthy fit",
+        "32 runs with no value at an end, where SLTB and the standard beta agree.",
+        "gasoline_yield.csv",
+        Linear("yield ~ factor(batch) + temp"),
+    ),
+    "pensions": Sample(
+        "401(k) participation",
+        "Where SLTB misleads",
+        "1,534 pension plans, 44% of them at 100%. See the warning, and the way on.",
+        "k401k.csv",
+        Linear("prate ~ mrate + age + ltotemp + sole", bounds=(0, 100)),
+    ),
+    "absence": Sample(
+        "School absence (simulated)",
+        "Random intercepts",
+        "480 classes in 30 schools, some with no absence at all.",
+        "absence_simulated.csv",
+        Linear("absence ~ stage + support", group="school"),
+    ),
+    "discounting": Sample(
+        "Delay discounting (simulated)",
+        "Hierarchical curves",
+        "126 subjects in two arms, each with a discount rate of their own.",
+        "discounting_simulated.csv",
+        _study("hierarchical"),
+    ),
+    "pooled": Sample(
+        "Pooled discounting (simulated)",
+        "One curve an arm",
+        "The same study, with one curve through all the points of each arm.",
+        "discounting_simulated.csv",
+        _study("pooled"),
+    ),
+}
+
+_DELAYS = ("1 week", "1 month", "6 months", "1 year", "5 years")
+_POINTS = {
+    ("P01", "control"): (98, 90, 70, 55, 20),
+    ("P02", "control"): (100, 95, 85, 60, 35),
+    ("P03", "treated"): (90, 75, 40, 20, 0),
+    ("P04", "treated"): (95, 70, 45, 30, 10),
+}
+
+
+def template(layout: str) -> str:
+    """A small CSV in the ``"long"`` or ``"wide"`` layout, with made-up indifference points out of 100."""
+    rows: list[tuple[object, ...]]
+    if layout == "wide":
+        rows = [("subject", "group", *_DELAYS), *((*who, *points) for who, points in _POINTS.items())]
+    else:
+        rows = [("subject", "group", "delay", "value")]
+        rows += [(*who, *pair) for who, points in _POINTS.items() for pair in zip(_DELAYS, points, strict=True)]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)

@@ -1,0 +1,52 @@
+"""What s and l do to one beta distribution, in numbers."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from .errors import quietly
+from .families import SLTB, Beta
+
+TEACHING = SLTB(1.08, 0.04)
+PRESETS = {"Paper's default": SLTB(), "beezdiscounting": SLTB(1 + 1e-7, 1e-8), "Teaching figure": TEACHING}
+
+
+@quietly
+def cut_off(family: SLTB, mu: float, phi: float) -> tuple[float, float]:
+    """The beta's mass that the truncation removes at the lower end and at the upper."""
+    a, b = mu * phi, (1 - mu) * phi
+    return float(special.betainc(a, b, family.l)), float(special.betainc(b, a, family.upper_margin))
+
+
+@quietly
+def against_beta(family: SLTB, mu: float, phi: float) -> pd.DataFrame:
+    ends = stats.beta.pdf([0, 1], mu * phi, (1 - mu) * phi)
+    table = pd.DataFrame(
+        {
+            "Beta": [*ends, mu, Beta().var(mu, phi)],
+            "SLTB": [*family.pdf([0, 1], mu, phi), family.mean(mu, phi), family.var(mu, phi)],
+        },
+        ["Density at 0", "Density at 1", "Mean", "Variance"],
+    )
+    return table.assign(Gap=table.SLTB - table.Beta)
+
+
+@quietly
+def squared_distance(family: SLTB, mu: float, phi: float) -> float:
+    """∫ (SLTB - beta)² over [0, 1]. The beta's own square has no finite integral if a shape is at most a half."""
+    a, b = mu * phi, (1 - mu) * phi
+    if min(a, b) <= 0.5:
+        return math.inf
+    # Each half is integrated in the log of the distance from its own end, where nothing is lost to rounding.
+    gap, total = 0.5 * np.exp(-(np.linspace(0, 25, 4001) ** 2)), 0.0
+    log_total = special.betaln(a, b)
+    for near, far, margin in ((a, b, family.l), (b, a, family.upper_margin)):
+        x = gap / family.s + margin
+        ours = np.exp((near - 1) * np.log(x) + (far - 1) * np.log1p(-x) - log_total) / (
+            family.s * family.retained(mu, phi)
+        )
+        theirs = np.exp((near - 1) * np.log(gap) + (far - 1) * np.log1p(-gap) - log_total)
+        total -= float(np.trapezoid(((ours - theirs) * np.sqrt(gap)) ** 2, np.log(gap)))
+    return total

@@ -1,0 +1,110 @@
+"""The sections of the Export page. A file is made only when its button is pressed."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core import export, html_report
+from sltb_core.comparison.verdict import Comparison
+from sltb_core.export.gallery import embedded, gallery, plotly_script
+from sltb_core.export.prose import CITATION
+from sltb_core.export.results import Tables, with_warnings
+
+from .state import Result, Session
+from .widgets import choose, section
+
+
+def downloads(result: Result, comparison: Comparison | None, named: Tables) -> None:
+    fit, analysis = result.fit, result.analysis
+
+    def rows() -> pd.DataFrame:
+        return export.fitted_rows(fit, analysis.unfiltered(result.source.table).frame)
+
+    def everything() -> Tables:
+        return {
+            **named,
+            "Fitted values": rows(),
+            "Reading notes": pd.DataFrame({"note": [analysis.file_name, *result.notes]}),
+        }
+
+    def report() -> str:
+        return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=named)
+
+    _button(result, "Report (HTML)", "report.html", report, primary=True)
+    section(
+        "Tables",
+        "Excel and CSV keep full precision. Fitted values stand beside your own rows, and are empty where a row was "
+        "left out.",
+    )
+    with st.container(horizontal=True):
+        _button(result, "Excel workbook", "tables.xlsx", lambda: export.to_excel(everything()))
+        _button(result, "CSV files (ZIP)", "tables.zip", lambda: export.to_csv_archive(everything()))
+        _button(result, "Markdown", "tables.md", lambda: export.to_markdown(named))
+        _button(result, "LaTeX", "tables.tex", lambda: export.to_latex(named))
+        _button(result, "Fitted values (CSV)", "fitted.csv", lambda: export.to_csv(rows()))
+        if fit.method == "mcmc":
+            _button(
+                result, "Posterior draws (CSV)", "draws.csv", lambda: export.to_csv(with_warnings(fit.draws(), fit))
+            )
+
+
+def words(result: Result, named: Tables) -> None:
+    section("Text for your paper", "Written from this fit. Copy it with the button in the corner of each box.")
+    sentences = export.result_sentences(result.fit, named.get("Marginal effects"))
+    for text in (export.methods(result.fit), "\n".join(sentences), CITATION):
+        st.code(text, None, wrap_lines=True)
+
+
+def figure_saver(session: Session, result: Result, comparison: Comparison | None) -> None:
+    section("Figures")
+    drawers = gallery(result.fit, comparison)
+    name = choose("Figure to save as SVG or PNG", [None, *drawers], None, lambda name: name or "Choose a figure")
+    if name is not None:
+        figure = session.remember("saved figure", (result, comparison, name), drawers[name])
+        body = embedded(figure, name.lower().replace(" ", "-"), 860)
+        st.iframe(
+            f'<!doctype html><meta charset="utf-8">{plotly_script()}<body style="background: white">{body}</body>',
+            height=figure.layout.height + 80,
+            alt=name,
+        )
+
+
+def repeat(result: Result) -> None:
+    section(
+        "Run it again", "The script repeats your clicks in Python. A saved analysis reopens here, with every setting."
+    )
+    script = export.python_script(result.analysis, result.source.table)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _button(result, "Python script", "analysis.py", lambda: script)
+        _button(result, "Data file", None, lambda: result.source.data)
+        place = st.container(width="content")
+        with_data = st.checkbox(
+            "Put the data in the saved analysis",
+            True,
+            help="Leave them out if you will share the file and the data are confidential.",
+        )
+        with place:
+            _button(
+                result,
+                "Saved analysis",
+                "analysis.sltb",
+                lambda: export.save_analysis(result.analysis, result.source.data, include_data=with_data),
+            )
+    with st.expander("Read the script"):
+        st.code(script, "python")
+
+
+def _button(
+    result: Result, label: str, ending: str | None, make: Callable[[], str | bytes], primary: bool = False
+) -> None:
+    source = PurePath(result.analysis.file_name)
+    name = (
+        source.name
+        if ending is None
+        else "".join(sign if sign.isalnum() else "_" for sign in source.stem) + f"_{ending}"
+    )
+    st.download_button(
+        label, make, name, on_click="ignore", type="primary" if primary else "secondary", icon=":material/download:"
+    )

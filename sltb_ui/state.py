@@ -1,0 +1,236 @@
+"""All that one browser session holds. Nothing of a user's is kept anywhere else."""
+
+import json
+import weakref
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from sltb_core import SLTB, Analysis, InputError
+from sltb_core.errors import Progress
+from sltb_core.export.saved import Saved, digest, open_analysis
+from sltb_core.fit.result import Fit
+from sltb_core.read.table import Table
+from sltb_core.samples import Sample
+
+from .jobs import Job, cancel_all
+
+T = TypeVar("T")
+_KEPT_FITS = 4
+
+
+class TooEarly(Exception):
+    """A page was reached before a step that it needs."""
+
+    def __init__(self, message: str, page: str) -> None:
+        super().__init__(message)
+        self.page = page
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A data file, and the table that was read from it."""
+
+    data: bytes
+    digest: str
+    table: Table
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """A file that could not be read. It waits, with its options, for the user to settle it."""
+
+    analysis: Analysis
+    data: bytes
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A fit with all that it came from, so that exports match it even when it is stale."""
+
+    key: str
+    analysis: Analysis
+    source: Source
+    notes: tuple[str, ...]
+    fit: Fit
+
+
+class Session:
+    def __init__(self) -> None:
+        self.analysis = Analysis()
+        self.source: Source | None = None
+        self.trouble: Trouble | None = None
+        self.awaited: Saved | None = None  # a saved analysis that came without its data
+        self.data_differ = False  # from those that the analysis was saved with
+        self.result: Result | None = None
+        self.confirmed: tuple[str, tuple[float, float]] | None = None  # an outcome and its bounds
+        self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
+        self.epoch = 0
+        self.jobs: dict[str, Job[Any]] = {}
+        self._fits: dict[str, Result] = {}
+        self._memo: dict[str, tuple[Hashable, Any]] = {}
+        weakref.finalize(self, cancel_all, self.jobs)
+
+    def key(self, name: str) -> str:
+        """A widget's key. It changes whenever the analysis is set from outside the widgets, which resets them."""
+        return f"{name}@{self.epoch}"
+
+    def update(self, **changes: Any) -> None:
+        self.analysis = replace(self.analysis, **changes)
+
+    def reset_widgets(self, **changes: Any) -> None:
+        self.update(**changes)
+        self.epoch += 1
+
+    def set_margins(self, margins: SLTB) -> None:
+        family = self.analysis.family
+        self.update(
+            margins=margins, family=replace(family, s=margins.s, l=margins.l) if isinstance(family, SLTB) else family
+        )
+
+    def load(self, analysis: Analysis, data: bytes, confirmed: bool = False) -> bool:
+        """Read a file. If that fails, the data and the fit that were loaded stay."""
+        try:
+            table = analysis.read(data)
+        except InputError as error:
+            self.trouble, self.epoch = Trouble(analysis, data, str(error)), self.epoch + 1
+            return False
+        is_new = self.source is None or self.source.data != data
+        self.analysis, self.source, self.trouble = analysis, Source(data, digest(data), table), None
+        if confirmed or is_new:
+            self.data_differ, self.choices["outcome"] = False, None
+            self.confirmed = (analysis.model.outcome, analysis.model.bounds) if confirmed and analysis.model else None
+        self.reset_widgets()
+        return True
+
+    def upload(self, name: str, data: bytes) -> None:
+        """A data file or a saved analysis. A corrected copy of the last file keeps its model."""
+        if name.lower().endswith(".sltb"):
+            return self._reopen(name, data)
+        if self.awaited is not None:
+            saved, self.awaited = self.awaited, None
+            if digest(data) == saved.digest or name == saved.analysis.file_name:
+                self.load(replace(saved.analysis, file_name=name), data, confirmed=digest(data) == saved.digest)
+                self.data_differ = digest(data) != saved.digest
+                return None
+        old, before = self.analysis, self.source
+        fresh = Analysis(name, family=old.margins)
+        if (
+            self.load(fresh, data)
+            and before
+            and self.source
+            and before.table.frame.columns.equals(self.source.table.frame.columns)
+        ):
+            self.update(wide=old.wide, model=old.model)
+        return None
+
+    def dismiss_trouble(self) -> None:
+        self.trouble = None
+        self.reset_widgets()
+
+    def use_sample(self, sample: Sample) -> None:
+        self.awaited = None
+        self.load(sample.analysis, sample.path.read_bytes(), confirmed=True)
+
+    def require_source(self) -> Source:
+        if self.source is None:
+            raise TooEarly("There are no data yet. Upload a file, or pick a sample.", "Data")
+        return self.source
+
+    def shaped(self) -> Table:
+        source, analysis = self.require_source(), self.analysis
+        return self.remember(
+            "shaped", (source, _json([analysis.wide, analysis.keep])), lambda: analysis.shape(source.table)
+        )
+
+    def ready(self) -> Table:
+        shaped, analysis = self.shaped(), self.analysis
+        key = (shaped, analysis.model, analysis.delay_unit, analysis.outside)
+        return self.remember("ready", key, lambda: analysis.ready(shaped))
+
+    def require_model(self) -> None:
+        self.require_source()
+        if (model := self.analysis.model) is None:
+            raise TooEarly("There is no model yet. Choose an outcome and its predictors.", "Model")
+        if self.confirmed != (model.outcome, model.bounds):
+            raise TooEarly("The outcome's bounds are only a guess so far. Confirm them.", "Model")
+
+    @property
+    def fit_key(self) -> str:
+        """The data and the settings that decide a fit, and no others."""
+        idle = {"margins", "seed", "priors", "max_steps", "information"}
+        settings = {name: value for name, value in self.analysis.to_dict().items() if name not in idle}
+        return _json([self.source and self.source.digest, settings, self.analysis.estimator_settings])
+
+    @property
+    def is_stale(self) -> bool:
+        return self.result is not None and self.result.key != self.fit_key
+
+    def start_fit(self) -> None:
+        self.require_model()
+        key, analysis, source, table = self.fit_key, self.analysis, self.require_source(), self.ready()
+        if key in self._fits:
+            self.drop("fit")
+            self.result = self._fits[key]
+        else:
+            if "fit" in self.jobs and self.jobs["fit"].done():
+                self.drop("fit")
+            self.job(
+                "fit",
+                key,
+                lambda progress: Result(key, analysis, source, table.notes, analysis.fit(table.frame, progress)),
+            )
+
+    def collect(self) -> None:
+        """Take in a fit that has finished, or bring back a kept one whose settings have been chosen again."""
+        if "fit" in self.jobs and self.jobs["fit"].succeeded():
+            self.result = result = self.jobs.pop("fit").result()
+            self._fits = dict([*self._fits.items(), (result.key, result)][-_KEPT_FITS:])
+        self.result = self._fits.get(self.fit_key, self.result)
+
+    def job(self, slot: str, key: Hashable, work: Callable[[Progress], T]) -> Job[T]:
+        """The job in this slot, started unless it already is the one for this key."""
+        if slot not in self.jobs or self.jobs[slot].key != key:
+            self.drop(slot)
+            self.jobs[slot] = Job(key, work)
+        return self.jobs[slot]
+
+    def drop(self, slot: str) -> None:
+        if slot in self.jobs:
+            self.jobs.pop(slot).cancel()
+
+    def remember(self, slot: str, key: Hashable, make: Callable[[], T]) -> T:
+        """Quick work, done again only when its key changes."""
+        if slot not in self._memo or self._memo[slot][0] != key:
+            self._memo[slot] = key, make()
+        return self._memo[slot][1]
+
+    def editor_start(self, key: str, make: Callable[[], T]) -> T:
+        """A data editor keeps its edits only while its starting table stays the same."""
+        if key not in st.session_state:
+            self._memo.pop("editor", None)
+        return self.remember("editor", key, make)
+
+    def _reopen(self, name: str, data: bytes) -> None:
+        try:
+            saved = open_analysis(data)
+        except InputError as error:
+            self.trouble = Trouble(Analysis(name), b"", str(error))
+            return
+        own = saved.data or (self.source.data if self.source and self.source.digest == saved.digest else None)
+        self.awaited, self.trouble = None if own else saved, None
+        if own:
+            self.load(saved.analysis, own, confirmed=True)
+
+
+def current() -> Session:
+    if "sltb" not in st.session_state:
+        st.session_state["sltb"] = Session()
+    return st.session_state["sltb"]
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, sort_keys=True)
