@@ -6,7 +6,7 @@ from sltb_core.families import objection
 from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quote
 from sltb_ui.modelling import model_controls, outside_controls
-from sltb_ui.page import onward, page
+from sltb_ui.page import go_to, page
 from sltb_ui.widgets import answer, bullets, section, show_flags
 
 with page("Model") as session:
@@ -32,5 +32,6 @@ with page("Model") as session:
             f"This model explains {quote(model.outcome)} with {count(problem.size, 'parameter')}, from "
             f"{count(rows.y.size, 'row')}. {ready}"
         )
-    if is_confirmed:
-        onward("Fit", "Fit it")
+    if st.button("Fit it", type="primary", disabled=not is_confirmed):
+        session.start_fit()
+        go_to("Fit")

@@ -16,10 +16,11 @@ with page("Tune") as session:
     mu, phi = tuning.shape_controls(session)
     tuning.write_address(session)
     lower, upper = teaching.cut_off(family, mu, phi)
+    share = f"{number(100 * (lower + upper), 2)}%" if lower + upper >= 1e-6 else "less than a millionth"
     with lead:
         answer(
             "SLTB stretches the beta a little past 0 and 1, then cuts it back, so both ends have a finite density. "
-            f"Here the cut removes {number(100 * (lower + upper))}% of the beta."
+            f"Here the cut removes {share} of the beta."
         )
     with whole:
         chart(figures.density_overlay(family, mu, phi), "SLTB over the beta")

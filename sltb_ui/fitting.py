@@ -47,10 +47,9 @@ def fit_controls(session: Session) -> None:
         if method == "mcmc":
             _sampler_settings(session)
     session.collect()
-    needed = session.result is None or session.is_stale
-    if right.button("Fit", type="primary" if needed else "secondary", width="stretch") or (
-        session.result is None and method == "mle" and _untried(session)
-    ):
+    is_first = session.result is None and method == "mle" and _untried(session)
+    needed = session.is_stale or (session.result is None and not is_first)
+    if right.button("Fit", type="primary" if needed else "secondary", width="stretch", key="fit") or is_first:
         session.start_fit()
 
 

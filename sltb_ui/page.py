@@ -30,6 +30,7 @@ _STYLE = """<style>
 [data-testid=stMainBlockContainer] h1 { font-size: 2rem; padding-bottom: .3rem }
 [data-testid=stMainBlockContainer] h3 { font-size: 1.35rem }
 [data-testid=stSidebar] [data-testid=stVerticalBlock] { gap: .45rem }
+[data-testid=stCaptionContainer] { opacity: .82 }
 [data-testid=stTable] { font-variant-numeric: tabular-nums }
 [class*=st-key-answer] p { font-size: 1.15rem }
 [class*=st-key-onward] a { border: 1px solid rgba(128, 128, 128, .4); padding: .2rem .7rem }

@@ -97,11 +97,9 @@ def preview(frame: pd.DataFrame) -> None:
     shown = frame.iloc[:_PREVIEW_ROWS, :200]
     for name in shown.columns[shown.dtypes == "object"]:
         shown[name] = shown[name].map(level_name, na_action="ignore")
-    st.dataframe(
-        shown.set_index(pd.Index(shown.index.get_level_values(0) + 1, name="")),
-        height=min(285, 38 + 35 * len(shown)),
-        placeholder="–",
-    )
+    exact = {name: st.column_config.NumberColumn(format="plain") for name in shown if shown[name].dtype.kind == "f"}
+    numbered = shown.set_index(pd.Index(shown.index.get_level_values(0) + 1, name=""))
+    st.dataframe(numbered, height=min(285, 38 + 35 * len(shown)), column_config=exact, placeholder="–")
     if shown.shape != frame.shape:
         st.caption(f"The first {len(shown):,} rows and {shown.shape[1]} columns. Everything else uses them all.")
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.margins import mean_terms
+from ..effects.predictors import predictors
 from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
 from ..families import SLTB
 from ..fit.result import Fit
 from ..formula import write_terms
 from ..likelihood.curves import CURVES
 from ..models import Discounting, Linear
-from ..prepare.design import Categorical
 from ..version import __version__
 from ..wording import count, listing, number, p_value
 
@@ -42,6 +42,14 @@ def convergence(fit: Fit) -> str:
 def prior_words(fit: Fit) -> tuple[str, ...]:
     chains = fit.solution.estimate.chains
     return () if chains is None else chains.priors
+
+
+def coding_words(fit: Fit) -> str:
+    """How the categorical predictors were coded, if there are any."""
+    found = predictors(fit, with_precision=True).items()
+    references = [f"{name} = {coding.levels[coding.reference]}" for name, coding in found if coding]
+    codes = "effect coding (−1/+1)" if fit.model.coding == "effect" else "treatment coding"
+    return f"{codes}, with reference {listing(references, 20)}" if references else ""
 
 
 def methods(fit: Fit) -> str:
@@ -102,13 +110,7 @@ def _statistics(fit: Fit, row: pd.Series) -> str:
 def _structure(fit: Fit) -> str:
     model, problem = fit.model, fit.solution.problem
     terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
-    codings = {factor.column: coding for block in problem.blocks for factor, coding in block.design.codings.items()}
-    references = [
-        f"{name} = {coding.levels[coding.reference]}"
-        for name, coding in codings.items()
-        if isinstance(coding, Categorical)
-    ]
-    coded = f" Categories had {model.coding} coding, with reference {listing(references, 20)}." if references else ""
+    coded = f" Categories had {words}." if (words := coding_words(fit)) else ""
     if isinstance(model, Linear):
         group = (
             f", plus a normal random intercept for each of the {problem.n_groups:,} levels of {model.group}"

@@ -12,6 +12,7 @@ from ..effects.predictors import categorical, levels_of
 from ..errors import InputError, Progress, silent
 from ..fit.result import Fit
 from ..parallel import share_of
+from .prose import coding_words
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -25,7 +26,8 @@ def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None =
         table = pd.concat([table, _as_sds(fit, table.loc[variances])])
     link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
     kind = "posterior mean and SD" if fit.method == "mcmc" else "profile intervals" if profile else "Wald intervals"
-    return table.assign(scale=f"{link} for the mean's terms, log for precision; {fit.family.label}; {kind}")
+    parts = [f"{link} for the mean's terms, log for precision", fit.family.label, kind, coding_words(fit)]
+    return table.assign(scale="; ".join(filter(None, parts)))
 
 
 def tables(

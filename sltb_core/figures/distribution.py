@@ -151,6 +151,9 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
                 "y": -0.1,
                 "ticklen": 0,
                 "minorticklen": 0,
+                "bgcolor": _SLTB_LINE["color"],
+                "activebgcolor": _SLTB_LINE["color"],
+                "bordercolor": GREY,
             }
         ],
         shapes=[{"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": RULE} for x in (0, 1)],

@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -95,7 +96,8 @@ def finish(
     """The shared layout. ``x``, ``y`` and ``note`` are plain text; the note goes above the figure."""
     titled = any(annotation.yref == "paper" for annotation in figure.layout.annotations)
     legend = sum(trace.showlegend is not False for trace in figure.data) > 1
-    top = 16 + 26 * titled + 24 * bool(note)
+    lines = [text(line, 100) for line in textwrap.wrap(note, 90, max_lines=3)]
+    top = 16 + 26 * titled + 16 * len(lines) + 10 * bool(lines)
     figure.update_layout(
         template="none",
         height=height + 30 * legend,
@@ -103,12 +105,12 @@ def finish(
         showlegend=legend,
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
         title={
-            "text": text(note, 200),
+            "text": f'<span style="font-weight:400">{"<br>".join(lines)}</span>',
             "font": {"size": 12, "weight": 400},
             "x": 0,
             "y": 1,
             "yanchor": "top",
-            "pad": {"t": 8, "l": 4},
+            "pad": {"t": 16 if len(lines) > 1 else 8, "l": 4},
         },
         hovermode="closest",
     )

@@ -70,10 +70,8 @@ def describe_ends(series: pd.Series, bounds: tuple[float, float]) -> str:
     zeros, ones, beyond = int((y == 0).sum()), int((y == 1).sum()), int(outside(y).sum())
     sentence = f"No value of {quote(series.name)} is exactly {bounds[0]:g} or {bounds[1]:g}"
     if zeros + ones:
-        sentence = (
-            f"{quote(series.name)} is exactly {bounds[0]:g} in {zeros:,} of them, and exactly {bounds[1]:g} in "
-            f"{ones:,} ({(zeros + ones) / y.size:.0%} at an end)"
-        )
+        ends = listing(f"{n:,} at exactly {bound:g}" for n, bound in zip((zeros, ones), bounds, strict=True) if n)
+        sentence = f"In {quote(series.name)}, {(zeros + ones) / y.size:.0%} of the values lie at an end: {ends}"
     return sentence + (f"; {beyond:,} lie outside those bounds." if beyond else ".")
 
 

@@ -75,7 +75,7 @@ def _by_content(data: bytes, name: str, named: str | None) -> str:
         return "spreadsheet"
     if data.startswith((b"$FL2", b"$FL3")):
         return "SPSS"
-    if data.startswith(b"<stata_dta>") or (named == "Stata" and data[1:3] in (b"\x01\x01", b"\x02\x01")):
+    if data.startswith(b"<stata_dta>") or data[1:3] in (b"\x01\x01", b"\x02\x01"):
         return "Stata"
     if data.startswith((b"PAR1", b"PARE")) and (named != "text" or data.endswith((b"PAR1", b"PARE"))):
         return "Parquet"

@@ -15,7 +15,9 @@ from .grid import Grid
 from .numbers import MISSING, parse_number
 
 _EDGE = 100  # rows at the top and at the bottom among which titles and notes are looked for
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|avg|median|sd|std\.? ?dev\.?|min|max|count)\W*", re.I)
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|avg|median)\W*", re.IGNORECASE)
+_SPREAD = re.compile(r"(sd|se|std\.? ?dev\.?|min|max|count|n)\W*", re.IGNORECASE)  # these are also names and states
+_REMARK = re.compile(r"[#*]\s|(notes?|source)\s*:|.*:$", re.IGNORECASE)
 _EMPTY, _MISSING, _WORD, _NUMBER = range(4)
 
 
@@ -161,22 +163,20 @@ class _View:
         return min(3, len(body) - 1)
 
     def footer(self, body: pd.Index) -> int:
+        """How many rows at the bottom are remarks or summaries. Their first word appears nowhere else in its column."""
         taken = 0
         for back, row in enumerate(body[: -min(len(body), _EDGE) : -1], start=1):
             kinds = self.kinds[row]
-            lead = int((kinds != _EMPTY).argmax())
-            label = self.cells.at[row, lead].strip()
-            is_new = kinds[lead] == _WORD and (self.cells[lead].str.strip() == label).sum() == 1
-            apart = self.filled(row) < self.typical or self.numeric.sum() > 1 or row - 1 not in body
-            remark = (
-                not self.tally(row, _NUMBER) and apart and (self.tally(row, _WORD) or not self.tally(row, _MISSING))
-            )
-            if not (
-                is_new
-                and (remark or _SUMMARY.fullmatch(label) or re.match(r"[#*]\s|(notes?|source)\s*:|.*:$", label, re.I))
-            ):
+            lead = int((kinds == _WORD).argmax())
+            label, opens = self.cells.at[row, lead].strip(), not kinds[:lead].any()
+            if kinds[lead] != _WORD or (self.cells[lead].str.strip() == label).sum() > 1:
                 break
-            taken = back
+            apart = self.filled(row) < self.typical or self.numeric.sum() > 1 or row - 1 not in body
+            wordy = not self.tally(row, _NUMBER) and (self.tally(row, _WORD) or not self.tally(row, _MISSING))
+            if _SUMMARY.fullmatch(label) or (opens and (_REMARK.match(label) or (wordy and apart))):
+                taken = back
+            elif not _SPREAD.fullmatch(label):
+                break
         return taken
 
 

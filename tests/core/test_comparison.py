@@ -1,0 +1,174 @@
+"""The Compare page's functions, and the simulation study."""
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy import stats
+
+import sltb_core as sltb
+from sltb_core.comparison.heldout import CONSTANT, crps
+from sltb_core.errors import Cancelled
+from sltb_core.simulate.data import simulate_linear
+
+LINEAR = sltb.Linear("y ~ x1 * x2")
+READING = sltb.Linear("accuracy1 ~ dyslexia * iq", coding="effect")
+SMALL = sltb.Study(n=60, families=(sltb.SLTB(), sltb.RoundedBeta()), replications=6, seed=3)
+
+
+def test_a_fit_that_hangs_on_its_margins_says_so():
+    frame = simulate_linear(2000)
+    assert [flag.code for flag in sltb.fit_mle(LINEAR, frame).warnings] == ["depends_on_margins"]
+    assert not sltb.fit_mle(LINEAR, frame, sltb.SLTB.with_margins(0.0025)).warnings
+    assert not sltb.fit_mle(LINEAR, frame[frame.y < 1]).warnings
+
+
+def test_truncation_is_a_note_past_a_hundredth_and_a_warning_past_a_twentieth():
+    for mu, level in ((0.5, None), (0.2, "note"), (0.05, "warning")):
+        family = sltb.SLTB.with_margins(0.04)
+        fit = sltb.fit_mle(sltb.Linear("y ~ 1"), pd.DataFrame({"y": family.rvs(mu, 4, size=3000, seed=1)}), family)
+        gap = abs(fit.predict(kind="mean") - fit.fitted).max()
+        expected = "warning" if gap > 0.05 else "note" if gap > 0.01 else None
+        assert next((flag.level for flag in fit.flags if flag.code == "truncation_bites"), None) == expected == level
+
+
+def test_sensitivity_refits_and_names_what_changes():
+    # The slope is negative, but the few rows with the largest x2 are ones, which tiny margins weigh heavily.
+    frame = simulate_linear(200, coefficients=(0.8, 0, -0.2, 0), phi=20, seed=1)
+    frame.loc[frame.x2.nlargest(4).index, "y"] = 1.0
+    fit = sltb.fit_mle(sltb.Linear("y ~ x1 + x2"), frame)
+    sweep = sltb.sensitivity(fit)
+    table = sweep.table.set_index(["margin", "term"])
+    assert (table.index[0][0], table.index[-1][0], sweep.suited) == (1e-12, 1e-2, 0.0025)
+    assert_allclose(table.estimate[table.chosen], fit.summary().estimate[:3])
+    assert_allclose(
+        table.estimate[1e-4], sltb.fit_mle(fit.model, frame, sltb.SLTB.with_margins(1e-4)).summary().estimate[:3]
+    )
+    assert "x2" in sweep.significance_changes and "x2" in sweep.sign_changes
+    assert "Intercept" not in sweep.significance_changes + sweep.sign_changes
+
+
+def test_one_family_that_fails_leaves_the_rest(reading):
+    found = sltb.compare(sltb.fit_mle(READING, reading), [sltb.SLTB(), sltb.Beta(), sltb.OrderedBeta()])
+    table = found.side_by_side.table()
+    assert "13 such values" in table.warnings["Beta"] and table.mse.notna().tolist() == [True, True, False]
+    assert "Failed" in found.held_out.table.remark["Beta"] and "aic" not in table and "Beta " not in found.verdict
+
+
+def test_every_family_gets_the_same_rows(reading):
+    frame = reading.assign(age=[np.nan] * 4 + [*range(40)])
+    side = sltb.compare_families(sltb.fit_mle(READING, frame), [sltb.SLTB(), sltb.ZOIB(one="age")])
+    assert [fit.n for fit in side.fits.values()] == [40, 40]
+
+
+def test_beside_the_beta(reading):
+    pair = sltb.beside(sltb.fit_mle(READING, reading))
+    assert (pair.left_out, pair.first.n, pair.second.n, sum(pair.wins())) == (13, 31, 31, 31)
+    whole = sltb.beside(sltb.fit_mcmc(sltb.Linear("accuracy ~ iq"), reading, seed=1))
+    assert (whole.left_out, whole.second.n, whole.second.method, whole.second.family) == (0, 44, "mcmc", sltb.Beta())
+
+
+def test_crps_has_the_normals_closed_form():
+    y = np.array([0.0, 1.5])
+    exact = y * (2 * stats.norm.cdf(y) - 1) + 2 * stats.norm.pdf(y) - 1 / np.sqrt(np.pi)
+    assert_allclose(crps(np.random.default_rng(0).standard_normal((200_000, 2)), y), exact, atol=0.005)
+
+
+def test_leaving_one_group_out_is_what_it_says(absence):
+    frame, model = absence[:64], sltb.Linear("absence ~ support", group="school")
+    scores = sltb.cross_validate(sltb.fit_mle(model, frame), [sltb.Normal()], folds=10)
+    errors, plain = [], []
+    for _, rows in frame.groupby("school"):
+        rest = frame.drop(rows.index)
+        errors.append(
+            np.mean((rows.absence - sltb.fit_mle(model, rest, sltb.Normal()).predict(rows, groups="average")) ** 2)
+        )
+        plain.append(np.mean((rows.absence - rest.absence.mean()) ** 2))
+    assert scores.folds == 4 and scores.by_group
+    assert_allclose(scores.table.mse, [np.mean(errors), np.mean(plain)])
+    assert scores.table.mse_gap_se.max() == pytest.approx(stats.sem(np.subtract(errors, plain)))
+
+
+def test_no_family_is_best_within_noise():
+    found = sltb.compare(sltb.fit_mle(LINEAR, simulate_linear(200, coefficients=(0, 0.5, 0, 0), step=None)))
+    assert "predict equally well" in found.verdict and "predicts best" not in found.verdict
+    assert (
+        "positive effect for “x1”" in found.verdict
+        and found.suggestion is None
+        and CONSTANT not in found.held_out.leaders()
+    )
+
+
+def test_the_verdict_on_the_pensions_leads_to_a_sound_fit(k401k):
+    fit = sltb.fit_mle(sltb.Linear("prate ~ mrate + age + ltotemp + sole", bounds=(0, 100)), k401k)
+    found = sltb.compare(fit, [fit.family, sltb.RoundedBeta(), sltb.OrderedBeta()])
+    assert "Ordered beta predicts best" in found.verdict and "SLTB" not in found.held_out.leaders()
+    assert found.suggestion.family.key == "ordered" and not found.suggestion.warnings
+
+
+def test_diagnostics_pass_on_the_right_model_and_fail_on_a_wrong_one():
+    frame = simulate_linear(1500, family=sltb.ZOIB(), step=0.001, seed=1)
+    right, wrong = (sltb.fit_mle(LINEAR, frame, family) for family in (sltb.ZOIB(), sltb.RoundedBeta()))
+    assert sltb.predictive_check(right).misfits == [] and sltb.predictive_check(wrong).misfits
+    assert stats.kstest(right.residuals("quantile"), "norm").pvalue > 0.01
+    assert stats.kstest(wrong.residuals("quantile"), "norm").pvalue < 1e-6
+
+
+def test_simulated_data_are_rounded_as_the_real_ones_were():
+    fit = sltb.fit_mle(LINEAR, simulate_linear(), sltb.SLTB.with_margins(0.0025))
+    ones = sltb.predictive_check(fit).table.loc["exactly 1"]
+    assert ones.simulated == pytest.approx(ones.observed, abs=0.025) and ones.simulated > 0.02
+
+
+def test_quantile_residuals_at_an_end_follow_their_seed(reading):
+    fit = sltb.fit_mle(READING, reading)
+    first, again, other = (fit.residuals("quantile", seed=seed) for seed in (1, 1, 2))
+    assert first.equals(again) and ((first != other) == fit.at_ends).all() and np.isfinite(first).all()
+
+
+def test_the_papers_study():
+    result = sltb.run_study(
+        sltb.Study(families=(sltb.SLTB(), sltb.SLTB.with_margins(0.0025), sltb.RoundedBeta()), replications=150)
+    )
+    coverage = result.estimates[result.estimates.term != "average effect of x2"].groupby("family").coverage.mean()
+    assert result.summary().mse["SLTB"] == pytest.approx(0.016, abs=0.001)
+    assert (
+        coverage["SLTB"] < 0.13
+        and 0.68 < coverage["SLTB (margins 0.0025)"] < 0.86
+        and 0.91 < coverage["Rounded beta"] < 0.98
+    )
+
+
+def test_a_small_discounting_study():
+    from benchmarks.discounting import study
+
+    table = study(12, subjects=60).set_index(["family", "term"])
+    assert abs(table.bias["SLTB", "log_k"]) < 3 * table.bias_mc["SLTB", "log_k"]
+    assert table.coverage["SLTB", "log_k"] >= 0.75 and table.coverage["SLTB", "var_log_k"] >= 0.75
+
+
+def test_results_do_not_depend_on_the_workers():
+    alone = sltb.run_study(SMALL).estimates
+    assert_frame_equal(sltb.run_study(SMALL, workers=2).estimates, alone)
+    settings = {
+        "host": "127.0.0.1",
+        "protocol": "tcp://",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, processes=False, **settings) as cluster, Client(cluster) as client:
+        with joblib.parallel_config("dask"):
+            assert_frame_equal(sltb.run_study(SMALL).estimates, alone)
+        assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 0
+
+
+def test_a_study_can_be_cancelled():
+    def progress(share, message):
+        if share > 0.3:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        sltb.run_study(SMALL, progress=progress)
