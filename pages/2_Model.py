@@ -25,13 +25,14 @@ with page("Model") as session:
     problem, rows = session.remember("checked", (table, model), lambda: build(model, table.frame, SLTB()))
     bullets(table.notes[len(session.shaped().notes) :])
     show_flags(flag for flag in rows.flags if flag.code != "repeated_delays")
-    is_confirmed = session.confirmed == (model.outcome, model.bounds)
+    lacking = "Confirm its bounds to go on." if session.confirmed != (model.outcome, model.bounds) else ""
+    lacking = lacking or ("Explain the repeated delays to go on." if session.repeats(model) else "")
     with lead:
-        ready = "It is ready to fit." if is_confirmed else "Confirm its bounds to go on."
+        ready = lacking or "It is ready to fit."
         answer(
             f"This model explains {quote(model.outcome)} with {count(problem.size, 'parameter')}, from "
             f"{count(rows.y.size, 'row')}. {ready}"
         )
-    if st.button("Fit it", type="primary", disabled=not is_confirmed):
+    if st.button("Fit it", type="primary", disabled=bool(lacking)):
         session.start_fit()
         go_to("Fit")

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from sltb_core.export.headlines import headline
+from sltb_core.export.markup import markdown
 from sltb_ui import fit_views
 from sltb_ui.fitting import await_fit, fit_controls, mark_stale
 from sltb_ui.page import guarded, onward, page
@@ -21,6 +22,8 @@ with page("Fit") as session:
             onward("Compare", "Find a sounder fit on Compare", "warning")
         fit_views.pictures(result)
         show_flags(flag for flag in fit.flags if flag.level == "note")
+        for note in result.notes[len(result.source.table.notes) :]:
+            st.caption(f":material/filter_alt: {markdown(note)}")
         fit_views.estimates(session, result)
         if fit.method == "mcmc":
             fit_views.chains(result)

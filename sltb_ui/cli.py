@@ -1,6 +1,7 @@
 """The ``sltb`` command: ``sltb app`` starts the dashboard, and ``sltb fit`` fits a file."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,8 +13,11 @@ from sltb_core.export.display import readable
 from sltb_core.export.results import coefficients
 from sltb_core.families import FAMILIES, Family
 from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, Model
+from sltb_core.prepare.prepared import columns_used
 from sltb_core.read.delays import DAYS, typed_delays
+from sltb_core.read.table import Table
 from sltb_core.samples import SITE
+from sltb_core.wording import quote
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -25,8 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _app(options, rest)
     if rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    for stream in (sys.stdout, sys.stderr):  # a Windows pipe may have no μ
-        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe's own encoding may have no μ
+            stream.reconfigure(encoding="utf-8")
     try:
         _fit(options)
     except InputError as error:
@@ -47,7 +52,7 @@ def _app(options: argparse.Namespace, rest: list[str]) -> int:
 
 def _fit(options: argparse.Namespace) -> None:
     analysis = _analysis(options)
-    table = analysis.read(options.file)
+    table = _as_typed(analysis.read(options.file), analysis)
     try:
         table = analysis.ready(analysis.shape(table))
         fit = analysis.fit(table.frame)
@@ -61,6 +66,18 @@ def _fit(options: argparse.Namespace) -> None:
     if options.groups:
         print("", fit.groups().to_string(), sep="\n")
     print("", *(fit.flags or ["No flags."]), sep="\n")
+
+
+def _as_typed(table: Table, analysis: Analysis) -> Table:
+    """Let a name on the command line differ in case from its column, if only one column could be meant."""
+    assert analysis.model is not None
+    typed = [*columns_used(analysis.model), *analysis.keep, *((analysis.wide or {}).get("delays") or ())]
+    folded = [name.casefold() for name in table.frame]
+    unique = [name for name in typed if name not in table.frame and folded.count(name.casefold()) == 1]
+    names = {table.frame.columns[folded.index(name.casefold())]: name for name in unique}
+    names = {found: name for found, name in names.items() if found not in typed}
+    notes = (f"{quote(name)} was taken to mean the column {quote(found)}." for found, name in names.items())
+    return replace(table, frame=table.frame.rename(columns=names), notes=(*table.notes, *notes))
 
 
 def _analysis(options: argparse.Namespace) -> Analysis:

@@ -13,7 +13,6 @@ from sltb_core.likelihood.curves import CURVES
 from sltb_core.models import LINK_NAMES, Model
 from sltb_core.prepare.columns import as_numbers, is_numeric
 from sltb_core.prepare.outcome import outside, to_unit
-from sltb_core.prepare.prepared import repeated_delays
 from sltb_core.read.delays import DAYS
 from sltb_core.read.describe import kind_of, likely_delay, likely_outcome, likely_subject, suggest_bounds
 from sltb_core.wording import count, quote
@@ -189,7 +188,7 @@ def _discounting(
         "bounds": bounds,
     } | shared
     model = Discounting(outcome, delay, **settings)
-    if repeats := session.remember("repeats", (session.shaped(), model), lambda: repeated_delays(model, frame)):
+    if repeats := session.repeats(model):
         return Discounting(
             outcome,
             delay,

@@ -107,12 +107,8 @@ def row_filter(session: Session) -> None:
         keep = {}
         for name in choose_many("Filter by", options, analysis.keep):
             levels = list(map(level_name, as_levels(whole[name])[1]))
-            leave_out = len(levels) > 12
-            label = f"{'Leave out' if leave_out else 'Keep'} these levels of {markdown(name)}"
-            kept = analysis.keep.get(name, levels)
-            chosen = choose_many(
-                label, levels, [level for level in levels if (level in kept) != leave_out], key=f"levels {name}"
-            )
-            if len(kept := [level for level in levels if (level in chosen) != leave_out]) < len(levels):
-                keep[name] = kept
+            before = set(levels) - set(analysis.keep.get(name, levels))
+            label = f"Leave out these levels of {markdown(name)}"
+            if left_out := set(choose_many(label, levels, sorted(before), key=f"levels {name}")):
+                keep[name] = [level for level in levels if level not in left_out]
     session.update(keep=keep)

@@ -12,6 +12,8 @@ from sltb_core import SLTB, Analysis, InputError
 from sltb_core.errors import Progress
 from sltb_core.export.saved import Saved, digest, open_analysis
 from sltb_core.fit.result import Fit
+from sltb_core.models import Model
+from sltb_core.prepare.prepared import repeated_delays
 from sltb_core.read.table import Table
 from sltb_core.samples import Sample
 
@@ -157,6 +159,14 @@ class Session:
             raise TooEarly("There is no model yet. Choose an outcome and its predictors.", "Model")
         if self.confirmed != (model.outcome, model.bounds):
             raise TooEarly("The outcome's bounds are only a guess so far. Confirm them.", "Model")
+        if self.repeats(model):
+            raise TooEarly("Some subjects have a delay twice. Say whether those are conditions or replicates.", "Model")
+
+    def repeats(self, model: Model) -> tuple[str, list[str]] | None:
+        shaped = self.shaped()
+        return self.remember(
+            f"repeats {getattr(model, 'replicates', '')}", (shaped, model), lambda: repeated_delays(model, shaped.frame)
+        )
 
     @property
     def fit_key(self) -> str:

@@ -31,6 +31,7 @@ FLAG_TITLES = {
     "poor_mixing": "The chains have not mixed",
     "rows_dropped": "Rows left out",
     "not_a_density": "Published normalizer",
+    "lone_level": "A level with one row",
     "nonsystematic": "Subjects to look at",
     "repeated_delays": "A subject has one delay twice",
 }

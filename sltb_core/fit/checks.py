@@ -6,7 +6,8 @@ import numpy as np
 
 from ..flags import MOST_ROWS, Flag
 from ..numerics.jets import Array
-from ..wording import count, listing, number, quoted, row_name
+from ..prepare.design import Categorical
+from ..wording import count, level_name, listing, number, quote, quoted, row_name
 from .chain_checks import chain_flags
 from .margin_check import margin_flags
 from .screening import screen
@@ -24,6 +25,7 @@ def check(solution: Solution) -> tuple[Flag, ...]:
         *margin_flags(solution),
         *_truncation(solution),
         *_subjects(solution),
+        *_lone_levels(solution),
         *solution.data.flags,
     ]
     if not solution.problem.family.is_density:
@@ -142,6 +144,21 @@ def _truncation(solution: Solution) -> Iterator[Flag]:
         )
         touched = tuple(labels[np.flatnonzero(gap > threshold)[:MOST_ROWS]])
         yield Flag("truncation_bites", "warning" if threshold == GAP_WARNING else "note", message, rows=touched)
+
+
+def _lone_levels(solution: Solution) -> Iterator[Flag]:
+    codings = {
+        factor.column: coding for block in solution.problem.blocks for factor, coding in block.design.codings.items()
+    }
+    for name in (name for name, coding in codings.items() if isinstance(coding, Categorical)):
+        series = solution.data.columns[name]
+        if (lone := series[~series.duplicated(keep=False).to_numpy()]).size:
+            message = (
+                f"In {quote(name)}, only one row has the level {quoted(map(level_name, lone))}, as in "
+                f"{row_name(lone.index[0])}. If that is a misspelling, correct it. If not, its coefficient rests on "
+                "that one row."
+            )
+            yield Flag("lone_level", "note", message, rows=tuple(lone.index))
 
 
 def _subjects(solution: Solution) -> Iterator[Flag]:

@@ -21,6 +21,8 @@ _MARKS = (
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, str]:
     """The text, with Unix line ends, and the encoding that was used."""
+    if encoding is None:
+        data = _mended(data, notes)
     chosen = encoding or _detect(data, notes)
     try:
         text = data.decode(chosen)
@@ -38,6 +40,21 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, chosen
 
 
+def _mended(data: bytes, notes: list[str]) -> bytes:
+    """A UTF-8 file with a few letters pasted in from a Western code page, as UTF-8 throughout."""
+    if data.isascii() or b"\x00" in data[:2000]:
+        return data
+    text = data.decode(errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if not stray.search(text) or 4 * len(stray.findall(text)) > len(re.findall("[^\x00-\x7f]", text)):
+        return data
+    line = text.count("\n", 0, next(stray.finditer(text)).start()) + 1
+    notes.append(
+        f"Line {line:,} has a letter in another encoding than the file's UTF-8. Such letters were read as cp1252."
+    )
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
+
+
 def _detect(data: bytes, notes: list[str]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -53,18 +70,30 @@ def _detect(data: bytes, notes: list[str]) -> str:
     else:
         return "utf-8"
     words = list(dict.fromkeys(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", _foreign_lines(data))))[:500]
-    sample, encoding = b" ".join(words), "cp1252"
-    # Western text has an accent here and there; other scripts come in runs. Statistics only help with runs.
-    if sum(map(len, re.findall(rb"[\x80-\xff]{2,}", sample))) > 0.5 * len(re.findall(rb"[\x80-\xff]", sample)) or any(
-        byte in sample for byte in b"\x81\x8d\x8f\x90\x9d"
-    ):
-        best = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
-        encoding = best.encoding if best else "latin-1"
+    encoding = _code_page(b" ".join(words))
     notes.append(
         f"The file does not name its encoding, and was read as {encoding}, which gives "
         f"{quote(words[0].decode(encoding, 'replace'))}. If that looks wrong, choose another encoding."
     )
     return encoding
+
+
+def _code_page(sample: bytes) -> str:
+    """A table may hold only a word or two, too few for statistics alone: so the bytes' ranges narrow it down first."""
+    high, in_runs = re.findall(rb"[\x80-\xff]", sample), b"".join(re.findall(rb"[\x80-\xff]{2,}", sample))
+    if len(in_runs) <= len(high) / 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
+        return "cp1252"  # an accent here and there, where other scripts come in runs
+    pairs = re.findall(rb"[\x80-\xff].", sample, re.DOTALL)
+    if sum(byte >= b"\xe0" for byte in high) > 0.7 * len(high):
+        candidates = ["cp1251", "cp1253", "cp1255", "cp1256"]
+        if len(sample) < 200:
+            return candidates[0]
+    elif all(pair[1] > 0xA0 for pair in pairs) and len(high) == 2 * len(pairs):
+        return "cp949" if all(0xB0 <= pair[0] <= 0xC8 for pair in pairs) else "gb18030"
+    else:
+        candidates = list(CODE_PAGES)
+    best = charset_normalizer.from_bytes(sample, cp_isolation=candidates).best()
+    return best.encoding if best else "latin-1"
 
 
 def _foreign_lines(data: bytes) -> bytes:

@@ -155,7 +155,7 @@ class _View:
         """Rows under the header with words where numbers belong: Qualtrics's two, or one of units."""
         for taken, row in enumerate(body[: min(3, len(body) - 1)]):
             text = " ".join(self.cells.loc[row])
-            marked = "ImportId" in text or re.fullmatch(r"(\s*([(\[][^)\]]*[)\]]|%|[-=_]{3,}))+\s*", text)
+            marked = "ImportId" in text or re.fullmatch(r"(\s*([(\[][^)\]]*[)\]]|%|[-=_]++))++\s*", text)
             wordy = row in self.kinds and self.tally(row, _WORD) >= max(2, self.numeric.sum() / 2)
             follows = "ImportId" in " ".join(self.cells.loc[body[taken + 1]])
             if not (marked or follows or (wordy and not self.tally(row, _NUMBER) and not self.recurs(row))):

@@ -29,6 +29,8 @@ def parse_number(text: str) -> Written | None:
         text = text[2:-1]
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text, negative = text[1:-1], True
+    elif text.endswith("-") and not text.startswith(("+", "-")):  # as some business systems write it
+        text, negative = text[:-1], True
     if text.lower().lstrip("+-") in ("inf", "infinity") and len(text.lstrip("+-")) >= len(text) - 1:
         return Written(dict.fromkeys(".,", float(text)), "")
     match = _SHAPE.fullmatch(text) if len(text) < 400 else None

@@ -160,14 +160,14 @@ class Column:
 
 
 def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
-    """Levels that differ only by case or spaces take their commonest spelling."""
+    """Levels that differ only by case, spaces, letter width or a final full stop take their commonest spelling."""
     spellings: dict[str, list[str]] = {}
     for level in levels.value_counts().index:
-        spellings.setdefault(_tidy(level).casefold(), []).append(level)
+        spellings.setdefault(unicodedata.normalize("NFKC", _tidy(level)).casefold().removesuffix("."), []).append(level)
     if alike := [group for group in spellings.values() if len(group) > 1]:
         notes.append(
-            f"In {quote(name)}, levels that differ only by case or spaces were merged, such as {quoted(alike[0])}. "
-            "Turn off merging to keep them apart."
+            f"In {quote(name)}, levels that differ only by case, spaces or a full stop were merged, such as "
+            f"{quoted(alike[0])}. Turn off merging to keep them apart."
         )
     changes = {level: tidy for group in spellings.values() for level in group if level != (tidy := _tidy(group[0]))}
     return levels.map(changes).fillna(levels).astype("str") if changes else levels

@@ -37,7 +37,7 @@ def test_truncation_is_a_note_past_a_hundredth_and_a_warning_past_a_twentieth():
 
 def test_sensitivity_refits_and_names_what_changes():
     # The slope is negative, but the few rows with the largest x2 are ones, which tiny margins weigh heavily.
-    frame = simulate_linear(200, coefficients=(0.8, 0, -0.2, 0), phi=20, seed=1)
+    frame = simulate_linear(200, coefficients=(0.8, 0, -0.35, 0), phi=20, seed=1)
     frame.loc[frame.x2.nlargest(4).index, "y"] = 1.0
     fit = sltb.fit_mle(sltb.Linear("y ~ x1 + x2"), frame)
     sweep = sltb.sensitivity(fit)

@@ -86,6 +86,11 @@ def test_missing_rows_are_counted_by_column(frame):
     assert result.n == 57 and 4 not in result.fitted.index
 
 
+def test_a_level_with_one_row_is_pointed_out(frame):
+    frame.loc[4, "arm"] = "aa"
+    assert "“aa”, as in data row 5" in fit("y ~ arm", frame).flags[0].message
+
+
 def test_noise_at_an_end_counts_as_that_end(frame):
     frame.loc[0, "y"] = 1.0000000002
     result = fit("y ~ x1", frame)

@@ -62,6 +62,9 @@ VARIANTS = {
         HEADER, "Your score?,Which town?,Your income?", ",".join(['"{""ImportId"":""QID1""}"'] * 3), *ROWS
     ),
     "spaces and case": CLEAN.replace("0.5,Bern", "0.5,Bern ").replace("0,Zürich", "0,zürich").replace("town", " town "),
+    "a stray byte": (CLEAN + "# é é é\n").encode().replace("Genève".encode(), "Genève".encode("cp1252")),
+    "full stop and width": CLEAN.replace("0.5,Bern", "0.5,Ｂern."),
+    "units": lines(HEADER, "-,,[EUR]", *ROWS),
     "decomposed accents": CLEAN.replace("0,Zürich", "0,Zu\u0308rich"),
 }
 
@@ -90,7 +93,13 @@ def test_each_guess_has_a_note(name, words):
 
 @pytest.mark.parametrize(
     ("encoding", "towns"),
-    [("cp1251", ["Москва", "Новосибирск", "Екатеринбург"]), ("cp932", ["東京都の中心", "おおさかし", "なごやし"])],
+    [
+        ("cp1251", ["Москва", "Новосибирск", "Екатеринбург"]),
+        ("cp1251", ["Омск", "Тверь"]),
+        ("gb18030", ["北京", "上海"]),
+        ("cp949", ["서울", "부산"]),
+        ("cp932", ["東京都の中心", "おおさかし", "なごやし"]),
+    ],
 )
 def test_other_code_pages(encoding, towns):
     assert read(lines("town,y", *(f"{town},0.5" for town in towns)).encode(encoding)).frame.town.tolist() == towns

@@ -1,0 +1,221 @@
+"""The app in real Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import sltb_core as sltb
+from sltb_core.samples import SAMPLES
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("SLTB_REQUIRE_BROWSER") else pytest.skip)("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def address(browser, tmp_path_factory):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "sltb_ui", "app", "--no-browser", "--port", str(port)]
+    server = subprocess.Popen(command, cwd=tmp_path_factory.mktemp("elsewhere"))
+    try:
+        for _ in range(600):
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                    f"http://127.0.0.1:{port}/_stcore/health"
+                ).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+class User:
+    def __init__(self, browser, address):
+        self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.goto(address)
+        self.main = self.page.get_by_test_id("stMain")
+
+    def settle(self):
+        """Wait until the script has been at rest, with no job running, for a few looks in a row."""
+        calm = 0
+        for _ in range(1200):
+            self.page.wait_for_timeout(100)
+            resting = (
+                self.page.locator("[data-test-script-state=notRunning]").count() and self.main.locator("h1").count()
+            )
+            calm = calm + 1 if resting and not self.page.get_by_test_id("stProgress").count() else 0
+            if calm == 4:
+                break
+        expect(self.main).not_to_contain_text("Something went wrong")
+        return self
+
+    def go(self, name):
+        self.page.get_by_test_id("stSidebar").get_by_text(name, exact=True).click()
+        expect(self.page).to_have_title(f"{name} · SLTB")
+        return self.settle()
+
+    def click(self, text):
+        self.main.get_by_text(text, exact=True).last.click()
+        return self.settle()
+
+    def pick(self, label, option):
+        box = self.main.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def upload(self, path):
+        self.settle().go("Data").main.locator("input[type=file]").set_input_files(path)
+        return self.sees(f"{path.name} has").settle()
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+        return self
+
+    def download(self, control):
+        with self.page.expect_download() as started:
+            control.click()
+        return started.value.path().read_bytes()
+
+    def estimates(self):
+        return self.main.get_by_test_id("stTable").first.inner_text()
+
+
+@pytest.fixture
+def user(browser, address):
+    user = User(browser, address)
+    yield user
+    user.page.context.close()
+
+
+def test_from_upload_through_both_estimators_to_the_residuals(user, browser, address):
+    user.upload(SAMPLES["reading"].path).go("Model").pick("Outcome", "accuracy").pick("Predictors", "dyslexia").pick(
+        "Predictors", "iq"
+    )
+    user.pick("Interactions", "dyslexia × iq").click("Confirm these bounds").click("Fit it").sees("Estimates")
+    assert "−1.947" in user.estimates()  # twice the published coefficient, which is in -1/+1 coding
+    user.go("Residuals").sees("On all 44 rows, SLTB and Beta fit about equally well")
+    user.go("Fit").click("Bayesian (MCMC)").sees("have changed since this fit").click("Fit").sees(
+        "The chains converged"
+    )
+    user.go("Residuals").sees("by Bayesian").sees("On all 44 rows")
+    expect(user.main.locator(".js-plotly-plot")).to_have_count(3)
+    expect(user.main.locator(".boxlayer path.box")).to_have_count(2)
+    User(browser, f"{address}/Fit").sees("There are no data yet").page.context.close()
+
+
+def test_the_four_steps_move_while_dragged(user, address):
+    user.page.goto(f"{address}/Tune?s=1.08&l=0.04&alpha=2&beta=2")
+    user.sees("s = 1.08").settle()
+    figure = user.main.locator(".js-plotly-plot").last
+    grip = figure.locator(".slider-grip-rect")
+    grip.scroll_into_view_if_needed()
+    box, left_edge = grip.bounding_box(), "figure => figure._fullData[1].x[0]"
+    assert figure.evaluate(left_edge) == pytest.approx(0.04)
+    user.page.mouse.move(box["x"] + 10, box["y"] + 10)
+    user.page.mouse.down()
+    user.page.mouse.move(box["x"] + 600, box["y"] + 10, steps=10)
+    user.page.wait_for_function("figure => Math.abs(figure._fullData[1].x[0]) < 1e-9", arg=figure.element_handle())
+
+
+def test_text_stays_text_and_exports_download(user, tmp_path):
+    levels, rng = (
+        ["**x**", "<b>x</b>", "$x$", "=1+1", "a`b", ":smile:", ":red[x]", "www.a.org", "年齢"],
+        np.random.default_rng(1),
+    )
+    frame = pd.DataFrame({"**y** <i>$z$</i>": rng.beta(3, 3, 90), "<b>`g`</b>": levels * 10})
+    frame.to_csv(path := tmp_path / "__a__ $b$.csv", index=False)
+    user.upload(path).go("Model").pick("Predictors", "<b>`g`</b>").click("Confirm these bounds")
+    expect(user.main.locator(".katex-html")).to_contain_text("<b>")
+    expect(user.main.locator(".katex-error")).to_have_count(0)
+    shown = user.click("Fit it").sees("Estimates").estimates().replace("\u2060", "")
+    assert (
+        all(f"<b>`g`</b>[{level}]" in shown for level in levels if level != "$x$")
+        and "reference <b>`g`</b> = $x$" in user.main.inner_text()
+    )
+    assert "<b>`g`</b>[<b>x</b>]" in user.main.locator(".ytick text").all_text_contents()
+    expect(user.main.get_by_test_id("stTable").locator("a, em, code, .katex")).to_have_count(0)
+
+    user.go("Export").pick("Figure to save", "Coefficients")
+    saver = user.main.frame_locator("iframe")
+    assert user.download(saver.get_by_text("Save as SVG")).startswith(b"<svg")
+    assert user.download(saver.get_by_text("Save as PNG")).startswith(b"\x89PNG")
+    assert b"Coefficients" in user.download(user.main.get_by_text("Report (HTML)"))
+    assert (
+        sltb.export.open_analysis(user.download(user.main.get_by_text("Saved analysis", exact=True))).data
+        == path.read_bytes()
+    )
+    for label in ("Excel workbook", "CSV files (ZIP)"):
+        assert user.download(user.main.get_by_text(label)).startswith(b"PK")
+
+
+def test_the_report_draws_offline(browser, tmp_path):
+    fit = SAMPLES["absence"].analysis.run(SAMPLES["absence"].path)
+    (path := tmp_path / "report.html").write_text(sltb.html_report(fit), encoding="utf-8")
+    page, requests, errors = browser.new_context(offline=True).new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(path.as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(6)
+    assert requests == [path.as_uri()] and not errors
+
+
+def test_river_cover_needs_no_editing(user, outside):
+    user.upload(outside("cover_river_inn.csv")).go("Model").pick("Outcome", "herbCover").pick("Predictors", "treatment")
+    user.click("Confirm these bounds").click("Fit it").sees("no_finite_maximum")
+    frame = pd.read_csv(outside("cover_river_inn.csv"))
+    fit = sltb.fit_mle(sltb.Linear("herbCover ~ treatment", bounds=(0, 100)), frame, sltb.RoundedBeta())
+    assert (
+        f"{fit.summary().estimate['treatment[Sand supply]']:.3f}"
+        in user.pick("Family", "Rounded beta").click("Fit").estimates()
+    )
+
+
+def test_both_caregiver_files_give_the_same_estimates(user, outside):
+    user.upload(outside("dd_caregiver_wide.csv")).click("Reshape").sees("Give a delay for")
+    user.main.get_by_role("textbox", name="Delays, in the columns' order").fill("7, 14, 30, 60, 90, 180, 270, 365, 730")
+    user.page.keyboard.press("Enter")
+    wide = (
+        user.settle()
+        .click("Reshape")
+        .sees("936 rows")
+        .go("Model")
+        .click("Confirm these bounds")
+        .click("Fit it")
+        .estimates()
+    )
+    user.upload(outside("dd_caregiver_long.csv")).click("Keep only some rows").pick("Filter by", "commodity")
+    user.pick("Leave out", "behavior").sees("936 rows")
+    assert user.go("Model").click("Confirm these bounds").click("Fit it").estimates() == wide and "var_log_k" in wide

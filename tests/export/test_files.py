@@ -1,0 +1,137 @@
+"""Tables, the report and the prose: full precision, warnings kept, users' text inert."""
+
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import sltb_core as sltb
+from sltb_core import export
+from sltb_core.export.gallery import gallery
+from sltb_core.formula import backtick
+from sltb_core.samples import SAMPLES, template
+
+HOSTILE = [
+    "**x**",
+    "<b>x</b>",
+    "$x$",
+    "=1+1",
+    "a`b",
+    "1 week",
+    "C",
+    "Intercept",
+    "年齢",
+    "</script>",
+    r"\input{x}",
+    "{=2+2}",
+]
+
+
+@pytest.fixture(scope="module")
+def warned():
+    return SAMPLES["reading"].analysis.run(SAMPLES["reading"].path)
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame({"=y": rng.beta(3, 3, 96), "<b>x</b>": np.tile(HOSTILE, 8), "$x$": rng.normal(size=96)})
+    return sltb.fit_mle(sltb.Linear(f"`=y` ~ {backtick('<b>x</b>')} + `$x$`"), frame)
+
+
+def test_data_formats_keep_full_precision(warned):
+    named, expected = export.tables(warned), warned.summary().estimate.to_numpy()
+    with zipfile.ZipFile(io.BytesIO(export.to_csv_archive(named))) as archive:
+        assert_allclose(pd.read_csv(archive.open("Coefficients.csv")).estimate, expected, rtol=1e-15)
+    assert_allclose(pd.read_excel(io.BytesIO(export.to_excel(named)), "Coefficients").estimate, expected, rtol=1e-15)
+
+
+def test_no_export_loses_a_warning(warned):
+    named = export.tables(warned)
+    for name, table in [*named.items(), ("rows", export.fitted_rows(warned))]:
+        assert b"flat_likelihood" in export.to_csv(table)
+        assert r"flat\_likelihood" in export.to_markdown({name: table}) and r"flat\_likelihood" in export.to_latex(
+            {name: table}
+        )
+    assert "1 warning" in export.methods(warned) and all(
+        "provisional" in line for line in export.result_sentences(warned)
+    )
+    assert "Warning (flat_likelihood)" in sltb.html_report(warned)
+
+
+def test_a_healthy_fit_is_written_up_plainly(reading):
+    fit = sltb.fit_mle(sltb.Linear("accuracy ~ dyslexia * iq", coding="effect"), reading)
+    assert export.result_sentences(fit)[0] == (
+        "The coefficient of dyslexia[yes] was negative, b = −0.974, SE = 0.133, 95% CI [−1.23, −0.713], z = −7.32, p "
+        "< .001."
+    )
+    assert (
+        "Kim et al., 2025" in export.methods(fit)
+        and "l = 1e-09" in export.methods(fit)
+        and "warning" not in export.methods(fit)
+    )
+
+
+def test_text_never_becomes_a_formula(hostile):
+    named = export.tables(hostile) | {"Rows": export.fitted_rows(hostile)}
+    cells = [
+        cell for sheet in openpyxl.load_workbook(io.BytesIO(export.to_excel(named))) for row in sheet for cell in row
+    ]
+    assert not [cell for cell in cells if cell.data_type == "f"] and set(HOSTILE) <= {cell.value for cell in cells}
+    back = pd.read_csv(io.BytesIO(export.to_csv(named["Rows"])))
+    assert "'=y" in back and "'=1+1" in set(back["<b>x</b>"]) and back["$x$"].dtype == float
+
+
+def test_text_never_becomes_markup(hostile):
+    named = export.tables(hostile)
+    body = sltb.html_report(hostile, source="<i>a</i>.csv", notes=["<u>"]).split("</head>")[1]
+    assert "&lt;b&gt;x&lt;/b&gt;" in body and not re.search("<b>x|<i>a|<u>", body)
+    assert body.count("</script>") == body.count("<script>") == len(gallery(hostile))
+    assert not re.search(r"(?<!\\)(\*\*|<b>|\$x|`)", export.to_markdown(named))
+    assert not re.search(r"\\input|(?<!\\)\$x", export.to_latex(named))
+    for draw in gallery(hostile).values():
+        assert not re.search(r"<b>x|\$x\$", str(draw().to_dict()))
+
+
+def test_the_report_needs_no_network(warned):
+    report = sltb.html_report(warned, sltb.compare(warned, [sltb.SLTB(), sltb.RoundedBeta()]))
+    assert not re.search(r"<(script|link|img)[^>]*(src|href)=", re.sub(r"(?s)<script>.*?</script>", "", report))
+    assert all(
+        words in report
+        for words in ("Held-out accuracy", "Does the conclusion hold?", "arXiv:2509.13167", f"numpy {np.__version__}")
+    )
+
+
+def test_fitted_values_line_up_with_the_uploaded_rows(reading):
+    reading.loc[[0, 5], "iq"] = np.nan
+    fit = sltb.fit_mle(sltb.Linear("accuracy ~ iq"), reading[reading.dyslexia == "no"])
+    rows = export.fitted_rows(fit, reading)
+    assert rows.index[0] == 1 and (rows.fitted.notna() == (rows.iq.notna() & (rows.dyslexia == "no"))).all()
+    assert_allclose((rows.accuracy - rows.fitted).dropna(), rows.residual.dropna())
+    with pytest.raises(sltb.InputError, match="does not hold the rows"):
+        export.fitted_rows(fit, reading[:10])
+
+
+def test_a_wide_files_fitted_values_name_their_cells():
+    frame = sltb.read_table(template("wide").encode()).to_long(subject="subject").frame
+    rows = export.fitted_rows(sltb.fit_mle(sltb.Discounting("value", "delay", bounds=(0, 100)), frame), frame)
+    assert rows.loc[(3, "1 month"), "value"] == 75
+
+
+def test_variances_are_also_given_as_sds(absence):
+    table = export.tables(sltb.fit_mle(sltb.Linear("absence ~ 1", group="school"), absence))["Coefficients"]
+    assert table.estimate["sd_group"] ** 2 == pytest.approx(table.estimate["var_group"])
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_example_mixes_and_reports(name):
+    sample = SAMPLES[name]
+    fit = sltb.Analysis(sample.file_name, model=sample.model, method="mcmc").run(sample.path)
+    assert fit.summary().ess.min() >= 400 and fit.summary().rhat.max() <= 1.01
+    assert "The chains converged" in export.methods(fit) and "seed 1" in export.methods(fit)
+    assert all(draw().data for draw in gallery(fit).values())
