@@ -2,31 +2,43 @@
 
 import streamlit as st
 
+from sltb_core import figures
 from sltb_core.export.prose import CITATION
 from sltb_core.samples import SAMPLES
+from sltb_core.teaching import TEACHING
 from sltb_ui.page import go_to, onward, page
-from sltb_ui.widgets import answer, section
+from sltb_ui.widgets import answer, kept_chart, section
 
 with page("Home") as session:
-    answer(
-        "Beta regression is the standard model for proportions, but it cannot take an exact 0 or 1. The "
-        "scale-location-truncated beta (SLTB) can. Fit it here with no code, and find out whether to trust the answer."
-    )
-    with st.container(horizontal=True):
-        for name, label in (("Data", "Start with your own file"), ("Tune", "See how the idea works")):
-            with st.container(width="content"):
-                onward(name, label)
+    words, picture = st.columns([3, 2], gap="large", vertical_alignment="center")
+    with words:
+        answer(
+            "Beta regression is the standard model for proportions, but it cannot take an exact 0 or 1. The "
+            "scale-location-truncated beta (SLTB) can. Fit it here with no code, and find out whether to trust the "
+            "answer."
+        )
+        with st.container(horizontal=True):
+            for name, label in (("Data", "Start with your own file"), ("Tune", "See how the idea works")):
+                with st.container(width="content"):
+                    onward(name, label)
 
     section("Or open an example, already fitted")
     cells = [*st.columns(3), *st.columns(3)]
     for cell, (name, sample) in zip(cells, SAMPLES.items(), strict=True):
         with cell.container(border=True, height="stretch"):
             st.markdown(f":gray[{sample.kind}]  \n**{sample.title}**  \n{sample.about}")
-            st.space("stretch")
-            if st.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
+            foot = st.container(height="stretch", vertical_alignment="bottom")
+            if foot.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
                 session.use_sample(sample)
                 session.result = None
                 go_to("Fit")
+
+    with picture:
+        kept_chart(
+            "SLTB has a density at both ends",
+            None,
+            lambda: figures.density_overlay(TEACHING, 0.6, 4.5).update_layout(height=230),
+        )
 
     section("Before you publish")
     st.markdown(

@@ -17,7 +17,7 @@ with page("Data") as session:
         top, notes = st.container(), st.container()
         if session.trouble is None:
             reading_options(session)
-        wide_layout(session)
+        looks_wide = wide_layout(session)
         row_filter(session)
         table, model = session.shaped(), session.analysis.model
         frame = table.frame
@@ -38,6 +38,11 @@ with page("Data") as session:
                     )
             with lead:
                 answer(sentence)
+                if looks_wide:
+                    st.info(
+                        "If these are discounting data with a column for each delay, reshape them below first.",
+                        icon=":material/arrow_downward:",
+                    )
         with notes:
             section("How it was read")
             bullets(table.notes[:8] or ["The file names its own columns and types."])

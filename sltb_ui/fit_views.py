@@ -79,7 +79,8 @@ def axis_controls(fit: Fit, place: str) -> tuple[str | None, str | None, str, bo
 def pictures(result: Result) -> None:
     fit = result.fit
 
-    left, forest = st.columns([3, 2], gap="medium")
+    is_wordy = max(map(len, fit.solution.problem.terms)) > 28
+    left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
     over, by, groups, log_delay = axis_controls(fit, "fit")
     with left:
         kept_chart(
@@ -87,7 +88,7 @@ def pictures(result: Result) -> None:
             (result, over, by, groups, log_delay),
             lambda: figures.fitted_curve(fit, over, by, groups=groups, log_delay=log_delay),
         )
-    with forest:
+    with forest or st.container():
         kept_chart("Coefficients", result, lambda: figures.forest(fit))
 
 

@@ -48,8 +48,7 @@ def fit_controls(session: Session) -> None:
             _sampler_settings(session)
     session.collect()
     is_first = session.result is None and method == "mle" and _untried(session)
-    needed = session.is_stale or (session.result is None and not is_first)
-    if right.button("Fit", type="primary" if needed else "secondary", width="stretch", key="fit") or is_first:
+    if right.button("Fit", type="primary", width="stretch", key="fit") or is_first:
         session.start_fit()
 
 

@@ -18,14 +18,16 @@ from .widgets import choose, choose_many
 _MOST_LEVELS = 2000
 
 
-def wide_layout(session: Session) -> None:
+def wide_layout(session: Session) -> bool:
+    """Returns whether the file looks like a wide one that has yet to be reshaped."""
     frame, wide = session.require_source().table.frame, session.analysis.wide
     numeric = [name for name in frame if kind_of(frame[name]) != "category"]
     guess = likely_points(numeric)
+    is_due = bool(guess) and wide is None and session.analysis.model is None
     with (
         st.expander(
             "Discounting data with a column for each delay (wide layout)",
-            expanded=bool(guess) and wide is None and session.analysis.model is None,
+            expanded=is_due,
         ),
         guarded(),
     ):
@@ -45,6 +47,7 @@ def wide_layout(session: Session) -> None:
                     type="tertiary",
                     icon=":material/download:",
                 )
+    return is_due
 
 
 def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: list[str]) -> None:

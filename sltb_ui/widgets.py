@@ -76,13 +76,9 @@ def show_table(table: pd.DataFrame) -> None:
     """A table of results: plain if it is short, and sortable if it is long."""
     shown, note = readable(table[:_PLAIN_ROWS])
     if len(table) <= _PLAIN_ROWS:
-        st.table(
-            shown.map(markdown).rename(
-                columns=lambda title: markdown(title) + "\u2060" * (len(title) - len(title.rstrip()))
-            ),
-            hide_index=True,
-            border="horizontal",
-        )
+        cells = shown.map(lambda cell: markdown(cell).replace(" ", "\u00a0" if len(cell) < 8 else " "))
+        titles = [markdown(title) + "\u2060" * i for i, title in enumerate(shown)]  # equal headings must still differ
+        st.table(cells.set_axis(titles, axis=1), hide_index=True, border="horizontal")
     else:
         table = table.drop(columns="scale", errors="ignore").rename(columns=heading)
         formats = {

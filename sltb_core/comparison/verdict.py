@@ -38,6 +38,8 @@ class Comparison:
         if not self.fit.warnings and (self.fit.family.label in leaders or self.fit.family.label not in fits):
             return None
         sound = [label for label, fit in fits.items() if not fit.warnings and label != self.fit.family.label]
+        # The normal is a yardstick. It ignores the bounds, and so is never advice.
+        sound = [label for label in sound if fits[label].family.ends != "unbounded"]
         ranked = [label for label in sound if label in leaders]
         if not ranked and self.fit.warnings and isinstance(self.held_out, HeldOut):
             ranked = sorted(sound, key=self.held_out.table.crps.fillna(np.inf).__getitem__)

@@ -61,10 +61,11 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
     size, lower, upper = (
         number(row[name] * (100 if fit.model.bounds == (0, 1) else 1)) for name in ("estimate", "lower", "upper")
     )
+    doubt = " That interval includes no change at all." if row.lower <= 0 <= row.upper else ""
     change = f"one more unit of {quote(term)}" if row.change == "per unit" else f"{quote(term)}, {row.change},"
     return (
         f"On average, {change} goes with a change in {quote(fit.model.outcome)} of "
-        f"{size}{' percentage points' * is_share} (95% interval {lower} to {upper})."
+        f"{size}{' percentage points' * is_share} (95% interval {lower} to {upper}).{doubt}"
     )
 
 

@@ -63,13 +63,13 @@ def html_report(
         _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
         _table(describe_columns(used).set_index("column").astype(str)),
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>",
-        "<h2>Tables</h2>",
-        *(f"<h3>{escape(name)}</h3>{_table(table)}" for name, table in named.items()),
         "<h2>Figures</h2>",
         *(
             f"<figure><figcaption>Figure {i}. {name}</figcaption>{embedded(draw(), f'figure-{i}', 700)}</figure>"
             for i, (name, draw) in enumerate(gallery(fit, comparison).items(), start=1)
         ),
+        "<h2>Tables</h2>",
+        *(f"<h3>{escape(name)}</h3>{_table(table)}" for name, table in named.items()),
         "<h2>Reference and software</h2>",
         _p(prose.CITATION),
         _p(

@@ -88,7 +88,7 @@ def prediction_bands(
     if levels:
         figure.update_xaxes(tickvals=list(range(len(levels))), ticktext=[text(level, 24) for level in levels])
     elif over == fit.model.delay_column and log_delay:
-        figure.update_xaxes(type="log", dtick="D2")
+        _log_axis(figure, curve.x)
     note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(fit.n)]))
     return finish(figure, 420, x=over, y=fit.model.outcome, note=note)
 
@@ -110,9 +110,17 @@ def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Fi
             _draw(figure, part, part.x.to_numpy(), colour, text(split or f"Subject {level_name(subject)}"), False)
     x, y = (as_numbers(column(rows, str(name))) for name in (model.delay_column, model.outcome))
     figure.add_scatter(x=x, y=y, mode="markers", marker={"color": level_colour(1), "size": 10}, name="Their points")
-    figure.update_xaxes(**({"type": "log", "dtick": "D2"} if log_delay else {}))
+    if log_delay:
+        _log_axis(figure, curves.x)
     figure.update_yaxes(range=fit.solution.own_units(np.array([-0.04, 1.04])))
     return finish(figure, 380, x=model.delay_column, y=model.outcome)
+
+
+def _log_axis(figure: go.Figure, delays: pd.Series) -> None:
+    low, high = np.log10(delays.agg(["min", "max"]))
+    firsts = (1, 2, 5) if high - low < 2.2 else (1, 3) if high - low < 4.5 else (1,)
+    ticks = [first * 10.0**power for power in range(int(low) - 1, int(high) + 2) for first in firsts]
+    figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{tick:,g}" for tick in ticks])
 
 
 def _draw(figure: go.Figure, part: pd.DataFrame, x: Array, colour: str, name: str, discrete: bool) -> None:

@@ -36,14 +36,10 @@ def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | Non
 def forest(fit: Fit) -> go.Figure:
     """The mean's coefficients, without the intercept unless it is the only one."""
     terms = mean_terms(fit, slopes_only=True)
-    axis = (
-        "Coefficient on log k"
-        if fit.model.delay_column
-        else f"Coefficient on the {getattr(fit.model, 'link', '')} scale"
-    )
-    table = fit.summary().loc[terms or mean_terms(fit)]
+    scale = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
+    table = fit.summary().loc[terms or mean_terms(fit)].rename(index=lambda term: term.removeprefix("log_k:"))
     return interval_plot(
-        table, family_colour(fit.family.label), f"{axis}, with its 95% interval", 0.0 if terms else None
+        table, family_colour(fit.family.label), f"Coefficient ({scale}), 95% interval", 0.0 if terms else None
     )
 
 

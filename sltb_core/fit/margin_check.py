@@ -16,7 +16,7 @@ from ..prepare.step import suited_margin
 from ..wording import count
 from .solution import Solution
 
-NOTE, WARNING = 0.5, 1.4  # standard errors after one step; a full refit usually moves half as far again
+NOTE, WARNING = 0.4, 1.0  # standard errors after one step; a full refit usually moves half as far again
 
 
 class _Rough(SLTB):
@@ -50,12 +50,12 @@ def margin_flags(solution: Solution) -> Iterator[Flag]:
     shifts = np.abs(jacobian @ step) / np.sqrt(((jacobian @ estimate.covariance) * jacobian).sum(axis=1))
     if (worst := float(shifts.max())) > NOTE:
         terms = tuple(term for term, shift in zip(problem.terms, shifts, strict=False) if shift > NOTE)
-        size = "more than" if worst > WARNING else "a good part of"
+        size = "about a standard error or more" if worst > WARNING else "a good part of a standard error"
         message = (
             f"The estimates depend on s and l. SLTB scores the {count(ends, 'value')} at an end as lying about "
             f"{family.l:.0e} from it, far closer than the data can show. Margins of {suited:.3g} would move the "
-            f"estimates by {size} a standard error, which the intervals do not allow for. Try those margins or the "
-            "rounded beta, and compare."
+            f"estimates by {size}, which the intervals do not allow for. Try those margins or the rounded beta, and "
+            "compare."
         )
         yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms)
 

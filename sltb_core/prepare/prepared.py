@@ -114,7 +114,8 @@ def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term
     group, ids = None, None
     if model.cluster is not None:
         group, ids = as_levels(columns[model.cluster])
-        ids = ids.rename(model.cluster)
+        is_whole = ids.dtype.kind == "f" and (ids % 1 == 0).all() and np.abs(ids).max() < 2**53
+        ids = (ids.astype("int64") if is_whole else ids).rename(model.cluster)
     if repeats := repeated_delays(model, used):
         notes.append(Flag("repeated_delays", "warning", repeats[0]))
     return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes))

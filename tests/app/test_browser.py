@@ -1,61 +1,31 @@
 """The app in real Chromium."""
 
 import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sltb_core as sltb
+from benchmarks.driving import chromium, find_chromium, served, settle
 from sltb_core.samples import SAMPLES
 
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
+    if find_chromium() is None:
         (pytest.fail if os.environ.get("SLTB_REQUIRE_BROWSER") else pytest.skip)("no Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="module")
-def address(browser, tmp_path_factory):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "sltb_ui", "app", "--no-browser", "--port", str(port)]
-    server = subprocess.Popen(command, cwd=tmp_path_factory.mktemp("elsewhere"))
-    try:
-        for _ in range(600):
-            try:
-                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-                    f"http://127.0.0.1:{port}/_stcore/health"
-                ).close()
-                break
-            except OSError:
-                time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.terminate()
-        server.wait(60)
+def address(browser):
+    with served() as address:
+        yield address
 
 
 class User:
@@ -66,16 +36,7 @@ class User:
         self.main = self.page.get_by_test_id("stMain")
 
     def settle(self):
-        """Wait until the script has been at rest, with no job running, for a few looks in a row."""
-        calm = 0
-        for _ in range(1200):
-            self.page.wait_for_timeout(100)
-            resting = (
-                self.page.locator("[data-test-script-state=notRunning]").count() and self.main.locator("h1").count()
-            )
-            calm = calm + 1 if resting and not self.page.get_by_test_id("stProgress").count() else 0
-            if calm == 4:
-                break
+        settle(self.page)
         expect(self.main).not_to_contain_text("Something went wrong")
         return self
 
