@@ -1,0 +1,63 @@
+"""The docs' examples run, their links lead somewhere, and their lists are complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from sltb_core import limits
+from sltb_ui.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    ROOT / "sample_data/README.md",
+    ROOT / "tests/reference/README.md",
+]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python_examples(page, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        line
+        for page in PAGES
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
+        if line.startswith("sltb fit")
+    ],
+)
+def test_commands(line, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert main(shlex.split(line)[1:]) == 0
+
+
+def test_links():
+    targets = [
+        page.parent / link
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    assert len(targets) > 10 and [target for target in targets if not target.exists()] == []
+
+
+def test_every_flag_is_documented():
+    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("sltb_core/**/*.py"))
+    codes = set(re.findall(r'Flag\(\s*"(\w+)"', source)) | set(re.findall(r'cause == "(\w+)"', source))
+    assert codes == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/flags.md").read_text(encoding="utf-8"), re.MULTILINE))
+
+
+def test_the_upload_limit_is_the_readers():
+    assert f"maxUploadSize = {limits.FILE_BYTES // 2**20} " in (ROOT / ".streamlit/config.toml").read_text()
