@@ -6,6 +6,7 @@ from sltb_core import figures
 from sltb_core.export.prose import CITATION
 from sltb_core.samples import SAMPLES
 from sltb_core.teaching import TEACHING
+from sltb_ui.intake import use_sample
 from sltb_ui.page import go_to, onward, page
 from sltb_ui.widgets import answer, kept_chart, section
 
@@ -29,8 +30,7 @@ with page("Home") as session:
             st.markdown(f":gray[{sample.kind}]  \n**{sample.title}**  \n{sample.about}")
             foot = st.container(height="stretch", vertical_alignment="bottom")
             if foot.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
-                session.use_sample(sample)
-                session.result = None
+                use_sample(session, sample)
                 go_to("Fit")
 
     with picture:

@@ -33,7 +33,7 @@ def _one(seed: int, subjects: int, method: str) -> list[dict[str, object]]:
 def study(studies: int, subjects: int = 126, method: str = "mle", workers: int | None = None) -> pd.DataFrame:
     results = run_all(_one, [(seed, subjects, method) for seed in range(studies)], None, "", workers)
     groups = pd.DataFrame([row for rows in results for row in rows]).groupby(["family", "term"], sort=False)
-    return groups.mean().join(groups.sem(), rsuffix="_mc").reset_index()
+    return groups.mean().assign(bias_mc=groups.bias.sem()).reset_index()
 
 
 def main() -> None:

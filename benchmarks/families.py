@@ -44,7 +44,7 @@ def main() -> None:
                     label,
                     f"{coverage.min():.0%} to {coverage.max():.0%}",
                     f"{effect.coverage:.0%}",
-                    f"{effect.bias / effect.truth:+.0%}",
+                    f"{effect.bias / effect.truth:+z.0%} ± {effect.bias_mc / abs(effect.truth):.0%}",
                 ]
             )
             rows[-1] += [f"{overall.mse_truth**0.5:.3f}", f"{overall.failed:.0%}", f"{overall.warned:.0%}"]

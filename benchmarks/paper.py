@@ -98,7 +98,7 @@ def simulation() -> None:
                     label,
                     result.samples,
                     mse,
-                    f"{ours.mse:.4f} ± {ours.mse_mc:.4f}",
+                    f"{ours.mse:.5f} ± {ours.mse_mc:.5f}",
                     seconds,
                     f"{ours.seconds:.3f}",
                     f"{ours.failed:.0%}",

@@ -28,7 +28,7 @@ with page("Data") as session:
                 picture, picker = st.columns([4, 1])
                 with picker:
                     name = choose("Outcome to look at", numeric, model.outcome if model else likely_outcome(frame))
-                session.choices["outcome"] = name
+                session.drafts["outcome"] = name
                 bounds = model.bounds if model and model.outcome == name else suggest_bounds(frame[name])
                 picker.caption(f"Bounds: {bounds[0]:g} to {bounds[1]:g}. You set them on Model.")
                 sentence += f" {describe_ends(frame[name], bounds)}"

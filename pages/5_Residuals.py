@@ -16,7 +16,7 @@ with page("Residuals") as session:
         rivals: dict[str, Family] = {"beta": sltb.Beta()} | (
             {"normal": sltb.Normal()} if fit.model.delay_column else {}
         )
-        rivals = {key: result.analysis.margins if key == fit.family.key else family for key, family in rivals.items()}
+        rivals = {key: session.analysis.margins if key == fit.family.key else family for key, family in rivals.items()}
         lead = st.container()
         key = (
             switch("Beside", {key: family.name for key, family in rivals.items()}, "beta")
@@ -26,7 +26,10 @@ with page("Residuals") as session:
         with guarded():
             if (
                 pair := work(
-                    session, "pair", (result, key), lambda progress: sltb.beside(fit, rivals[key], progress=progress)
+                    session,
+                    "pair",
+                    (result, rivals[key]),
+                    lambda progress: sltb.beside(fit, rivals[key], progress=progress),
                 )
             ) is not None:
                 with lead:

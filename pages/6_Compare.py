@@ -12,7 +12,7 @@ MOST_XBX_ROWS = 20_000
 with page("Compare") as session:
     if (result := require_result(session)) is not None:
         fit, body = result.fit, st.container()
-        others = {family.name: family for family in rivals(fit, result.analysis.margins)[1:]}
+        others = {family.name: family for family in rivals(fit, session.analysis.margins)[1:]}
         with st.expander("Families, folds and seed"):
             quick = [name for name in others if name != sltb.XBX.name or fit.n <= MOST_XBX_ROWS]
             chosen, folds, seed = session.choices.get(f"compare {result.key}", (quick, 5, 0))
@@ -24,12 +24,12 @@ with page("Compare") as session:
                 right.number_input("Seed", 0, 2**31, seed, key="fold seed"),
             )
             session.choices[f"compare {result.key}"] = chosen, folds, seed
-        families, margins = [fit.family, *(others[name] for name in chosen)], result.analysis.margins
+        families, margins = [fit.family, *(others[name] for name in chosen)], session.analysis.margins
         with body:
             found = work(
                 session,
                 "compare",
-                (result, tuple(chosen), folds, seed),
+                (result, tuple(chosen), folds, seed, margins),
                 lambda progress: sltb.compare(
                     fit,
                     families,

@@ -26,7 +26,7 @@ with page("Export") as session:
                 export_views.downloads(result, comparison, named)
                 export_views.words(result, named)
                 export_views.figure_saver(session, result, comparison)
-            export_views.repeat(result)
+            export_views.repeat(session, result)
     section("Reopen a saved analysis")
     uploader(session, "A .sltb file", saved_only=True)
     loading_messages(session)

@@ -20,6 +20,15 @@ with page("Simulate") as session:
         elif (
             found := work(session, "study", study, lambda progress: sltb.run_study(study, progress=progress))
         ) is not None:
+            if any(
+                isinstance(each, sltb.SLTB) and each != session.analysis.margins
+                for each in (study.generator, *study.families)
+            ):
+                st.warning(
+                    "s and l have changed since this study. Run it again to use them.",
+                    icon=":material/history:",
+                    title="Stale",
+                )
             answer(study_headline(found))
             kept_chart("Coverage and bias", found, partial(sltb.figures.study_coverage, found))
             section(

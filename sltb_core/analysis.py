@@ -15,6 +15,7 @@ from .models import Model
 from .prepare.columns import column, is_numeric
 from .read.reader import Source, read_table
 from .read.table import Table
+from .read.values import spelt_as
 
 Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 """A method of ``Table``, with its arguments and keywords."""
@@ -24,7 +25,7 @@ Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 class Analysis:
     """``reading`` holds keywords of ``read_table``, and ``wide`` those of ``Table.to_long``.
 
-    ``keep`` maps columns to the levels to keep. ``outside`` is ``"refuse"``, ``"clip"`` or ``"drop"``.
+    ``keep`` and ``leave_out`` map columns to levels. ``outside`` is ``"refuse"``, ``"clip"`` or ``"drop"``.
     ``margins`` are the s and l that apply whenever SLTB is fitted, even while ``family`` is another.
     """
 
@@ -32,6 +33,7 @@ class Analysis:
     reading: Mapping[str, Any] = field(default_factory=dict)
     wide: Mapping[str, Any] | None = None
     keep: Mapping[str, list[str]] = field(default_factory=dict)
+    leave_out: Mapping[str, list[str]] = field(default_factory=dict)
     delay_unit: str | None = None
     outside: str = "refuse"
     model: Model | None = None
@@ -58,7 +60,7 @@ class Analysis:
 
     def unfiltered(self, table: Table) -> Table:
         """The table in long form, with all its rows."""
-        return replace(self, keep={}).shape(table)
+        return replace(self, keep={}, leave_out={}).shape(table)
 
     def read_new_rows(self, source: Source, name: str, fit: Fit) -> Table:
         """Rows to predict for, read so that their levels and delays match those of the fit."""
@@ -70,6 +72,10 @@ class Analysis:
         types = {title: "category" for title in used if not is_numeric(fit.frame[title])}
         types |= {title: kind for title, kind in self.reading.get("types", {}).items() if title in used}
         table = read_table(source, name=name, types=types, **settings)
+        for title in (
+            title for title, kind in types.items() if kind == "category" and self.reading.get("merge_levels", True)
+        ):
+            table = replace(table, frame=table.frame.assign(**{title: spelt_as(table.frame[title], fit.frame[title])}))
         return table.with_delays(fit.model.delay_column, self.delay_unit) if fit.model.delay_column else table
 
     def ready(self, shaped: Table) -> Table:
@@ -109,7 +115,8 @@ class Analysis:
 
     def _shaping(self) -> list[Step]:
         steps: list[Step] = [] if self.wide is None else [("to_long", (), dict(self.wide))]
-        return steps + [("keep", (name, list(levels)), {}) for name, levels in self.keep.items()]
+        filters = (("keep", self.keep), ("leave_out", self.leave_out))
+        return steps + [(step, (name, list(levels)), {}) for step, chosen in filters for name, levels in chosen.items()]
 
     def _readying(self, shaped: Table) -> list[Step]:
         model, steps = self.model, list[Step]()

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -54,5 +55,5 @@ def require_seed(seed: object) -> None:
 
 
 def require_level(level: float) -> None:
-    if not 0 < level < 1:
+    if not (isinstance(level, Real) and 0 < level < 1):
         raise InputError(f"An interval's level must lie between 0 and 1, such as 0.95, not {level!r}.")

@@ -92,6 +92,9 @@ class Model:
             raise InputError("reference must map each column to a level, such as {'arm': 'control'}.")
         levels = {column: level_name(level) for column, level in (self.reference or {}).items()}
         object.__setattr__(self, "reference", levels or None)
+        for name in (self.outcome, self.cluster, self.delay_column):
+            if not isinstance(name, str | int | None):
+                raise InputError(f"{name!r} is not a column's name. Give one name, as text.")
         others = [factor.column for factor in factors_of(self.mean_terms + self.precision_terms)]
         if self.outcome in [*others, self.cluster, self.delay_column]:
             raise InputError(

@@ -71,7 +71,7 @@ SAMPLES = {
     "pooled": Sample(
         "Pooled discounting (simulated)",
         "One curve an arm",
-        "The same study, with one curve through all the points of each arm.",
+        "The same study with one curve for each arm, and why that is not enough.",
         "discounting_simulated.csv",
         _study("pooled"),
     ),

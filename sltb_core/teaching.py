@@ -10,7 +10,7 @@ from .errors import quietly
 from .families import SLTB, Beta
 
 TEACHING = SLTB(1.08, 0.04)
-PRESETS = {"Paper's default": SLTB(), "beezdiscounting": SLTB(1 + 1e-7, 1e-8), "Teaching figure": TEACHING}
+PRESETS = {"Paper's default": SLTB(), "beezdiscounting (R)": SLTB(1 + 1e-7, 1e-8), "Teaching figure": TEACHING}
 
 
 @quietly

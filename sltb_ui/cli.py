@@ -71,7 +71,12 @@ def _fit(options: argparse.Namespace) -> None:
 def _as_typed(table: Table, analysis: Analysis) -> Table:
     """Let a name on the command line differ in case from its column, if only one column could be meant."""
     assert analysis.model is not None
-    typed = [*columns_used(analysis.model), *analysis.keep, *((analysis.wide or {}).get("delays") or ())]
+    typed = [
+        *columns_used(analysis.model),
+        *analysis.keep,
+        *analysis.leave_out,
+        *((analysis.wide or {}).get("delays") or ()),
+    ]
     folded = [name.casefold() for name in table.frame]
     unique = [name for name in typed if name not in table.frame and folded.count(name.casefold()) == 1]
     names = {table.frame.columns[folded.index(name.casefold())]: name for name in unique}
@@ -86,15 +91,27 @@ def _analysis(options: argparse.Namespace) -> Analysis:
     reading |= {"types": dict(options.type), "merge_levels": not options.no_merge}
     wide = None
     if options.wide is not None:
-        wide = {"delays": typed_delays(dict(options.wide)) if options.wide else None, "subject": options.subject}
-    keep: dict[str, list[str]] = {}
-    for name, level in options.keep:
-        keep.setdefault(name, []).append(level)
+        wide = {
+            "delays": typed_delays(dict(options.wide), options.delay_unit) if options.wide else None,
+            "subject": options.subject,
+            "unit": options.delay_unit,
+        }
+    keep, leave_out = (
+        {name: [level for each, level in pairs if each == name] for name, _ in pairs}
+        for pairs in (options.keep, options.leave_out)
+    )
     fitting = {
         name: getattr(options, name) for name in ("delay_unit", "outside", "method", "seed", "priors", "information")
     }
     return Analysis(
-        Path(options.file).name, reading, wide, keep, model=_model(options), family=_family(options), **fitting
+        Path(options.file).name,
+        reading,
+        wide,
+        keep,
+        leave_out,
+        model=_model(options),
+        family=_family(options),
+        **fitting,
     )
 
 
@@ -165,6 +182,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--type", metavar="COLUMN=TYPE", help="number, percent or category", **pairs)
     add("--no-merge", action="store_true", help="keep apart levels that differ only by case or spaces")
     add("--keep", metavar="COLUMN=LEVEL", help="keep only these rows; may be repeated", **pairs)
+    add("--leave-out", metavar="COLUMN=LEVEL", help="may be repeated", **pairs)
     add("--outside", choices=["refuse", "clip", "drop"], default="refuse", help="values outside the bounds")
 
     add = fit.add_argument_group("model").add_argument

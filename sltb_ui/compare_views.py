@@ -54,8 +54,8 @@ def side_by_side(found: Comparison) -> None:
     side = found.side_by_side
     section(
         "The families side by side",
-        "All are fitted to the same rows. Errors are on the 0-1 scale. AIC is not shown: it does not compare across "
-        "these families.",
+        "All are fitted to the same rows. Residuals are in the outcome's units, and MSEs on the 0-1 scale. AIC is "
+        "not shown: it does not compare across these families.",
     )
     if side.fits:
         kept_chart("Residuals by family", found, lambda: figures.residual_panels(list(side.fits.values())))

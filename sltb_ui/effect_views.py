@@ -7,6 +7,7 @@ import streamlit as st
 
 import sltb_core as sltb
 from sltb_core.effects.predictors import categorical, levels_of, predictors, typical_row
+from sltb_core.effects.term_tests import no_tests
 from sltb_core.export.headlines import effect_headline
 from sltb_core.export.results import with_warnings
 from sltb_core.figures.estimates import interval_plot
@@ -110,15 +111,19 @@ def predictions(session: Session, result: Result) -> None:
             groups,
             help="; ".join(GROUP_CHOICES.values()),
         )
-    if switch("Rows", {"type": "Type them", "upload": "Upload them"}, "type") == "type":
+    session.drafts["rows"] = switch(
+        "Rows", {"type": "Type them", "upload": "Upload them"}, session.drafts.get("rows", "type")
+    )
+    if session.drafts["rows"] == "type":
         frame = _typed_rows(result, groups)
         key = frame.to_json()
-    elif file := st.file_uploader("A table with the predictors' columns"):
+    elif file := st.file_uploader("A table with the predictors' columns") or session.drafts.get("new rows"):
+        session.drafts["new rows"], key = file, file.file_id
         table = session.remember(
-            "new rows", (result, file.file_id), lambda: result.analysis.read_new_rows(file.getvalue(), file.name, fit)
+            "new rows", (result, key), lambda: result.analysis.read_new_rows(file.getvalue(), file.name, fit)
         )
-        frame, key = table.frame, file.file_id
-        bullets(table.notes[1:])
+        frame = table.frame
+        bullets([f"Rows from {file.name}.", *table.notes[1:]])
     else:
         return
     simulated = len(frame) <= _MOST_SIMULATED
@@ -131,7 +136,8 @@ def predictions(session: Session, result: Result) -> None:
     if found is not None:
         show_table(found.set_axis(pd.RangeIndex(1, len(found) + 1, name="Row")))
         st.caption(
-            "The first interval is for the mean, and the second for one new value."
+            "The first interval is for the mean, and the second for one new value. That one is simulated, so trust "
+            "about two digits of it."
             if simulated
             else f"Ranges for new values are given for up to {_MOST_SIMULATED:,} rows."
         )
@@ -151,8 +157,8 @@ def tests(session: Session, result: Result) -> None:
         "Would the model fit clearly worse without this term? All the levels of a categorical predictor are tested "
         "together, and interactions that contain a term are left out while it is tested."
     )
-    if result.fit.method != "mle":
-        st.info("Likelihood-ratio tests belong to maximum likelihood. For this fit, use the credible intervals.")
+    if reason := no_tests(result.fit):
+        st.info(reason)
     elif (
         table := work(session, "tests", result, lambda progress: sltb.term_tests(result.fit, progress=progress))
     ) is not None:

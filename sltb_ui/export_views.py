@@ -1,6 +1,7 @@
 """The sections of the Export page. A file is made only when its button is pressed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePath
 
 import pandas as pd
@@ -71,11 +72,12 @@ def figure_saver(session: Session, result: Result, comparison: Comparison | None
         )
 
 
-def repeat(result: Result) -> None:
+def repeat(session: Session, result: Result) -> None:
     section(
         "Run it again", "The script repeats your clicks in Python. A saved analysis reopens here, with every setting."
     )
-    script = export.python_script(result.analysis, result.source.table)
+    analysis = replace(result.analysis, margins=session.analysis.margins)  # an SLTB fit keeps its own
+    script = export.python_script(analysis, result.source.table)
     with st.container(horizontal=True, vertical_alignment="center"):
         _button(result, "Python script", "analysis.py", lambda: script)
         _button(result, "Data file", None, lambda: result.source.data)
@@ -84,13 +86,15 @@ def repeat(result: Result) -> None:
             "Put the data in the saved analysis",
             True,
             help="Leave them out if you will share the file and the data are confidential.",
+            key="with data",
+            persist_state="session",
         )
         with place:
             _button(
                 result,
                 "Saved analysis",
                 "analysis.sltb",
-                lambda: export.save_analysis(result.analysis, result.source.data, include_data=with_data),
+                lambda: export.save_analysis(analysis, result.source.data, include_data=with_data),
             )
     with st.expander("Read the script"):
         st.code(script, "python")

@@ -24,15 +24,13 @@ GROUP_VIEWS = {"typical": "A typical group", "average": "Averaged over groups"}
 def paper_note(session: Session, result: Result) -> None:
     """For whoever has the paper's reading table beside them."""
     fit, sample = result.fit, SAMPLES["reading"]
-    if (
-        session.is_stale
-        or fit.n != 44
-        or not isinstance(fit.family, SLTB)
-        or (fit.model.outcome, fit.model.mean_terms) != (sample.model.outcome, sample.model.mean_terms)
-    ):
+    unwritten = {"formula": None, "coding": None}
+    same_terms = (fit.model.outcome, fit.model.mean_terms) == (sample.model.outcome, sample.model.mean_terms)
+    same_model = same_terms and fit.model.to_dict() | unwritten == sample.model.to_dict() | unwritten
+    if session.is_stale or fit.n != 44 or not isinstance(fit.family, SLTB) or not same_model:
         return
     with st.container(border=True):
-        text, button = st.columns([3, 1], vertical_alignment="center")
+        text, button = st.columns([5, 2], vertical_alignment="center")
         if fit.family.is_density:
             text.markdown(
                 "**Comparing with the paper?** Its table has an intercept of 1.862, and this fit does not. We fit "

@@ -11,7 +11,7 @@ from sltb_core.estimate.priors import Choice
 from sltb_core.export.markup import markdown
 from sltb_core.families import FAMILIES, Family, objection
 from sltb_core.likelihood.build import build
-from sltb_core.wording import count
+from sltb_core.wording import count, quoted
 
 from .page import guarded, onward
 from .state import Result, Session, TooEarly
@@ -34,8 +34,11 @@ def fit_controls(session: Session) -> None:
             lambda key: FAMILIES[key].name,
             help="The distribution of the outcome. Compare helps you choose.",
         )
+        session.drafts[f"family {analysis.family.key}"] = analysis.family
         family = (
-            analysis.family if key == analysis.family.key else analysis.margins if key == SLTB.key else FAMILIES[key]()
+            analysis.margins
+            if key == SLTB.key != analysis.family.key
+            else session.drafts.get(f"family {key}") or FAMILIES[key]()
         )
     with middle:
         method = switch("Method", METHODS, analysis.method)
@@ -92,9 +95,11 @@ def require_result(session: Session) -> Result | None:
 
 def mark_stale(session: Session, offer: bool = False) -> None:
     if session.is_stale:
+        assert session.result is not None
+        name = markdown(session.result.analysis.file_name)
         message = (
-            "The data or the settings have changed since this fit. What follows is the earlier result, until you fit "
-            "again."
+            f"The data or the settings have changed since this fit of {name}. What follows is the earlier result, "
+            "until you fit again."
         )
         st.warning(message, icon=":material/history:", title="Stale")
         if offer:
@@ -171,7 +176,7 @@ def _sampler_settings(session: Session) -> None:
 
 def _own_priors(session: Session) -> Choice:
     analysis, table = session.analysis, session.ready()
-    given = {} if isinstance(analysis.priors, str) else analysis.priors
+    given = session.drafts.get("priors", {}) if isinstance(analysis.priors, str) else analysis.priors
 
     def start() -> pd.DataFrame:
         assert analysis.model is not None
@@ -187,4 +192,8 @@ def _own_priors(session: Session) -> Choice:
     edited = st.data_editor(session.editor_start(key, start), key=key, disabled=["Term"])
     if (edited.isna().sum(axis=1) == 1).any():
         raise InputError("A prior needs both a mean and an SD. Fill in the other, or clear both.")
-    return {str(term): (float(row.Mean), float(row.SD)) for term, row in edited.dropna().iterrows()}
+    own = {str(term): (float(row.Mean), float(row.SD)) for term, row in edited.dropna().iterrows()}
+    if gone := [term for term in given if term not in edited.index]:
+        session.news.append(f"Your prior on {quoted(gone)} was removed, because the model no longer has that term.")
+    session.drafts["priors"] = own
+    return own

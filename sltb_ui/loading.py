@@ -10,8 +10,9 @@ from sltb_core.read.delimited import DELIMITERS
 from sltb_core.read.encodings import CODE_PAGES
 from sltb_core.read.formats import EXTENSIONS
 from sltb_core.read.sheets import sheet_names
-from sltb_core.samples import SAMPLES
+from sltb_core.samples import SAMPLES, template
 
+from . import intake
 from .state import Session
 from .widgets import choose, choose_many
 
@@ -23,6 +24,17 @@ def ways_in(session: Session) -> None:
     with upload:
         uploader(session, "Upload a table or a saved analysis")
         st.caption("CSV, text, Excel, ODS, SPSS, Stata or Parquet. It goes only to the computer that runs this app.")
+        with st.container(horizontal=True):
+            for layout in ("wide", "long"):
+                st.download_button(
+                    f"Discounting template, {layout}",
+                    template(layout),
+                    f"discounting_{layout}.csv",
+                    "text/csv",
+                    on_click="ignore",
+                    type="tertiary",
+                    icon=":material/download:",
+                )
     key = session.key("sample")
     other.selectbox(
         "Or pick a sample",
@@ -31,12 +43,12 @@ def ways_in(session: Session) -> None:
         lambda name: SAMPLES[name].title,
         key=key,
         placeholder="Choose a sample",
-        on_change=lambda: session.use_sample(SAMPLES[st.session_state[key]]),
+        on_change=lambda: intake.use_sample(session, SAMPLES[st.session_state[key]]),
     )
     with other.popover("Or paste cells from a spreadsheet", width="stretch"), st.form("paste", border=False):
         pasted = st.text_area("Cells, with the column names in the first row", height=180, key=session.key("pasted"))
         if st.form_submit_button("Read these cells", type="primary"):
-            session.upload("pasted cells.txt", pasted.encode() + b"\n")
+            intake.upload(session, "pasted cells.txt", pasted.encode() + b"\n")
             st.rerun()
     loading_messages(session)
 
@@ -48,7 +60,7 @@ def uploader(session: Session, label: str, saved_only: bool = False) -> None:
     def take() -> None:
         if (file := st.session_state.get(key)) is not None:
             with st.spinner("Reading the file"):
-                session.upload(file.name, file.getvalue())
+                intake.upload(session, file.name, file.getvalue())
 
     st.file_uploader(label, endings, key=key, on_change=take)
 
@@ -59,18 +71,13 @@ def loading_messages(session: Session) -> None:
         st.error(
             markdown(f"{trouble.analysis.file_name} was not read. {trouble.message}{kept}"), icon=":material/error:"
         )
-        st.button("Dismiss", on_click=session.dismiss_trouble)
+        st.button("Dismiss", on_click=intake.dismiss_trouble, args=(session,))
     if session.awaited is not None:
         st.info(
             markdown(
                 f"This analysis was saved without its data. Upload {session.awaited.analysis.file_name} on the Data "
                 "page to go on."
             )
-        )
-    if session.data_differ:
-        st.warning(
-            "This file is not the one that the analysis was saved with, so the results may differ.",
-            icon=":material/warning:",
         )
 
 
@@ -133,5 +140,5 @@ def reading_options(session: Session) -> None:
             reading = {name: value for name, value in new.items() if value or value == 0} | (
                 {} if merging else {"merge_levels": False}
             )
-            session.load(replace(analysis, reading=reading), data)
+            intake.load(session, replace(analysis, reading=reading), data)
             st.rerun()

@@ -41,12 +41,9 @@ def model_controls(session: Session) -> Model:
     kind = switch("Kind of model", _KINDS, old.kind if old else guess)
     outcome, bounds = _outcome(session, frame, old)
     others = [name for name in frame if name != outcome]
-    known = set(others)
-    usable = (
-        old is not None and old.kind == kind and all(factor.column in known for factor in factors_of(old.mean_terms))
-    )
-    build = _linear if kind == "linear" else _discounting
-    model = build(session, frame, others, old if usable else None, outcome, bounds)
+    before = old if old and old.kind == kind else session.drafts.get(kind)
+    model = (_linear if kind == "linear" else _discounting)(session, frame, others, before, outcome, bounds)
+    session.drafts[kind] = model
     session.update(model=model)
     return model
 
@@ -58,7 +55,7 @@ def _outcome(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[
     first, second, third, fourth = st.columns([2.4, 1.2, 1.2, 2], vertical_alignment="bottom")
     with first:
         outcome = choose(
-            "Outcome", numeric, old.outcome if old else session.choices.get("outcome") or likely_outcome(frame)
+            "Outcome", numeric, old.outcome if old else session.drafts.get("outcome") or likely_outcome(frame)
         )
     start = old.bounds if old and old.outcome == outcome else suggest_bounds(frame[outcome])
     hint = (
@@ -142,7 +139,7 @@ def _discounting(
 ) -> Model:
     if not others:
         raise TooEarly("A discounting curve needs a column of delays, and this table has only the outcome.", "Data")
-    before, cells = old if isinstance(old, Discounting) else None, st.columns([1.5, 1.5, 2.2, 2.6])
+    before, cells = old if isinstance(old, Discounting) else None, [*st.columns(2), *st.columns(2)]
     with cells[0]:
         delay = choose("Delay", others, before.delay if before else likely_delay(frame))
     with cells[1]:
@@ -158,10 +155,12 @@ def _discounting(
         pooling = choose(
             "Subjects' rates",
             list(_POOLINGS) if subject else ["pooled"],
-            before and before.pooling,
+            session.drafts.get("pooling", before.pooling if before and before.subject else None),
             _POOLINGS.__getitem__,
             key=f"pooling {bool(subject)}",
         )
+    if subject:
+        session.drafts["pooling"] = pooling
     options = [name for name in others if name not in (delay, subject)]
     terms = predictor_controls(session, frame, options, before.mean_terms if before else ((),), "Predictors of log k")
     with st.expander("Precision, units and reference levels"):

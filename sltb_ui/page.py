@@ -48,8 +48,11 @@ def page(name: str) -> Iterator[Session]:
             link(each)
         status = st.empty()
     st.title(PAGES[name][2], anchor=False)
+    news = st.container()
     with guarded():
         yield session
+    while session.news:
+        news.info(markdown(session.news.pop(0)), icon=":material/info:")
     status.caption(_status(session))
     names = list(PAGES)
     if name != names[-1]:
@@ -97,7 +100,8 @@ def go_to(name: str) -> None:
 def _status(session: Session) -> str:
     if session.source is None:
         return "No data yet"
-    lines = [f"**Data:** {markdown(session.analysis.file_name)}"]
+    name = session.analysis.file_name
+    lines = [f"**Data:** {markdown(name if len(name) <= 22 else name[:20] + '…')}"]
     if "fit" in session.jobs and not session.jobs["fit"].done():
         lines.append("**Fit:** running")
     elif session.result is not None:

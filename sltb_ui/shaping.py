@@ -1,15 +1,16 @@
 """The Data page's controls for wide discounting files, and for keeping some rows."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from sltb_core import InputError
 from sltb_core.export.markup import markdown
 from sltb_core.prepare.columns import as_levels
-from sltb_core.read.delays import CONVENTION, delays_from_headers, likely_points, typed_delays
+from sltb_core.read.delays import CONVENTION, likely_points, parse_delay, typed_delays
 from sltb_core.read.describe import kind_of, likely_subject
-from sltb_core.samples import template
-from sltb_core.wording import level_name
+from sltb_core.wording import level_name, quoted
 
 from .page import guarded
 from .state import Session
@@ -23,7 +24,7 @@ def wide_layout(session: Session) -> bool:
     frame, wide = session.require_source().table.frame, session.analysis.wide
     numeric = [name for name in frame if kind_of(frame[name]) != "category"]
     guess = likely_points(numeric)
-    is_due = bool(guess) and wide is None and session.analysis.model is None
+    is_due = bool(guess) and wide is None and session.confirmed is None
     with (
         st.expander(
             "Discounting data with a column for each delay (wide layout)",
@@ -33,49 +34,44 @@ def wide_layout(session: Session) -> bool:
     ):
         if wide is not None:
             st.write("The table has been reshaped to a row for each point.")
-            st.button("Undo the reshaping", on_click=lambda: session.reset_widgets(wide=None, keep={}, model=None))
+            st.button("Undo the reshaping", on_click=_reshape, args=(session, None))
         else:
             _reshaper(session, frame, numeric, guess)
-        with st.container(horizontal=True):
-            for layout in ("wide", "long"):
-                st.download_button(
-                    f"Template: {layout} layout",
-                    template(layout),
-                    f"discounting_{layout}.csv",
-                    "text/csv",
-                    on_click="ignore",
-                    type="tertiary",
-                    icon=":material/download:",
-                )
     return is_due
 
 
 def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: list[str]) -> None:
-    left, right = st.columns(2)
+    (left, right), last = st.columns(2), session.drafts.get("wide", {})
     with left:
-        points = choose_many("Columns that hold indifference points", numeric, guess)
+        points = choose_many("Columns that hold indifference points", numeric, last.get("delays", guess))
         others: list[str | None] = [None, *(name for name in frame if name not in points)]
         subject = choose(
-            "Subject's id", others, likely_subject(frame), lambda name: name or "(none: each row is a subject)"
+            "Subject's id",
+            others,
+            last.get("subject") if last else likely_subject(frame),
+            lambda name: name or "(none: each row is a subject)",
         )
         typed = st.text_input(
             "Delays, in the columns' order",
             placeholder="7, 14, 30  or  1 week, 6 months",
             help=f"Fills in the table. With units, {CONVENTION}.",
             key=session.key("delays"),
+            persist_state="session",
         )
     if not points:
         return
-    delays = [
-        level_name(delay) if (delay := delays_from_headers(points).get(name)) is not None else "" for name in points
-    ]
+    stated = {name: parse_delay(name) for name in points}
+    delays = [f"{level_name(delay[0])} {delay[1] or ''}".strip() if delay else "" for delay in stated.values()]
+    if list(last.get("delays", ())) == points:
+        delays = list(map(level_name, last["delays"].values()))
     if typed.strip():
         delays = [part.strip() for part in typed.replace(";", ",").split(",")]
         if len(points) % len(delays):
             raise InputError(
                 f"There are {len(points)} columns but {len(delays)} delays. Give one delay for each column."
             )
-    start = pd.DataFrame({"Column": points, "Delay": delays * (len(points) // len(delays)), "Condition": ""})
+    named = [last.get("conditions", {}).get(name, "") for name in points]
+    start = pd.DataFrame({"Column": points, "Delay": delays * (len(points) // len(delays)), "Condition": named})
     with right:
         edited = st.data_editor(
             start, key=session.key(f"wide {points} {typed}"), disabled=["Column"], hide_index=True
@@ -92,26 +88,34 @@ def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: 
             "conditions": conditions if any(conditions.values()) else None,
         }
         session.require_source().table.to_long(**wide)  # type: ignore[arg-type]
-        session.reset_widgets(wide={name: value for name, value in wide.items() if value}, keep={}, model=None)
+        _reshape(session, {name: value for name, value in wide.items() if value})
         st.rerun()
 
 
+def _reshape(session: Session, wide: dict[str, Any] | None) -> None:
+    session.drafts = {"wide": wide or session.analysis.wide, "left out": session.drafts.get("left out", {})}
+    session.reset_widgets(wide=wide, model=None)
+
+
 def row_filter(session: Session) -> None:
+    """A filter whose column is absent for now, as on another sheet, applies again when the column is back."""
     source, analysis = session.require_source(), session.analysis
-    whole = session.remember(
-        "unfiltered", (source, repr(analysis.wide)), lambda: analysis.unfiltered(source.table)
-    ).frame
-    with st.expander("Keep only some rows", expanded=bool(analysis.keep)):
-        options = session.remember(
-            "filterable",
-            (source, repr(analysis.wide)),
-            lambda: [name for name in whole if whole[name].nunique() <= _MOST_LEVELS],
-        )
-        keep = {}
-        for name in choose_many("Filter by", options, analysis.keep):
+    key, wanted = (source, repr(analysis.wide)), session.drafts.get("left out", {}) | dict(analysis.leave_out)
+    whole = session.remember("unfiltered", key, lambda: analysis.unfiltered(source.table)).frame
+    options = session.remember(
+        "filterable", key, lambda: [name for name in whole if name in wanted or whole[name].nunique() <= _MOST_LEVELS]
+    )
+    leave_out = {}
+    with st.expander("Leave out some rows", expanded=bool(wanted or analysis.keep)):
+        if analysis.keep:
+            st.button(
+                markdown(f"Stop keeping only some levels of {quoted(analysis.keep)}"),
+                on_click=lambda: session.update(keep={}),
+            )
+        for name in choose_many("Filter by", options, wanted):
             levels = list(map(level_name, as_levels(whole[name])[1]))
-            before = set(levels) - set(analysis.keep.get(name, levels))
             label = f"Leave out these levels of {markdown(name)}"
-            if left_out := set(choose_many(label, levels, sorted(before), key=f"levels {name}")):
-                keep[name] = [level for level in levels if level not in left_out]
-    session.update(keep=keep)
+            if chosen := choose_many(label, levels, wanted.get(name, ()), key=f"levels {name}"):
+                leave_out[name] = chosen
+    session.drafts["left out"] = {name: levels for name, levels in wanted.items() if name not in whole}
+    session.update(leave_out=leave_out)

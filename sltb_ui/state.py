@@ -8,14 +8,13 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from sltb_core import SLTB, Analysis, InputError
+from sltb_core import SLTB, Analysis
 from sltb_core.errors import Progress
-from sltb_core.export.saved import Saved, digest, open_analysis
+from sltb_core.export.saved import Saved
 from sltb_core.fit.result import Fit
 from sltb_core.models import Model
 from sltb_core.prepare.prepared import repeated_delays
 from sltb_core.read.table import Table
-from sltb_core.samples import Sample
 
 from .jobs import Job, cancel_all
 
@@ -66,10 +65,11 @@ class Session:
         self.source: Source | None = None
         self.trouble: Trouble | None = None
         self.awaited: Saved | None = None  # a saved analysis that came without its data
-        self.data_differ = False  # from those that the analysis was saved with
         self.result: Result | None = None
         self.confirmed: tuple[str, tuple[float, float]] | None = None  # an outcome and its bounds
         self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
+        self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
+        self.news: list[str] = []  # of what was kept or reset, shown once
         self.epoch = 0
         self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}
@@ -93,50 +93,6 @@ class Session:
             margins=margins, family=replace(family, s=margins.s, l=margins.l) if isinstance(family, SLTB) else family
         )
 
-    def load(self, analysis: Analysis, data: bytes, confirmed: bool = False) -> bool:
-        """Read a file. If that fails, the data and the fit that were loaded stay."""
-        try:
-            table = analysis.read(data)
-        except InputError as error:
-            self.trouble, self.epoch = Trouble(analysis, data, str(error)), self.epoch + 1
-            return False
-        is_new = self.source is None or self.source.data != data
-        self.analysis, self.source, self.trouble = analysis, Source(data, digest(data), table), None
-        if confirmed or is_new:
-            self.data_differ, self.choices["outcome"] = False, None
-            self.confirmed = (analysis.model.outcome, analysis.model.bounds) if confirmed and analysis.model else None
-        self.reset_widgets()
-        return True
-
-    def upload(self, name: str, data: bytes) -> None:
-        """A data file or a saved analysis. A corrected copy of the last file keeps its model."""
-        if name.lower().endswith(".sltb"):
-            return self._reopen(name, data)
-        if self.awaited is not None:
-            saved, self.awaited = self.awaited, None
-            if digest(data) == saved.digest or name == saved.analysis.file_name:
-                self.load(replace(saved.analysis, file_name=name), data, confirmed=digest(data) == saved.digest)
-                self.data_differ = digest(data) != saved.digest
-                return None
-        old, before = self.analysis, self.source
-        fresh = Analysis(name, family=old.margins)
-        if (
-            self.load(fresh, data)
-            and before
-            and self.source
-            and before.table.frame.columns.equals(self.source.table.frame.columns)
-        ):
-            self.update(wide=old.wide, model=old.model)
-        return None
-
-    def dismiss_trouble(self) -> None:
-        self.trouble = None
-        self.reset_widgets()
-
-    def use_sample(self, sample: Sample) -> None:
-        self.awaited = None
-        self.load(sample.analysis, sample.path.read_bytes(), confirmed=True)
-
     def require_source(self) -> Source:
         if self.source is None:
             raise TooEarly("There are no data yet. Upload a file, or pick a sample.", "Data")
@@ -145,7 +101,9 @@ class Session:
     def shaped(self) -> Table:
         source, analysis = self.require_source(), self.analysis
         return self.remember(
-            "shaped", (source, _json([analysis.wide, analysis.keep])), lambda: analysis.shape(source.table)
+            "shaped",
+            (source, _json([analysis.wide, analysis.keep, analysis.leave_out])),
+            lambda: analysis.shape(source.table),
         )
 
     def ready(self) -> Table:
@@ -223,17 +181,6 @@ class Session:
         if key not in st.session_state:
             self._memo.pop("editor", None)
         return self.remember("editor", key, make)
-
-    def _reopen(self, name: str, data: bytes) -> None:
-        try:
-            saved = open_analysis(data)
-        except InputError as error:
-            self.trouble = Trouble(Analysis(name), b"", str(error))
-            return
-        own = saved.data or (self.source.data if self.source and self.source.digest == saved.digest else None)
-        self.awaited, self.trouble = None if own else saved, None
-        if own:
-            self.load(saved.analysis, own, confirmed=True)
 
 
 def current() -> Session:

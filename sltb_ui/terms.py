@@ -20,13 +20,14 @@ _MOST_LEVELS = 200
 def predictor_controls(
     session: Session, frame: pd.DataFrame, options: list[str], old: tuple[Term, ...], label: str
 ) -> tuple[Term, ...]:
-    """The chosen terms. A formula that the boxes cannot express opens as text."""
+    """The chosen terms. A formula that the boxes cannot express, or that names no column, opens as text."""
     factors = factors_of(old)
     names = list(dict.fromkeys(factor.column for factor in factors))
     pairs = [tuple(sorted((factor.column for factor in term), key=names.index)) for term in old if len(term) == 2]
     transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
     boxes = st.container()
     simple = set(map(frozenset, _compose(names, pairs, transforms))) == set(map(frozenset, old))
+    simple = simple and all(name in frame for name in names)
     with st.expander("Transform the predictors, or type a formula", expanded=not simple):
         if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
             hint = "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Put a name with spaces in backticks."

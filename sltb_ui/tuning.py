@@ -16,6 +16,7 @@ from .state import Session, TooEarly
 from .widgets import switch
 
 _L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)
+_ABOUT = {"beezdiscounting (R)": "The values in the R package of that name, by the paper's authors."}
 _SHAPES = (0.05, 200.0)
 
 
@@ -60,7 +61,11 @@ def margin_controls(session: Session) -> SLTB:
     with st.container(horizontal=True):
         for name, preset in (PRESETS | _suited(session)).items():
             st.button(
-                name, on_click=session.set_margins, args=(preset,), type="primary" if preset == margins else "secondary"
+                name,
+                help=_ABOUT.get(name),
+                on_click=session.set_margins,
+                args=(preset,),
+                type="primary" if preset == margins else "secondary",
             )
         with st.popover("Exact values"), st.form("exact", border=False):
             st.text_input("s", key="type s")
@@ -76,7 +81,7 @@ def shape_controls(session: Session) -> tuple[float, float]:
     alpha, beta = session.choices.get("shapes", (2.0, 2.0))
     cells = st.columns([2, 1, 1, 2], vertical_alignment="bottom")
     with cells[0]:
-        form = switch("The beta to draw", {"shapes": "α and β", "mean": "Mean μ and precision φ"}, "shapes")
+        form = switch("The beta to draw", {"shapes": "α and β", "mean": "μ and φ"}, "shapes")
     fields = {"α": (alpha, *_SHAPES, 0.5), "β": (beta, *_SHAPES, 0.5)}
     if form == "mean":
         fields = {"μ": (alpha / (alpha + beta), 1e-4, 1 - 1e-4, 0.05), "φ": (alpha + beta, 0.1, 400.0, 1.0)}

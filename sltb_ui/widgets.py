@@ -32,6 +32,8 @@ FLAG_TITLES = {
     "rows_dropped": "Rows left out",
     "not_a_density": "Published normalizer",
     "lone_level": "A level with one row",
+    "subjects_differ": "One curve does not do for all",
+    "read_from_data": "Read from the data",
     "nonsystematic": "Subjects to look at",
     "repeated_delays": "A subject has one delay twice",
 }

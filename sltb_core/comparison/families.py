@@ -38,7 +38,7 @@ def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
 
 def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, Family], pd.DataFrame]:
     """The families by label, and the rows that all of them can use."""
-    chosen = rivals(fit) if families is None else list(families)
+    chosen = rivals(fit) if families is None else [families] if isinstance(families, Family) else list(families)
     if not chosen or not all(isinstance(family, Family) for family in chosen):
         raise InputError(f"Give a list of families, such as [SLTB(), RoundedBeta()]. There are: {', '.join(FAMILIES)}.")
     further = [term for family in chosen for term in own_terms(family)]

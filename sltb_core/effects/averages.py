@@ -124,8 +124,9 @@ def _by_level(fit: Fit, response: Response, name: str, groups: str) -> Uncertain
 def _slope(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
     x = as_numbers(column(fit.frame, name))
     step = np.full(x.size, _STEP * (x.std() or 1.0))
-    if x.min() > 0:  # it may be under a log
-        step = np.minimum(step, _STEP * x)
+    factors = [factor for block in fit.solution.problem.blocks for factor in block.design.codings]
+    if any(factor.column == name and "log" in factor.transforms for factor in factors):
+        step = _STEP * x
     sides = [_mean(fit, response, {name: x + sign * step}, groups, 0.5 / step) for sign in (1, -1)]
     return joined(sides).combined(np.array([[1.0, -1.0]]))
 

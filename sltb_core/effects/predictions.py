@@ -44,7 +44,7 @@ def predictions(
             solution, each_row(solution, response, part, groups), level, proportion=True, group=part.group
         )
         if new_observation and fit.family.is_density:
-            draws = simulate(solution, part, groups, _NEW_DRAWS, seed)
+            draws = simulate(solution, part, groups, _NEW_DRAWS * (10 if rows.size <= 10 else 1), seed)
             ends = solution.own_units(np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0))
             table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, ends)
         parts.append(table)

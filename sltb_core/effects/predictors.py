@@ -32,7 +32,7 @@ def categorical(fit: Fit) -> list[str]:
 
 def levels_of(fit: Fit, name: str) -> dict[str, object]:
     """A categorical predictor's labels, with the value that each has in the data."""
-    coding = predictors(fit, with_precision=True).get(name)
+    coding = predictors(fit, with_precision=True).get(str(name))
     if coding is None:
         hint = f"Choose from {quoted(categorical(fit))}." if categorical(fit) else "Add one to the model."
         raise InputError(f"{quote(name)} is not a categorical predictor of this model. {hint}")

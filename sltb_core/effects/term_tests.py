@@ -17,14 +17,20 @@ from ..prepare.design import factor_name
 Terms = tuple[Term, ...]
 
 
+def no_tests(fit: Fit) -> str | None:
+    """Why this fit can have no likelihood-ratio tests, if it cannot."""
+    if fit.solution.problem.separate:
+        return "A per-subject fit has no one likelihood to test terms in. Use its t tests, or the hierarchical model."
+    if fit.method != "mle":
+        return "Likelihood-ratio tests belong to maximum likelihood. Use the credible intervals, or fit by that method."
+    return None if fit.family.is_density else "The published normalizer is not a likelihood. Use the exact one."
+
+
 def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
     """Each term against the model without it, with the interactions that contain it left out of both (type II)."""
     model = fit.model
-    if fit.method != "mle" or fit.solution.problem.separate or not fit.family.is_density:
-        raise InputError(
-            "Likelihood-ratio tests need a maximum-likelihood fit of one likelihood: not MCMC, a per-subject fit or "
-            "the published normalizer. Use the intervals of this fit, or fit again by maximum likelihood."
-        )
+    if reason := no_tests(fit):
+        raise InputError(reason)
 
     @cache
     def fitted(mean: Terms, precision: Terms) -> Fit:

@@ -28,8 +28,7 @@ def maximum_likelihood(problem: Problem, progress: Progress) -> Estimate:
         estimate = _climb(objective, start, each_step)
         if not estimate.converged:
             break
-        progress(0.9, "Checking the shape of the likelihood")
-        profiler = Profiler(objective, estimate)
+        profiler = Profiler(objective, estimate, lambda: progress(0.9, "Checking the shape of the likelihood"))
         estimate = replace(estimate, flat=tuple(profiler.open_ended()))
         height, start = profiler.best
         if height < estimate.loglik + 1e-3 + objective.noise:

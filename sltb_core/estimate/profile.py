@@ -1,6 +1,6 @@
 """Profile likelihood: intervals, and the check for one that has no end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import special
@@ -11,6 +11,7 @@ from ..numerics.jets import Array
 from .newton import maximize
 from .records import Estimate
 
+_MOST_PROFILED = 6
 _FURTHEST = 40.0  # on the link's scale: an interval that is still open there has no end
 
 
@@ -21,7 +22,8 @@ class Profiler:
     ``best`` is the highest point seen, which lies above the estimate if that was only a local maximum.
     """
 
-    def __init__(self, objective: Plain | Marginal, estimate: Estimate) -> None:
+    def __init__(self, objective: Plain | Marginal, estimate: Estimate, tick: Callable[[], object]) -> None:
+        self.tick = tick  # called at every step, so that the work can be cancelled
         self.objective, self.problem, self.estimate = objective, objective.problem, estimate
         self.jacobian = self.problem.report_jacobian(estimate.theta)
         self.se = np.sqrt(np.einsum("ij,jk,ik->i", self.jacobian, estimate.covariance, self.jacobian))
@@ -60,16 +62,16 @@ class Profiler:
         return reached
 
     def open_ended(self) -> Iterator[int]:
-        """The coefficients whose 95% interval lacks an end. Only those that give cause are profiled."""
+        """The coefficients whose 95% interval lacks an end. Only the least certain few are profiled, given cause."""
         problem, estimate = self.problem, self.estimate
         finite = np.flatnonzero(~estimate.withheld(self.jacobian)[: problem.n_fixed] & (self.se > 0)[: problem.n_fixed])
         spread = max(np.linalg.eigvalsh(estimate.covariance)[-1], 0) ** 0.5
         longest = max(float(np.einsum("ij,ij->j", z, z).max()) for z in problem.rows.designs) ** 0.5
         if spread * longest < 0.5:
             return
-        for term in finite.tolist():
-            tangent = self.tangent(term)
-            reach = problem.reach(tangent)
+        reaches = {term: problem.reach(self.tangent(term)) for term in finite.tolist()}
+        for term in sorted(sorted(reaches, key=reaches.__getitem__)[-_MOST_PROFILED:]):
+            tangent, reach = self.tangent(term), reaches[term]
             for side in (1, -1) if reach > 0.5 else ():
                 # A quadratic log-likelihood has fallen by 4.5 after three standard errors.
                 fall = estimate.loglik - self.objective(estimate.theta + 3 * side * tangent, False).value
@@ -81,6 +83,7 @@ class Profiler:
         problem, stiffness = self.problem, 1e5 / self.se[term] ** 2
 
         def tied(theta: Array, derivatives: bool) -> Point:
+            self.tick()
             point = self.objective(theta, True)
             if not point.is_finite:
                 return point

@@ -26,6 +26,8 @@ def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None =
         table = pd.concat([table, _as_sds(fit, table.loc[variances])])
     link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
     kind = "posterior mean and SD" if fit.method == "mcmc" else "profile intervals" if profile else "Wald intervals"
+    if fit.method == "mle" and fit.solution.problem.separate:
+        kind = "t intervals"
     parts = [f"{link} for the mean's terms, log for precision", fit.family.label, kind, coding_words(fit)]
     return table.assign(scale="; ".join(filter(None, parts)))
 

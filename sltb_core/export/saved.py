@@ -108,10 +108,10 @@ def _checked(analysis: Analysis) -> Analysis:
         isinstance(analysis.reading, dict) and set(analysis.reading) <= options,
         analysis.wide is None
         or (
-            isinstance(analysis.wide.get("delays", {}), dict)
-            and set(analysis.wide) <= {"delays", "subject", "conditions"}
+            isinstance(analysis.wide.get("delays") or {}, dict)
+            and set(analysis.wide) <= {"delays", "subject", "conditions", "unit"}
         ),
-        all(isinstance(levels, list) for levels in analysis.keep.values()),
+        all(isinstance(levels, list) for levels in (*analysis.keep.values(), *analysis.leave_out.values())),
         isinstance(analysis.priors, Mapping) or analysis.priors in ("weak", "paper"),
     )
     if not all(shapes):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..errors import InputError
+from ..flags import Flag
 from ..numerics.jets import Array
 
 Parameters = Sequence[Array]
@@ -57,8 +58,8 @@ class Family:
     def extras(self) -> tuple[Extra, ...]:
         return ()
 
-    def settled(self, y: Array) -> tuple[Self, str | None]:
-        """This family with whatever it reads off the data filled in, and a note that says so."""
+    def settled(self, y: Array) -> tuple[Self, Flag | None]:
+        """This family with whatever it reads off the data filled in, and a flag that says so."""
         return self, None
 
     def start(self, y: Array, mu: Array) -> list[float]:

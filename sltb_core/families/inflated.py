@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import InputError
+from ..flags import Flag
 from ..numerics import jets
 from ..numerics.jets import Array
 from ..numerics.shapes import Shapes
@@ -27,11 +28,11 @@ class Inflated(Family):
         if self.parts not in ((), (0,), (1,), (0, 1)):
             raise InputError(f"parts lists ends in order, such as (0, 1) or (1,), not {self.parts!r}.")
 
-    def settled(self, y: Array) -> tuple[Self, str | None]:
+    def settled(self, y: Array) -> tuple[Self, Flag | None]:
         parts = tuple(end for end in (0, 1) if (y == end).any())
         absent = " or ".join(("lower", "upper")[end] for end in (0, 1) if end not in parts)
         note = f"No value lies at the {absent} bound, so {self.name} gives that no probability of its own."
-        return replace(self, parts=parts), note if absent else None
+        return replace(self, parts=parts), Flag("read_from_data", "note", note) if absent else None
 
     def end_probabilities(self, parameters: Parameters) -> tuple[Array | float, Array | float]:
         raise NotImplementedError

@@ -1,12 +1,14 @@
 """The rounded beta: a recorded 0 or 1 stands for the half step next to that end."""
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import ClassVar, Self
 
 import numpy as np
 from scipy import special
 
 from ..errors import InputError
+from ..flags import Flag
 from ..numerics import jets
 from ..numerics.jets import Array
 from ..numerics.shapes import Shapes
@@ -32,7 +34,9 @@ class RoundedBeta(Family):
     step: float | None = None
 
     def __post_init__(self) -> None:
-        if self.step is not None and not (isinstance(self.step, int | float) and 0 < self.step < 1):
+        if isinstance(self.step, Real):
+            object.__setattr__(self, "step", float(self.step))
+        if self.step is not None and not (isinstance(self.step, float) and 0 < self.step < 1):
             raise InputError(
                 f"The recording step must lie between 0 and 1, not {self.step!r}. It is on the 0-1 "
                 "scale: whole percentages have a step of 0.01."
@@ -42,15 +46,22 @@ class RoundedBeta(Family):
     def label(self) -> str:
         return self.name if self.step is None else f"{self.name} (step {self.step:.3g})"
 
-    def settled(self, y: Array) -> tuple[Self, str | None]:
+    def settled(self, y: Array) -> tuple[Self, Flag | None]:
         if self.step is not None:
             return self, None
-        step, on_grid = recording_step(y)
-        source = "every value is a multiple of it" if on_grid else "no value lies closer than that to an end"
-        return replace(self, step=step), (
-            f"The recording step was taken as {step:.3g} on the 0-1 scale, because {source}. "
-            "If the outcome was recorded more coarsely, set the step yourself."
+        (step, on_grid), gaps = recording_step(y), np.minimum(y, 1 - y)
+        source = "the values are multiples of it" if on_grid else "the values follow no coarser grid"
+        message = f"The recording step was taken as {step:.3g} on the 0-1 scale, because {source}. "
+        ends, nearest = int((gaps == 0).sum()), float(gaps[gaps > 0].min(initial=1))
+        if ends < 2 or nearest < 50 * step:
+            message += "If the outcome was recorded more coarsely, set the step yourself."
+            return replace(self, step=step), Flag("read_from_data", "note", message)
+        message += (
+            f"Yet {ends:,} values lie at an end and no other comes within {nearest:.2g} of one, so rounding that fine "
+            "cannot explain them, and the estimates depend on it. Set the step yourself, or use a family in which an "
+            "end is a state of its own."
         )
+        return replace(self, step=step), Flag("read_from_data", "warning", message)
 
     @property
     def half(self) -> float:

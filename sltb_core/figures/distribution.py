@@ -68,7 +68,7 @@ def density_overlay(family: SLTB, mu: float, phi: float) -> go.Figure:
 @quietly
 def end_zooms(family: SLTB, mu: float, phi: float) -> go.Figure:
     """Each end, over a few margins' width: the beta goes to 0 or to infinity, and SLTB does neither."""
-    figure, places, _ = grid(["Zoom on 0", "Zoom on 1"], 2, horizontal_spacing=0.16)
+    figure, places, _ = grid(["Zoom on 0", "Zoom on 1"], 2, horizontal_spacing=0.26)
     for end, (place, margin) in enumerate(zip(places, (family.l, family.upper_margin), strict=True)):
         gap, shapes = np.linspace(0, min(4 * margin, 0.3), 81), (mu * phi, (1 - mu) * phi)
         ours, theirs = family.pdf(np.abs(end - gap), mu, phi), stats.beta.pdf(gap, *shapes[:: -1 if end else 1])
@@ -113,7 +113,11 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
             for x, f, height in curves
         ]
         frames.append({"name": str(i), "data": data, "traces": [0, 1, 2]})
-    looks = [(ENDS, "Cut off", True), (_SLTB_LINE["color"], "Kept", True), (ENDS, "Cut off", False)]
+    looks = [
+        (ENDS, "The tails that step 4 cuts off", True),
+        (_SLTB_LINE["color"], "Kept", True),
+        (ENDS, "Cut off", False),
+    ]
     traces = [
         curve
         | {

@@ -12,7 +12,7 @@ from plotly.subplots import make_subplots
 from ..families import FAMILIES
 from ..numerics.jets import Array
 
-# Okabe and Ito's palette for families, and Paul Tol's vibrant one for levels: both safe for colour-blind readers.
+# Okabe and Ito's palette for families, and Paul Tol's, extended, for levels: both safe for colour-blind readers.
 FAMILY_COLOURS = {
     "sltb": "#0072B2",
     "beta": "#E69F00",
@@ -22,7 +22,18 @@ FAMILY_COLOURS = {
     "ordered": "#56B4E9",
     "normal": "#9A8F3C",
 }
-LEVEL_COLOURS = ("#3388CC", "#EE7733", "#009988", "#EE3377", "#33BBEE", "#CC3311", "#999999")
+LEVEL_COLOURS = (
+    "#3388CC",
+    "#EE7733",
+    "#009988",
+    "#EE3377",
+    "#33BBEE",
+    "#CC3311",
+    "#999999",
+    "#AA4499",
+    "#999933",
+    "#885522",
+)
 GREY, ENDS = "#8A8F98", "#EE3377"
 MOST_POINTS = 3000
 RULE = {"color": GREY, "width": 1, "dash": "dot"}

@@ -26,6 +26,7 @@ def check(solution: Solution) -> tuple[Flag, ...]:
         *_truncation(solution),
         *_subjects(solution),
         *_lone_levels(solution),
+        *_pooled_subjects(solution),
         *solution.data.flags,
     ]
     if not solution.problem.family.is_density:
@@ -159,6 +160,23 @@ def _lone_levels(solution: Solution) -> Iterator[Flag]:
                 "that one row."
             )
             yield Flag("lone_level", "note", message, rows=tuple(lone.index))
+
+
+def _pooled_subjects(solution: Solution) -> Iterator[Flag]:
+    group = solution.data.group
+    if group is None or solution.problem.random:
+        return
+    errors = solution.data.y - solution.fitted
+    errors = errors - errors.mean()
+    inflation = float((np.bincount(group, errors) ** 2).sum() / max(errors @ errors, 1e-300))
+    # Under independence this ratio of variances is about 1, give or take sqrt(2 / subjects).
+    if inflation > max(1.5, 1 + 3 * np.sqrt(2 / solution.problem.n_groups)):
+        message = (
+            "Each subject's points lie together above or below the curve, but a pooled fit treats them as "
+            f"independent. Its standard errors are too small by a factor of about {np.sqrt(inflation):.1f}, so its "
+            "intervals are too narrow. Use the hierarchical model."
+        )
+        yield Flag("subjects_differ", "warning", message)
 
 
 def _subjects(solution: Solution) -> Iterator[Flag]:

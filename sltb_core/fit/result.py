@@ -73,7 +73,8 @@ class Fit:
     @property
     def is_finite(self) -> bool:
         """Whether the search converged, with finite estimates of the mean and the precision."""
-        return self.solution.estimate.converged and not self.solution.has_run_off
+        solution = self.solution
+        return solution.estimate.converged and not (solution.has_run_off or solution.withheld[0])
 
     @property
     def loglik(self) -> float:
@@ -89,7 +90,10 @@ class Fit:
 
     @property
     def aic(self) -> float | None:
-        """None for MCMC and for the published normalizer. Compare it only within one family and setting."""
+        """Compare it only within one family and setting.
+
+        None for MCMC, for the published normalizer, and where a subject has no finite maximum.
+        """
         return self._penalised(2.0)
 
     @property
@@ -164,6 +168,8 @@ class Fit:
         values = np.full(len(frame), np.nan)
         if rows.size:
             values[positions] = solution.values(_KINDS[kind], rows, groups)
+        if (effects := solution.estimate.effects) and groups == "known" and not on_outcome:
+            values[positions[effects.lost[rows.group]]] = np.nan
         values = solution.own_units(values) if on_outcome else values
         return pd.Series(values, index=frame.index, name=kind + solution.group_note(groups))
 
@@ -201,7 +207,8 @@ class Fit:
         return "\n".join([head, self.summary().to_string(), *map(str, self.flags)])
 
     def _penalised(self, penalty: float) -> float | None:
-        comparable = self.method == "mle" and self.family.is_density
+        effects = self.solution.estimate.effects
+        comparable = self.method == "mle" and self.family.is_density and not (effects and effects.lost.any())
         return penalty * self.n_parameters - 2 * self.loglik if comparable else None
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:

@@ -45,7 +45,10 @@ class Solution:
     @cached_property
     def withheld(self) -> Array:
         """Which terms have no finite estimate."""
-        return self.estimate.withheld(self.problem.report_jacobian(self.estimate.theta))
+        theta, fixed = self.estimate.theta, self.problem.n_fixed
+        if self.problem.separate:  # an SD that could not be estimated is held at 0, where a variance has no slope
+            theta = np.append(theta[:fixed], np.ones(theta.size - fixed))
+        return self.estimate.withheld(self.problem.report_jacobian(theta))
 
     @property
     def has_run_off(self) -> bool:

@@ -1,6 +1,6 @@
 """The table of terms."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -65,7 +65,7 @@ def _profile(solution: Solution, level: float, lower: Array, upper: Array, progr
     objective = objective_for(solution.problem)
     if isinstance(objective, Marginal):
         objective.use_rule(solution.estimate.rule)
-    profiler = Profiler(objective, solution.estimate)
+    profiler = Profiler(objective, solution.estimate, lambda: None)
     for term in np.flatnonzero(~solution.withheld & (profiler.se > 0)):
-        progress(term / lower.size, "Tracing the profile likelihood")
+        profiler.tick = partial(progress, term / lower.size, "Tracing the profile likelihood")
         lower[term], upper[term] = (profiler.end(int(term), side, level) for side in (-1, 1))

@@ -7,11 +7,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..families import Family, require_family
-from ..flags import Flag
 from ..formula import Term, parse_terms
 from ..models import Discounting, Linear, Model
 from ..numerics.jets import Array
-from ..prepare.design import Design, learn
+from ..prepare.design import Categorical, Design, learn
 from ..prepare.prepared import Prepared, prepare
 from ..prepare.scaling import whiten
 from ..wording import count, quote
@@ -36,8 +35,9 @@ def build(model: Model, frame: pd.DataFrame, family: Family) -> tuple[Problem, P
     data = prepare(model, frame, family.ends, own_terms(family))
     family, note = family.settled(data.y)
     if note:
-        data = replace(data, flags=(*data.flags, Flag("read_from_data", "note", note)))
+        data = replace(data, flags=(*data.flags, note))
     blocks, designs = _blocks(model, family, data)
+    _check_reference(model, blocks)
     log_delay = None if data.delay is None else np.log(data.delay)
     structure = _structure(model, blocks[0], log_delay)
     random = _random(model, family, len(structure.names))
@@ -72,6 +72,17 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
         habits = (extras[name].prior, extras[name].runaway) if name in extras else (_WEAK[name],)
         blocks.append(Block(name, design, to_raw, constant, slice(start, start + len(z)), *habits))
     return tuple(blocks), tuple(made[terms][1] for _, terms in plan)
+
+
+def _check_reference(model: Model, blocks: tuple[Block, ...]) -> None:
+    codings = [pair for block in blocks for pair in block.design.codings.items()]
+    for name in model.reference or ():
+        kinds = [isinstance(coding, Categorical) for factor, coding in codings if factor.column == name]
+        if kinds and not any(kinds):
+            raise InputError(
+                f"Column {quote(name)} is numeric, so it has no reference level. To treat it as categories, put it "
+                "inside factor()."
+            )
 
 
 def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | Discounted:

@@ -18,6 +18,7 @@ def locate(frame: pd.DataFrame, name: str) -> int:
             f"The data must be a pandas DataFrame, not {type(frame).__name__}. For a file, use read_table(path).frame."
         )
     names = [str(column) for column in frame.columns.tolist()]
+    name = str(name)
     if names.count(name) == 1:
         return names.index(name)
     if name in names:
@@ -68,6 +69,8 @@ def as_levels(series: pd.Series) -> tuple[Array, pd.Index]:
         codes, levels = pd.factorize(series, sort=True)
     except TypeError:
         codes, levels = pd.factorize(series.map(level_name, na_action="ignore"), sort=True)
+    if levels.dtype == object and len(set(map(level_name, levels))) < len(levels):  # 2 and "2" are one level
+        codes, levels = pd.factorize(series.map(level_name, na_action="ignore"), sort=True)
     return codes, pd.Index(list(levels) if isinstance(levels, pd.CategoricalIndex) else levels)
 
 
@@ -90,7 +93,11 @@ def refuse_stray_words(series: pd.Series, codes: Array, levels: pd.Index) -> Non
         return
     _refuse_dates(series)
     numeric = pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce").notna().to_numpy()
-    if numeric.any() and not numeric.all() and mostly_numbers(numeric[codes].mean(), int(numeric.sum())):
+    if (
+        numeric.any()
+        and not numeric.all()
+        and mostly_numbers(numeric[codes].mean(), int(numeric.sum()), pd.Series(levels[~numeric]))
+    ):
         raise InputError(
             f"Column {quote(series.name)} is mostly numbers, but has {_examples(series, ~numeric[codes])}. "
             "Correct the text, or name it as a missing code when the file is read. If the values really "
@@ -98,9 +105,14 @@ def refuse_stray_words(series: pd.Series, codes: Array, levels: pd.Index) -> Non
         )
 
 
-def mostly_numbers(share: float, distinct: int) -> bool:
-    """Whether a column with this share of numbers, and this many different ones, is meant as numeric."""
-    return share >= 0.85 or (share >= 0.5 and distinct > 5)
+def mostly_numbers(share: float, distinct: int, words: pd.Series) -> bool:
+    """Whether a column with this share of numbers, this many different ones, and these words is meant as numeric.
+
+    A short scale whose words all hold a digit, such as 1, 2, 3 and 4+, is a set of categories.
+    """
+    if share < 0.5 or share >= 0.85 or distinct > 5:
+        return share >= 0.5
+    return distinct > 2 and not words.astype("str").str.contains(r"\d").all()
 
 
 def _examples(series: pd.Series, words: Array) -> str:

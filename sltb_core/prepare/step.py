@@ -20,7 +20,7 @@ def recording_step(y: Array) -> tuple[float, bool]:
     candidates = _PARTS[_fits(few[len(few) // 2 :][:1], _PARTS[:, None])]
     for parts in candidates[_fits(few, candidates[:, None])]:
         if _fits(inner, parts):
-            return 1 / int(parts), True
+            return 1 / _coarser(inner, few, int(parts)), True
     return float(max(min(inner.min(), 1 - inner.max(), 1e-6), 1e-12)), False
 
 
@@ -30,6 +30,18 @@ def suited_margin(y: Array) -> float | None:
     return min(step / 4, 0.04) if on_grid else None
 
 
-def _fits(values: Array, parts: Array) -> Array:
+def _coarser(inner: Array, few: Array, parts: int) -> int:
+    """Scores such as k/30 saved to four decimals: a coarser grid that, rounded to the fine one, gives the values."""
+    if parts < 100 or len(few) < 5 or np.diff(few).min() < 1.5 / parts:
+        return parts
+    grids = np.arange(2, min(parts // 2, 400) + 1)
+    grids = grids[len(few) * np.log(grids / parts) < np.log(1e-7)]  # where a match by chance is out of the question
+    for grid in grids[_fits(few, grids[:, None], 0.5001 / parts)]:
+        if _fits(inner, grid, 0.5001 / parts):
+            return int(grid)
+    return parts
+
+
+def _fits(values: Array, parts: Array, noise: float = _NOISE) -> Array:
     scaled = values * parts
-    return (np.abs(scaled - np.rint(scaled)) <= _NOISE * parts).all(axis=-1)
+    return (np.abs(scaled - np.rint(scaled)) <= noise * parts).all(axis=-1)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import IO, Any
 
@@ -43,7 +44,7 @@ def read_table(
     """
     data, name = _load(source, name)
     types = types or {}
-    codes = {level_name(code).strip() for code in ([missing] if isinstance(missing, str | int | float) else missing)}
+    codes = {level_name(code).strip() for code in ([missing] if isinstance(missing, str | Real) else missing or ())}
     _check_options(decimal, header_row, footer_rows, types)
     kind, notes = identify(data, name), list[str]()
     detected: dict[str, Any] = {"format": kind}
@@ -72,7 +73,7 @@ def read_table(
     else:
         from .typed import read_typed
 
-        frame = read_typed(data, name, kind, types, notes)
+        frame = read_typed(data, name, kind, types, codes, notes)
         if frame.empty:
             raise InputError(f"{quote(name)} has no rows. Save it again with its data.")
         frame.columns = order = list(name_columns(dict(enumerate(frame.columns)), notes).values())

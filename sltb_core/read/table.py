@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -28,16 +29,17 @@ class Table:
 
     def keep(self, name: str, levels: Iterable[object]) -> "Table":
         """Only the rows in which this column has one of these levels."""
-        codes, found = as_levels(column(self.frame, name))
-        labels = list(map(level_name, found))
-        wanted = [levels] if isinstance(levels, str) else list(map(level_name, levels))
-        if unknown := [level for level in wanted if level not in labels]:
-            raise InputError(f"Column {quote(name)} has no level {quoted(unknown)}. Choose from {quoted(labels, 12)}.")
-        kept = np.append(pd.Index(labels).isin(wanted), False)[codes]
-        note = (
-            f"Kept the {kept.sum():,} of {count(kept.size, 'row')} in which {quote(name)} is one of {quoted(wanted)}."
+        chosen, words = self._rows_at(name, levels)
+        return self._with(
+            self.frame[chosen], f"Kept the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."
         )
-        return self._with(self.frame[kept], note)
+
+    def leave_out(self, name: str, levels: Iterable[object]) -> "Table":
+        """Without the rows in which this column has one of these levels. Rows with no value in it stay."""
+        chosen, words = self._rows_at(name, levels)
+        return self._with(
+            self.frame[~chosen], f"Left out the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."
+        )
 
     def within(self, name: str, bounds: tuple[float, float], action: str) -> "Table":
         """``"clip"`` the values outside the bounds to the nearer bound, or ``"drop"`` their rows."""
@@ -89,22 +91,21 @@ class Table:
         delays: Mapping[str, float] | None = None,
         subject: str | None = None,
         conditions: Mapping[str, str] | None = None,
+        unit: str | None = None,
     ) -> "Table":
         """From a column for each delay to a row for each point, in new columns ``delay`` and ``value``.
 
-        ``delays`` maps each such column to its delay; by default, the headers that state one. With no
-        ``subject`` column, each row is a subject, numbered in a new column ``subject``. ``conditions``
-        maps columns to levels of a new column ``condition``. An old column of one of these names gains " (wide)".
+        ``delays`` maps each such column to its delay; by default, the headers that state one, with
+        ``unit`` for any bare numbers among units. With no ``subject`` column, each row is a subject, numbered
+        in a new column ``subject``. ``conditions`` maps columns to levels of a new column ``condition``.
+        An old column of one of these names gains " (wide)".
         """
         frame = self.frame
-        delays = delays_from_headers(frame.columns) if delays is None else delays
-        if not delays:
-            raise InputError(
-                f"No header states a delay, as 7, 1 week or day_30 would; the headers are {quoted(frame.columns)}. A "
-                "number at the end of a name may only count the columns, so give each column's delay."
-            )
+        delays = delays_from_headers(list(frame), unit) if delays is None else delays
+        if not isinstance(delays, Mapping) or not delays:
+            raise InputError("delays must map each column to its delay, such as {'Money.1': 7, 'Money.2': 30}.")
         if bad := [
-            name for name, delay in delays.items() if not (isinstance(delay, int | float) and 0 <= delay < np.inf)
+            name for name, delay in delays.items() if not (isinstance(delay, Real) and 0 <= float(delay) < np.inf)
         ]:
             raise InputError(f"The delay of {quoted(bad)} must be a number of 0 or more.")
         if conditions and (lacking := [name for name in delays if not conditions.get(name)]):
@@ -130,6 +131,18 @@ class Table:
         long.index = pd.MultiIndex.from_product([frame.index, list(delays)], names=["row", "column"])
         pairs = listing((f"{quote(name)} = {delay:g}" for name, delay in delays.items()), 30)
         return self._with(long, f"Reshaped to a row for each point, with these delays: {pairs}.")
+
+    def _rows_at(self, name: str, levels: Iterable[object]) -> tuple[np.ndarray, str]:
+        codes, found = as_levels(column(self.frame, name))
+        labels = list(map(level_name, found))
+        wanted = list(map(level_name, [levels] if np.isscalar(levels) else levels))
+        if (unknown := [level for level in wanted if level not in labels]) or not wanted:
+            raise InputError(
+                f"Column {quote(name)} has no level {quoted(unknown or [''])}. Choose from {quoted(labels, 12)}."
+            )
+        return np.append(pd.Index(labels).isin(wanted), False)[
+            codes
+        ], f"{quote(name)} is {'one of ' * (len(wanted) > 1)}{quoted(wanted)}"
 
     def _assign(self, name: str, values: np.ndarray) -> pd.DataFrame:
         frame = self.frame.copy(deep=False)

@@ -14,9 +14,11 @@ from .formats import damaged
 from .grid import refuse_size, refuse_unpacked
 
 
-def read_typed(data: bytes, name: str, kind: str, types: Mapping[str, str], notes: list[str]) -> pd.DataFrame:
+def read_typed(
+    data: bytes, name: str, kind: str, types: Mapping[str, str], codes: set[str], notes: list[str]
+) -> pd.DataFrame:
     try:
-        frame = _parquet(data) if kind == "Parquet" else _labelled(data, kind, types, notes)
+        frame = _parquet(data) if kind == "Parquet" else _labelled(data, kind, types, codes, notes)
     except InputError:
         raise
     except Exception as error:
@@ -36,7 +38,7 @@ def _parquet(data: bytes) -> pd.DataFrame:
     return frame.drop(columns=[column for column in frame if column.startswith("__index_level_")])
 
 
-def _labelled(data: bytes, kind: str, types: Mapping[str, str], notes: list[str]) -> pd.DataFrame:
+def _labelled(data: bytes, kind: str, types: Mapping[str, str], codes: set[str], notes: list[str]) -> pd.DataFrame:
     read: Callable[..., Any] = pyreadstat.read_sav if kind == "SPSS" else pyreadstat.read_dta
     about = read(io.BytesIO(data), metadataonly=True, user_missing=True)[1]
     refuse_size(about.number_rows or 0, about.number_columns)
@@ -49,6 +51,10 @@ def _labelled(data: bytes, kind: str, types: Mapping[str, str], notes: list[str]
             frame[column] = frame[column].astype("float32")
         if not labels or types.get(column) in ("number", "percent"):
             continue
+        if coded := [value for value in present if level_name(value) in codes]:
+            notes.append(f"In {quote(column)}, {quoted(map(level_name, coded))} matched a missing code.")
+            frame[column] = frame[column].mask(frame[column].isin(coded))
+            present = frame[column].dropna().unique()
         named = [value for value in present if value in labels]
         if len(named) == len(present) or types.get(column) == "category":
             names = {value: str(labels.get(value, level_name(value))) for value in sorted(present)}
@@ -56,7 +62,7 @@ def _labelled(data: bytes, kind: str, types: Mapping[str, str], notes: list[str]
                 names = {value: f"{label} ({level_name(value)})" for value, label in names.items()}
             frame[column] = pd.Categorical(frame[column].map(names), list(names.values()))
             notes.append(f"Column {quote(column)} shows its value labels. Set its type to number to use the codes.")
-        elif named:
+        elif named and frame[column].dtype.kind in "fi":
             notes.append(
                 f"Column {quote(column)} stays numeric, because only {count(len(named), 'value')} of it had a label, "
                 f"such as {level_name(named[0])} for {quote(labels[named[0]])}. If that means no answer, name it as a "

@@ -16,7 +16,13 @@ from ..wording import count, level_name, listing, quote, quoted, row_name
 from .numbers import MISSING, Written, from_percent, parse_number
 
 TYPES = ("number", "percent", "category")
-_ID = re.compile(r"(^|[\W_])(id|code|subj|subject|participant|pid|zip|no|nr)($|[\W_])|id$", re.IGNORECASE)
+_ID = re.compile(
+    r"(^|[\W_])(id|code|subj|subject|participant|pid|zip|no|nr|well|plot|site|household)($|[\W_])|id$", re.IGNORECASE
+)
+_DOUBTS = {
+    r"^(?:grand |sub-?)?totals?\b": "If such rows are sums of other rows, leave them out.",
+    r"(?:^|\n)[-\d.]+[,;\t].*[,;\t]\s*$|\n[-\d.]+[,;\t].*[,;\t]": "A stray quotation mark may have swallowed a row.",
+}
 _SUSPECTS = (-9, -99, -999, -9999, 999, 9999)
 
 
@@ -67,7 +73,7 @@ class Column:
         words, numeric = np.isnan(values) & ~self.absent, ~np.isnan(values)
         if kind is None and not self.absent.all():
             share = numeric.sum() / (~self.absent).sum()
-            is_text = words.any() and not mostly_numbers(share, len(pd.unique(values[numeric])))
+            is_text = words.any() and not mostly_numbers(share, len(pd.unique(values[numeric])), self.text[words])
             if is_text:
                 self.notes.clear()  # of how its few numbers would have been read
             if is_text or self._is_id(values):
@@ -129,17 +135,24 @@ class Column:
         return doubtful
 
     def _is_id(self, values: Array) -> bool:
-        """Digits that would lose something as numbers: leading zeros that matter, or a sixteenth digit."""
-        cells = self.text[self.open]
-        if not cells.str.fullmatch(r"0\d+|\d{16,}").any() or not cells.str.fullmatch(r"\d+").all():
+        """Codes that would lose something as numbers: 007 beside 7, 1.10 beside 1.1, or a sixteenth digit."""
+        cells, is_named = self.text[self.open], bool(_ID.search(self.name))
+        padded = cells.str.fullmatch(r"0\d+|\d{16,}").any() and cells.str.fullmatch(r"\d+").all()
+        if not (padded or is_named):
             return False
         merges = self.text[~self.absent].nunique() > len(pd.unique(values[~self.absent]))
-        if verdict := bool(merges or _ID.search(self.name) or (cells.str.len() > 15).any()):
+        if verdict := bool(merges or (padded and (is_named or (cells.str.len() > 15).any()))):
             self.notes.append(f"Column {quote(self.name)} stays text, so that codes such as 007 and 7 stay apart.")
         return verdict
 
     def _levels(self, merge: bool, literal: bool) -> pd.Series:
         gone = self.coded | (self.text == "").to_numpy()
+        for pattern, doubt in _DOUBTS.items():
+            if (found_rows := self.text.str.contains(pattern, case=False).to_numpy()).any():
+                first = int(found_rows.argmax())
+                self.notes.append(
+                    f"In {quote(self.name)}, {row_name(first)} has {quote(self.text.iloc[first])}. {doubt}"
+                )
         tokens = self.absent & ~gone & ~self.text.isin(("-", "–", "—")).to_numpy()
         if tokens.any() and not literal:
             found = quoted(self.text[tokens].unique())
@@ -163,7 +176,7 @@ def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
     """Levels that differ only by case, spaces, letter width or a final full stop take their commonest spelling."""
     spellings: dict[str, list[str]] = {}
     for level in levels.value_counts().index:
-        spellings.setdefault(unicodedata.normalize("NFKC", _tidy(level)).casefold().removesuffix("."), []).append(level)
+        spellings.setdefault(_essence(level), []).append(level)
     if alike := [group for group in spellings.values() if len(group) > 1]:
         notes.append(
             f"In {quote(name)}, levels that differ only by case, spaces or a full stop were merged, such as "
@@ -171,6 +184,12 @@ def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
         )
     changes = {level: tidy for group in spellings.values() for level in group if level != (tidy := _tidy(group[0]))}
     return levels.map(changes).fillna(levels).astype("str") if changes else levels
+
+
+def spelt_as(levels: pd.Series, known: pd.Series) -> pd.Series:
+    """``levels`` in the spellings of ``known``, wherever the two would be merged."""
+    spellings = {_essence(level_name(level)): level_name(level) for level in known.dropna().unique()}
+    return levels.astype(object).map(lambda level: spellings.get(_essence(level), level), na_action="ignore")
 
 
 def without_codes(name: str, values: Array, codes: Collection[str], notes: list[str], already: int = 0) -> Array:
@@ -200,7 +219,9 @@ def choose_decimals(columns: list[Column], decimal: str | None, delimiter: str |
     marks: list[str | None] = []
     for column, (sure, doubtful) in zip(columns, evidence, strict=True):
         options = {decimal} if decimal else sure or seen
-        if doubtful and not options and (delimiter == "," or (delimiter != ";" and "," not in doubtful)):
+        if (doubtful and delimiter == "," and not (decimal or sure) and "," not in doubtful) or (
+            doubtful and not options and (delimiter == "," or (delimiter != ";" and "," not in doubtful))
+        ):
             options = {"."}
         if doubtful and len(options) != 1:
             raise InputError(
@@ -225,6 +246,10 @@ def _changed(cell: str, value: float) -> bool:
         return float(cell) != value
     except ValueError:
         return True
+
+
+def _essence(level: str) -> str:
+    return unicodedata.normalize("NFKC", _tidy(level)).casefold().removesuffix(".")
 
 
 def _tidy(level: str) -> str:

@@ -177,6 +177,6 @@ def test_both_caregiver_files_give_the_same_estimates(user, outside):
         .click("Fit it")
         .estimates()
     )
-    user.upload(outside("dd_caregiver_long.csv")).click("Keep only some rows").pick("Filter by", "commodity")
+    user.upload(outside("dd_caregiver_long.csv")).click("Leave out some rows").pick("Filter by", "commodity")
     user.pick("Leave out", "behavior").sees("936 rows")
     assert user.go("Model").click("Confirm these bounds").click("Fit it").estimates() == wide and "var_log_k" in wide

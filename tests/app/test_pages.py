@@ -1,6 +1,7 @@
 """Every page through AppTest: opened cold, in order, and under bad input."""
 
 import threading
+from dataclasses import replace
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -249,3 +250,58 @@ def test_simulate():
     app = App("Simulate")
     app.widget("number_input", "Samples").set_value(4)
     assert "Over 4 samples" in app.click("Run the study").text and len(app.test.table) == 2
+
+
+def test_a_corrected_copy_keeps_every_setting(absence):
+    absence.loc[0, "stage"] = None
+    app = App().upload("a.csv", absence.to_csv(index=False)).set("multiselect", "Filter by", ["stage"])
+    app.set("multiselect", "Leave out", ["senior"]).go("Model").set("multiselect", "Predictors", ["support"]).click(
+        "Confirm"
+    )
+    before = app.go("Fit").set("selectbox", "Family", "ordered").click("Fit").session.result
+    assert before.fit.n == 240, "a row with no stage is not a senior one"
+    absence.loc[2, "support"] = 0.5
+    assert "were kept" in app.upload("b.csv", absence.to_csv(index=False)).text
+    assert app.session.analysis == replace(before.analysis, file_name="b.csv") and app.session.is_stale
+
+
+def test_a_detour_loses_no_part_of_the_model():
+    app = App().example("absence").go("Model").set("selectbox", "Link", "probit")
+    model = app.session.analysis.model
+    app.set("button_group", "Kind of model", "discounting").set("button_group", "Kind of model", "linear")
+    assert app.session.analysis.model == model
+    app.set("toggle", "Type the formula", True).set("text_input", "Right-hand side", "stage + suport").go("Data").go(
+        "Model"
+    )
+    assert "Did you mean “support”" in app.text
+    assert app.set("text_input", "Right-hand side", "stage + support").session.analysis.model == model
+    curves = (
+        App()
+        .example("discounting")
+        .go("Model")
+        .set("selectbox", "Subject", None)
+        .set("selectbox", "Subject", "subject")
+    )
+    assert curves.session.analysis.model == SAMPLES["discounting"].model
+
+
+def test_a_filter_survives_reshaping_and_its_undoing():
+    app = (
+        App()
+        .upload("wide.csv", template("wide"))
+        .set("multiselect", "Filter by", ["subject"])
+        .set("multiselect", "Leave out", ["P04"])
+    )
+    assert "15 rows" in app.click("Reshape").text and "has 3 rows" in app.click("Undo").text
+
+
+def test_compare_uses_the_margins_of_tune_under_another_family():
+    app = App().example("gasoline").set("selectbox", "Family", "beta").click("Fit").go("Tune").click("Teaching figure")
+    assert sltb.SLTB(1.08, 0.04).label in app.go("Compare").session.jobs["compare"].result().side_by_side.fits
+
+
+def test_uploaded_rows_take_the_fits_own_spellings():
+    app = App().example("reading")
+    fit, analysis = app.session.result.fit, app.session.analysis
+    rows = analysis.read_new_rows(b"dyslexia,iq\nNo,1\nYES ,0\nNo,2\n", "new.csv", fit).frame
+    assert rows.dyslexia.tolist() == ["no", "yes", "no"] and sltb.predictions(fit, rows).estimate.notna().all()

@@ -158,3 +158,12 @@ def test_nothing_derived_from_a_runaway_fit_has_an_interval():
     fit = sltb.fit_mle(model("y ~ arm"), frame.assign(y=frame.y.where(frame.arm != "c", 100)))
     assert not fit.is_finite and sltb.marginal_effects(fit)[["se", "lower", "p"]].isna().all(axis=None)
     assert sltb.term_tests(fit).p.isna().all()
+
+
+def test_a_slope_does_not_care_how_close_a_predictor_comes_to_0():
+    frame = simulated(8).assign(dose=lambda rows: rows.dose.round() - 1)
+    exact, noisy = (
+        sltb.marginal_effects(sltb.fit_mle(model("y ~ dose"), frame.assign(dose=frame.dose + gap)))
+        for gap in (0, 1e-16)
+    )
+    assert_allclose(noisy[NUMBERS], exact[NUMBERS], rtol=1e-6)

@@ -153,3 +153,16 @@ def test_memory_does_not_grow_as_draws_times_rows():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * len(fit.draws()) * len(frame)
+
+
+@pytest.mark.parametrize("variance", [0.0, 1.0])
+def test_pooling_subjects_who_differ_is_flagged(variance):
+    fit = sltb.fit_mle(study("pooled"), simulate_discounting(40, var_log_k=variance), sltb.RoundedBeta())
+    assert [flag.code for flag in fit.warnings] == ["subjects_differ"] * (variance > 0)
+
+
+def test_too_few_finite_subjects_give_no_population_figures(discounting):
+    frame = pd.concat([discounting[7:14], subject("ones", 1.0)])
+    fit = sltb.fit_mle(study("per-subject"), frame, sltb.RoundedBeta())
+    assert fit.summary().estimate.isna().all() and fit.aic is None and not fit.is_finite
+    assert fit.predict(kind="link").isna().tolist() == [False] * 7 + [True] * 7

@@ -165,3 +165,25 @@ def test_a_fit_and_the_callers_frame_cannot_change_each_other(frame):
     expected, fitted = result.predict().copy(), result.fitted
     frame.loc[:, "x1"], fitted.iloc[0] = 0.0, 9
     assert result.predict().equals(expected) and result.fitted.iloc[0] < 1
+
+
+def test_a_number_and_its_text_are_one_level(frame):
+    mixed = frame.assign(dose=[*frame.dose[:30].astype(str), *frame.dose[30:]])
+    assert_allclose(fit("y ~ factor(dose)", mixed).fitted, fit("y ~ factor(dose)", frame).fitted)
+
+
+def test_a_numeric_predictor_has_no_reference(frame):
+    with pytest.raises(sltb.InputError, match="inside factor"):
+        fit("y ~ dose", frame, reference={"dose": 2})
+
+
+@pytest.mark.parametrize("decimals", [2, 4, 6, 15])
+def test_the_step_of_scores_out_of_30(decimals):
+    scores = simulate_linear(300, step=1 / 30)
+    result = sltb.fit_mle(sltb.Linear("y ~ x1"), scores.round(decimals), sltb.RoundedBeta())
+    assert result.family.step == pytest.approx(1 / 30) and not result.warnings
+
+
+def test_a_step_too_fine_to_explain_the_ends_is_a_warning(reading):
+    result = sltb.fit_mle(sltb.Linear("accuracy1 ~ iq"), reading, sltb.RoundedBeta())
+    assert [flag.code for flag in result.warnings] == ["read_from_data"]

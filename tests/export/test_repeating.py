@@ -32,6 +32,7 @@ CASES = {
         sltb.Analysis(
             "schools.csv",
             keep={"stage": ["junior"]},
+            leave_out={"school": ["School 02"]},
             model=sltb.Linear("absence ~ support", group="school"),
             family=sltb.ZOIB(zero="1"),
             method="mcmc",

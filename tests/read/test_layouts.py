@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sltb_core as sltb
-from sltb_core.read.delays import delays_from_headers
+from sltb_core.read.delays import in_days, parse_delay
 from sltb_core.read.describe import suggest_bounds
 from sltb_core.samples import template
 
@@ -28,7 +28,29 @@ def test_headers_that_state_a_delay():
         "0.5": 0.5,
     }
     counters = ["Money.1", "Money.2", "Q3", "d1", "X7", "1m", "id", "7 (1)", "delay_1"]
-    assert delays_from_headers([*stated, *counters]) == stated
+    assert in_days({header: parse_delay(header) for header in stated}, "days") == stated
+    assert not any(map(parse_delay, counters))
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [
+        ("1 week,6 months,2", "“2” has no unit"),
+        ("1w,1m,1y", "“1m” may be"),
+        ("one week,1 month,1 year", "“one week” may be"),
+        ("7,7,30", "may be delays"),
+    ],
+)
+def test_a_doubtful_header_is_asked_about(header, words):
+    with pytest.raises(sltb.InputError, match=words):
+        read(f"id,{header}\na,90,80,20\nb,70,50,10\n").to_long(subject="id")
+
+
+def test_a_covariate_is_no_delay_and_bare_numbers_take_the_given_unit():
+    long = (
+        read("id,1 week,day_30,2,relapse_6mo\na,90,80,20,1\nb,70,50,10,0\n").to_long(subject="id", unit="years").frame
+    )
+    assert long.delay[:3].tolist() == [7, 30, 730] and "relapse_6mo" in long
 
 
 def test_numbered_columns_are_never_taken_for_delays():

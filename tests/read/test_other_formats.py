@@ -118,6 +118,7 @@ def test_spss_labels_and_missing_codes(tmp_path):
     read = sltb.read_table(path).frame
     assert list(read.arm.cat.categories) == ["placebo", "drug"] and read.arm[0] == "drug" and pd.isna(read.arm[3])
     assert read.agree.tolist() == [1, 3, 5, 2] and np.isnan(read.y[1])
+    assert sltb.read_table(path, missing=[1]).frame.arm.isna().tolist() == [False, True, False, True]
     assert sltb.read_table(path, types={"arm": "number"}).frame.arm[0] == 2
 
 
