@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..likelihood.plain import Objective, Point
 from ..numerics.jets import Array
@@ -26,6 +27,10 @@ class Summit(NamedTuple):
 
 def ascent(gradient: Array, hessian: Array, radius: Array | float) -> Array:
     """The Newton step, uphill even where the curvature is wrong. Leading axes are separate problems."""
+    if hessian.ndim == 2:  # the usual case, and a quick one: a clear maximum, and a step within the radius
+        factor, step, failed = lapack.dposv(-hessian, gradient)
+        if not failed and factor.diagonal().min() > 1e-3 and step @ step < radius**2:
+            return step
     curvature, axes = np.linalg.eigh(-hessian)
     along = (gradient[..., None, :] @ axes)[..., 0, :] / np.maximum(np.abs(curvature), 1e-11)
     return (axes @ np.minimum(np.maximum(along, -radius), radius)[..., None])[..., 0]

@@ -29,7 +29,8 @@ class Linked:
         """A rough first linear predictor for each row. Only the starting point is moved off the ends."""
         inner = y[(y > 0) & (y < 1)]
         gap = min(0.02, inner.mean() / 10, (1 - inner.mean()) / 10) if inner.size else 0.02
-        return self.link.forward(np.clip(y, gap, 1 - gap))
+        gaps = np.where((y == 0) | (y == 1), gap / 6, gap)  # an exact end pulls harder than a value near it
+        return self.link.forward(np.minimum(np.maximum(y, gaps), 1 - gaps))
 
     def unit_shift(self, log_c: Array) -> Array | float:
         return 0.0

@@ -31,7 +31,10 @@ def locate(frame: pd.DataFrame, name: str) -> int:
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     position = locate(frame, name)
-    return frame[name] if name in frame.columns else frame.iloc[:, position]
+    try:
+        return frame[name]  # several times as fast as by position
+    except KeyError:  # the column's label is not text
+        return frame.iloc[:, position]
 
 
 def is_numeric(series: pd.Series) -> bool:
