@@ -13,7 +13,7 @@ from .driving import chromium, served, settle
 from .shared import show
 
 _DRAWN = "() => document.querySelector('.js-plotly-plot')?._fullData?.[0].y[0]"
-_RESULT = "() => document.querySelector('[data-testid=stTable] td') && document.querySelector('.scatterlayer path')"
+_RESULT = "() => document.querySelector('[data-testid=stTable] td') && document.querySelector('.errorbar')"
 
 
 def _go(page: Page, name: str) -> None:

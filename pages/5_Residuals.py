@@ -56,7 +56,10 @@ with page("Residuals") as session:
                         show_table(coefficients(each).filter(["estimate", "se", "lower", "upper"]))
                         show_flags(each.warnings if each is not fit else ())
 
-        section(f"Your {fit.family.name} fit, on all {fit.n:,} rows")
+        section(
+            f"Your {fit.family.name} fit, on all {fit.n:,} rows",
+            "Fitted values include each group's own effect." * bool(fit.model.grouping),
+        )
         if fit.at_ends.any():
             kept_chart(
                 "Residuals of all rows and of those at an end", result, lambda: sltb.figures.residual_panels([fit])

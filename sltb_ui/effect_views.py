@@ -87,15 +87,16 @@ def group_means(session: Session, result: Result) -> None:
 
 def curves(session: Session, result: Result) -> None:
     fit = result.fit
-    over, by, groups, log_delay = axis_controls(fit, "effects")
+    over, by, groups, group, log_delay = axis_controls(fit, "effects")
     if over is None:
         st.info("This model has no predictor to draw along.")
-    elif (
-        curve := work(
-            session, "curve", (result, over, by, groups), lambda _: sltb.prediction_curve(fit, over, by, groups=groups)
+        return
+    key = (result, over, by, groups, group)
+    curve = work(session, "curve", key, lambda _: sltb.prediction_curve(fit, over, by, groups=groups, group=group))
+    if curve is not None:
+        chart(
+            sltb.figures.prediction_bands(fit, curve, over, by, group=group, log_delay=log_delay), "Prediction curves"
         )
-    ) is not None:
-        chart(sltb.figures.prediction_bands(fit, curve, over, by, log_delay=log_delay), "Prediction curves")
         st.caption(
             "The shaded band is where the mean lies. The dashed lines are where one new observation would fall, "
             "which is far less certain."

@@ -1,6 +1,7 @@
 """The sections of the Fit page."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -16,8 +17,9 @@ from sltb_core.wording import level_name
 
 from .fitting import refit_with
 from .state import Result, Session
-from .widgets import bullets, choose, kept_chart, or_none, section, show_table, switch, work
+from .widgets import bullets, choose, kept_chart, or_none, section, show_table, work
 
+_MOST_LISTED = 5000
 GROUP_VIEWS = {"typical": "A typical group", "average": "Averaged over groups"}
 
 
@@ -33,9 +35,9 @@ def paper_note(session: Session, result: Result) -> None:
         text, button = st.columns([5, 2], vertical_alignment="center")
         if fit.family.is_density:
             text.markdown(
-                "**Comparing with the paper?** Its table has an intercept of 1.862, and this fit does not. We fit "
-                "the density as the paper states it, which subtracts log Z (Z is the mass that truncation keeps). "
-                "Its table is matched by adding log Z."
+                "**Comparing with the paper?** Its table has an intercept of 1.862, and this fit has "
+                f"{fit.summary().estimate.iloc[0]:.3f}. We fit the density as the paper states it, which subtracts "
+                "log Z (Z is the mass that truncation keeps). Its table is matched by adding log Z."
             )
             label, family = "Show the paper's numbers", SLTB(normalizer="published")
         else:
@@ -49,29 +51,40 @@ def paper_note(session: Session, result: Result) -> None:
             st.rerun()
 
 
-def axis_controls(fit: Fit, place: str) -> tuple[str | None, str | None, str, bool]:
-    """The predictor to draw along, the one to split by, how to treat groups, and whether delays go on a log axis."""
-    names, (over, by), groups, log_delay = (
-        list(predictors(fit, with_precision=True)),
-        default_axes(fit),
-        "typical",
-        True,
-    )
+class Axes(NamedTuple):
+    """The arguments of a curve."""
+
+    over: str | None = None
+    by: str | None = None
+    groups: str = "typical"
+    group: str | None = None
+    log_delay: bool = True
+
+
+def axis_controls(fit: Fit, place: str) -> Axes:
+    names, (over, by), ids = list(predictors(fit, with_precision=True)), default_axes(fit), fit.solution.data.ids
     if not names:
-        return None, None, groups, log_delay
-    cells = st.columns([1.3, 1.3, 2.4, 1.2], vertical_alignment="bottom")
+        return Axes()
+    cells, whose = st.columns([1.5, 1.5, 2, 1.2], vertical_alignment="bottom"), ("typical", "")
     with cells[0]:
         over = choose("Draw along", names, over, key=f"over {place} {names}")
     with cells[1]:
         by = choose(
             "Split by", [None, *(name for name in names if name != over)], by, or_none, key=f"by {place} {names}"
         )
-    if fit.model.grouping:
+    if fit.model.grouping and ids is not None:
+        options = [*((view, "") for view in GROUP_VIEWS), *(("known", level_name(each)) for each in ids[:_MOST_LISTED])]
         with cells[2]:
-            groups = switch("Curve for", GROUP_VIEWS, groups, key=f"groups {place}")
-    if over == fit.model.delay_column:
-        log_delay = cells[3].toggle("Log axis", True, key=f"log {place}")
-    return over, by, groups, log_delay
+            whose = choose(
+                "Curve for",
+                options,
+                whose,
+                lambda pair: GROUP_VIEWS.get(pair[0], f"{ids.name} = {pair[1]}"),
+                key=f"groups {place}",
+            )
+    log_delay = over != fit.model.delay_column or cells[3].toggle("Log axis", True, key=f"log {place}")
+    groups, group = ("typical", whose[1]) if whose[0] == "known" else (whose[0], None)
+    return Axes(over, by, groups, group, log_delay)
 
 
 def pictures(result: Result) -> None:
@@ -79,13 +92,9 @@ def pictures(result: Result) -> None:
 
     is_wordy = max(map(len, fit.solution.problem.terms)) > 28
     left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
-    over, by, groups, log_delay = axis_controls(fit, "fit")
+    axes = axis_controls(fit, "fit")
     with left:
-        kept_chart(
-            "The fit over the data",
-            (result, over, by, groups, log_delay),
-            lambda: figures.fitted_curve(fit, over, by, groups=groups, log_delay=log_delay),
-        )
+        kept_chart("The fit over the data", (result, axes), lambda: figures.fitted_curve(fit, **axes._asdict()))
     with forest or st.container():
         kept_chart("Coefficients", result, lambda: figures.forest(fit))
 

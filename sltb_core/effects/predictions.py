@@ -59,12 +59,14 @@ def prediction_curve(
     level: float = 0.95,
     *,
     groups: str = "typical",
+    group: object = None,
     kind: str = "mean",
     new_observation: bool = True,
 ) -> pd.DataFrame:
     """``predictions`` along the predictor ``over`` (column ``x``), a curve for each value of ``by`` (``split``).
 
     A numeric ``by`` takes its 10th, 50th and 90th percentiles. Other predictors stay at their mean or commonest level.
+    ``groups`` is ``"typical"`` or ``"average"``; naming a ``group`` draws that one's own curve instead.
     """
     require_choice("choice of groups", groups, ("average", "typical"))
     known = predictors(fit, with_precision=True)
@@ -80,6 +82,9 @@ def prediction_curve(
         marks = np.quantile(as_numbers(column(fit.frame, by)), [0.1, 0.5, 0.9], method="nearest")
         splits = {f"{value:.6g}": value for value in marks}
     held = {name: value for name, value in typical_row(fit).items() if name not in (over, by)}
+    if group is not None:
+        groups, name = "known", str(fit.model.grouping)
+        held[name], known[name] = column(subject_rows(fit, group), name).iloc[0], None
     frame = pd.DataFrame(
         [held | {over: x} | ({by: split} if by else {}) for split in splits.values() for x in along.values()]
     )
@@ -88,7 +93,7 @@ def prediction_curve(
     table.insert(1, "split", np.repeat(list(splits), len(along)))
     if held:
         words = (
-            f"{name} = {level_name(value) if known[name] else number(float(str(value)))}"
+            f"{name} = {number(value) if isinstance(value, float) and not known[name] else level_name(value)}"
             for name, value in held.items()
         )
         table["scale"] += f"; at {listing(words)}"
@@ -112,7 +117,9 @@ def subject_curves(fit: Fit, subject: object, level: float = 0.95) -> pd.DataFra
 
 def subject_rows(fit: Fit, subject: object) -> pd.DataFrame:
     data = fit.solution.data
-    labels = list(map(level_name, () if data.ids is None else data.ids))
+    if data.ids is None:
+        raise InputError("This model has no groups. Give it a group column, or a subject column for discounting.")
+    labels = list(map(level_name, data.ids))
     if level_name(subject) not in labels:
         raise InputError(f"There is no subject {quote(subject)}. The subjects are {quoted(labels)}.")
     return data.frame[data.group == labels.index(level_name(subject))]

@@ -24,22 +24,30 @@ def default_axes(fit: Fit) -> tuple[str | None, str | None]:
 
 
 def fitted_curve(
-    fit: Fit, over: str | None = None, by: str | None = None, *, groups: str = "typical", log_delay: bool = True
+    fit: Fit,
+    over: str | None = None,
+    by: str | None = None,
+    *,
+    groups: str = "typical",
+    group: object = None,
+    log_delay: bool = True,
 ) -> go.Figure:
     """The fitted values along a predictor, with their 95% band."""
     over, by = (over, by) if over else default_axes(fit)
     if over is None:
         return _observed_against_fitted(fit)
-    curve = prediction_curve(fit, over, by, groups=groups, kind="fitted", new_observation=False)
-    return prediction_bands(fit, curve, over, by, log_delay=log_delay)
+    curve = prediction_curve(fit, over, by, groups=groups, group=group, kind="fitted", new_observation=False)
+    return prediction_bands(fit, curve, over, by, group=group, log_delay=log_delay)
 
 
 def prediction_bands(
-    fit: Fit, curve: pd.DataFrame, over: str, by: str | None = None, *, log_delay: bool = True
+    fit: Fit, curve: pd.DataFrame, over: str, by: str | None = None, *, group: object = None, log_delay: bool = True
 ) -> go.Figure:
-    """A table from ``prediction_curve``, over the data."""
-    found, shown, figure = predictors(fit, with_precision=True), some_rows(fit.n), go.Figure()
-    rows, y, splits = fit.frame.iloc[shown], fit.observed.to_numpy()[shown], list(dict.fromkeys(curve.split))
+    """A table from ``prediction_curve``, over the data: all of them, or those of one ``group``."""
+    data = fit.frame if group is None else subject_rows(fit, group)
+    found, shown, figure = predictors(fit, with_precision=True), some_rows(len(data)), go.Figure()
+    rows, splits = data.iloc[shown], list(dict.fromkeys(curve.split))
+    y = as_numbers(column(rows, fit.model.outcome))
     levels = list(dict.fromkeys(curve.x)) if found[over] else None
     x = _places(column(rows, over), levels)
     member = _places(column(rows, by), splits) if by and found[by] else np.full(shown.size, -1)
@@ -89,7 +97,7 @@ def prediction_bands(
         figure.update_xaxes(tickvals=list(range(len(levels))), ticktext=[text(level, 24) for level in levels])
     elif over == fit.model.delay_column and log_delay:
         _log_axis(figure, curve.x)
-    note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(fit.n)]))
+    note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(len(data))]))
     return finish(figure, 420, x=over, y=fit.model.outcome, note=note)
 
 

@@ -19,7 +19,7 @@ def residual_panels(fits: Sequence[Fit]) -> go.Figure:
     One fit alone gets boxplots only.
     """
     residuals, ends = np.array([fit.residuals() for fit in fits]), fits[0].at_ends.to_numpy()
-    subsets = {f"all {ends.size:,} rows": residuals} | (
+    subsets = {f"{ends.size:,} rows": residuals} | (
         {f"the {ends.sum():,} rows at an end": residuals[:, ends]} if ends.any() else {}
     )
     kinds = ("Residuals", "Row by row")[: min(2, len(fits))]

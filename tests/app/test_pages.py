@@ -305,3 +305,8 @@ def test_uploaded_rows_take_the_fits_own_spellings():
     fit, analysis = app.session.result.fit, app.session.analysis
     rows = analysis.read_new_rows(b"dyslexia,iq\nNo,1\nYES ,0\nNo,2\n", "new.csv", fit).frame
     assert rows.dyslexia.tolist() == ["no", "yes", "no"] and sltb.predictions(fit, rows).estimate.notna().all()
+
+
+def test_the_curve_of_a_known_group_is_labelled():
+    app = App().example("absence").set("selectbox", "Curve for", ("known", "School 07"))
+    assert "school = School 07" in app.test.get("plotly_chart")[0].proto.spec.replace("\\u003cbr\\u003e", " ")

@@ -117,6 +117,9 @@ def test_known_typical_and_average_predictions(absence):
     assert typical.iloc[0] == pytest.approx(special.expit(eta)) and "typical" in typical.name
     spread = np.sqrt(variance) * special.ndtri((np.arange(20_000) + 0.5) / 20_000)
     assert fit.predict(row, groups="average").iloc[0] == pytest.approx(special.expit(eta + spread).mean(), rel=1e-3)
+    curve = sltb.prediction_curve(fit, "stage", group="School 02")
+    at_mean = row.assign(support=fit.frame.support.mean())
+    assert curve.estimate[0] == pytest.approx(fit.predict(at_mean, "mean").iloc[0]) and "School 02" in curve.scale[0]
     assert fit.groups().se.idxmax() == "School 01"
     with pytest.raises(sltb.InputError, match="typical"):
         fit.predict(row.assign(school="new"))
