@@ -31,6 +31,7 @@ with page("Home") as session:
             foot = st.container(height="stretch", vertical_alignment="bottom")
             if foot.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
                 use_sample(session, sample)
+                session.start_fit()
                 go_to("Fit")
 
     with picture:
