@@ -48,7 +48,11 @@ def test_data_formats_keep_full_precision(warned):
     named, expected = export.tables(warned), warned.summary().estimate.to_numpy()
     with zipfile.ZipFile(io.BytesIO(export.to_csv_archive(named))) as archive:
         assert_allclose(pd.read_csv(archive.open("Coefficients.csv")).estimate, expected, rtol=1e-15)
-    assert_allclose(pd.read_excel(io.BytesIO(export.to_excel(named)), "Coefficients").estimate, expected, rtol=1e-15)
+    assert_allclose(
+        pd.read_excel(io.BytesIO(export.to_excel(named)), "Coefficients", engine="openpyxl").estimate,
+        expected,
+        rtol=1e-15,
+    )
 
 
 def test_no_export_loses_a_warning(warned):
