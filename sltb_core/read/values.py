@@ -175,7 +175,9 @@ class Column:
 def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
     """Levels that differ only by case, spaces, letter width or a final full stop take their commonest spelling."""
     spellings: dict[str, list[str]] = {}
-    for level in levels.value_counts().index:
+    counts = levels.value_counts().to_dict()
+    # Among equally common spellings, the plainest comes first.
+    for level in sorted(counts, key=lambda level: (-counts[level], len(level.encode()))):
         spellings.setdefault(_essence(level), []).append(level)
     if alike := [group for group in spellings.values() if len(group) > 1]:
         notes.append(

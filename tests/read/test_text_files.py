@@ -64,6 +64,7 @@ VARIANTS = {
     "spaces and case": CLEAN.replace("0.5,Bern", "0.5,Bern ").replace("0,Zürich", "0,zürich").replace("town", " town "),
     "a stray byte": (CLEAN + "# é é é\n").encode().replace("Genève".encode(), "Genève".encode("cp1252")),
     "full stop and width": CLEAN.replace("0.5,Bern", "0.5,Ｂern."),
+    "wide letters first": CLEAN.replace("0.125,Bern", "0.125,Ｂern"),
     "units": lines(HEADER, "-,,[EUR]", *ROWS),
     "decomposed accents": CLEAN.replace("0,Zürich", "0,Zu\u0308rich"),
 }
