@@ -29,6 +29,12 @@ with page("Simulate") as session:
                     icon=":material/history:",
                     title="Stale",
                 )
+            tables = {
+                "Summary": found.summary(),
+                "Terms": found.terms(),
+                "Fits": found.fits,
+                "Estimates": found.estimates,
+            }
             answer(study_headline(found))
             kept_chart("Coverage and bias", found, partial(sltb.figures.study_coverage, found))
             section(
@@ -36,22 +42,16 @@ with page("Simulate") as session:
                 "MSE is in-sample, as in the paper. A fit fails if it is refused or has no finite maximum. ± is one "
                 "Monte Carlo error.",
             )
-            show_table(found.summary())
+            show_table(tables["Summary"])
             section(
                 "Bias and coverage",
                 "Coefficients mean different things in XBX, ZOIB and the ordered beta. The average effect means the "
                 "same in all, so it is the fair test.",
             )
-            show_table(found.terms())
-            both = {
-                "Summary": found.summary(),
-                "Terms": found.terms(),
-                "Fits": found.fits,
-                "Estimates": found.estimates,
-            }
+            show_table(tables["Terms"])
             st.download_button(
                 "Results (Excel)",
-                partial(sltb.export.to_excel, both),
+                partial(sltb.export.to_excel, tables),
                 "study.xlsx",
                 on_click="ignore",
                 icon=":material/download:",

@@ -1,5 +1,6 @@
 """The record in which a result says what its reader must know."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,3 +24,8 @@ class Flag:
 
     def __str__(self) -> str:
         return f"{self.level.capitalize()} ({self.code}): {self.message}"
+
+
+def code_list(flags: Iterable[Flag]) -> str:
+    """Each code once, for a cell of a table."""
+    return ", ".join(dict.fromkeys(flag.code for flag in flags))

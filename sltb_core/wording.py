@@ -1,5 +1,6 @@
 """Small helpers that keep messages uniform. All of them return plain text, never markup."""
 
+import unicodedata
 from collections.abc import Iterable
 from numbers import Integral
 
@@ -55,3 +56,8 @@ def p_value(p: float) -> str:
     if p != p:
         return "–"
     return "< .001" if p < 0.001 else "> .999" if p > 0.999 else f"{p:.3f}"[1:]
+
+
+def tidy(text: str) -> str:
+    """With accents composed, zero-width spaces gone, and single spaces between words."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())

@@ -21,6 +21,7 @@ from .state import Session, TooEarly
 from .terms import formula_text, predictor_controls, reference_controls
 from .widgets import choose, choose_many, or_none, preview, switch
 
+Bounds = tuple[float, float]
 _KINDS = {"linear": "Regression on predictors", "discounting": "Delay-discounting curve"}
 _POOLINGS = {
     "hierarchical": "Hierarchical: each subject's k, informed by all",
@@ -41,14 +42,17 @@ def model_controls(session: Session) -> Model:
     kind = switch("Kind of model", _KINDS, old.kind if old else guess)
     outcome, bounds = _outcome(session, frame, old)
     others = [name for name in frame if name != outcome]
-    before = old if old and old.kind == kind else session.drafts.get(kind)
-    model = (_linear if kind == "linear" else _discounting)(session, frame, others, before, outcome, bounds)
+    before: Any = old if old and old.kind == kind else session.drafts.get(kind)
+    if kind == "linear":
+        model = _linear(session, others, before or Linear(formula_text(outcome, ((),))), outcome, bounds)
+    else:
+        model = _discounting(session, others, before, outcome, bounds)
     session.drafts[kind] = model
     session.update(model=model)
     return model
 
 
-def _outcome(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[str, tuple[float, float]]:
+def _outcome(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[str, Bounds]:
     numeric = [name for name in frame if kind_of(frame[name]) != "category"]
     if not numeric:
         raise TooEarly("No column holds numbers, so none can be the outcome. Check how the file was read.", "Data")
@@ -85,15 +89,8 @@ def _shared(frame: pd.DataFrame, terms: tuple[Term, ...], old: Model | None) -> 
     }
 
 
-def _linear(
-    session: Session,
-    frame: pd.DataFrame,
-    others: list[str],
-    old: Model | None,
-    outcome: str,
-    bounds: tuple[float, float],
-) -> Model:
-    before = old if isinstance(old, Linear) else Linear(formula_text(outcome, ((),)))
+def _linear(session: Session, others: list[str], before: Linear, outcome: str, bounds: Bounds) -> Model:
+    frame = session.shaped().frame
     terms = predictor_controls(session, frame, others, before.mean_terms, "Predictors")
     with st.expander("Groups, link, precision and reference levels", expanded=before.group is not None):
         left, right = st.columns(2)
@@ -115,7 +112,7 @@ def _linear(
             else ((), *((as_in_mean.get(name, Factor(name)),) for name in spread))
         )
         with right:
-            shared = _shared(frame, terms + precision, old)
+            shared = _shared(frame, terms + precision, before)
     formula = (
         before.formula if (before.outcome, before.mean_terms) == (outcome, terms) else formula_text(outcome, terms)
     )
@@ -130,16 +127,11 @@ def _linear(
 
 
 def _discounting(
-    session: Session,
-    frame: pd.DataFrame,
-    others: list[str],
-    old: Model | None,
-    outcome: str,
-    bounds: tuple[float, float],
+    session: Session, others: list[str], before: Discounting | None, outcome: str, bounds: Bounds
 ) -> Model:
     if not others:
         raise TooEarly("A discounting curve needs a column of delays, and this table has only the outcome.", "Data")
-    before, cells = old if isinstance(old, Discounting) else None, [*st.columns(2), *st.columns(2)]
+    frame, cells = session.shaped().frame, [*st.columns(2), *st.columns(2)]
     with cells[0]:
         delay = choose("Delay", others, before.delay if before else likely_delay(frame))
     with cells[1]:
@@ -176,7 +168,7 @@ def _discounting(
                     "Unit of any delays written without one", [None, *DAYS], session.analysis.delay_unit, or_none
                 )
             )
-        shared = _shared(frame, terms, old)
+        shared = _shared(frame, terms, before)
     rate = before.rate if before and before.mean_terms == terms else write_terms(terms)
     settings: dict[str, Any] = {
         "subject": subject,

@@ -7,6 +7,7 @@ import streamlit as st
 
 from sltb_core.export.markup import markdown
 from sltb_core.formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
+from sltb_core.limits import LEVELS
 from sltb_core.prepare.columns import as_levels, is_numeric
 from sltb_core.wording import level_name
 
@@ -14,7 +15,6 @@ from .state import Session
 from .widgets import choose, choose_many
 
 _TRANSFORMS = {"factor": "Treat as categories", "log": "Take the log", "scale": "Standardise"}
-_MOST_LEVELS = 200
 
 
 def predictor_controls(
@@ -61,8 +61,8 @@ def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[s
     chosen = {}
     for factor in factors_of(terms):
         if factor.column in frame and (factor.transforms == ("factor",) or not is_numeric(frame[factor.column])):
-            levels = list(map(level_name, as_levels(frame[factor.column])[1][: _MOST_LEVELS + 1]))
-            if 1 < len(levels) <= _MOST_LEVELS:
+            levels = list(map(level_name, as_levels(frame[factor.column])[1][: LEVELS + 1]))
+            if 1 < len(levels) <= LEVELS:
                 level = choose(
                     f"Reference level of {markdown(factor.column)}",
                     levels,

@@ -10,6 +10,7 @@ from ..errors import InputError, Progress
 from ..families import FAMILIES, SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta, objection
 from ..fit.fitting import fit_mle, refit
 from ..fit.result import Fit
+from ..flags import code_list
 from ..likelihood.build import own_terms
 from ..models import Model
 from ..parallel import run_all, share_of
@@ -58,8 +59,7 @@ class SideBySide:
     def table(self) -> pd.DataFrame:
         """In-sample errors on the 0-1 scale. Likelihoods are left out: they do not compare across families."""
         rows = {
-            label: (fit.mse, fit.mse_ends, fit.seconds, ", ".join(dict.fromkeys(flag.code for flag in fit.warnings)))
-            for label, fit in self.fits.items()
+            label: (fit.mse, fit.mse_ends, fit.seconds, code_list(fit.warnings)) for label, fit in self.fits.items()
         }
         rows |= {label: (np.nan, np.nan, np.nan, f"Failed: {why}") for label, why in self.failures.items()}
         table = pd.DataFrame(

@@ -107,7 +107,7 @@ def _score(
     count = int(np.clip(1e6 // fit.n, _DRAWS // 4, 10 * _DRAWS))
     for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
         draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
-        scores[1, index] = crps(as_recorded(draws, solution.data.y), y[index])
+        scores[1, index] = crps(as_recorded(draws, *solution.recording), y[index])
     return scores, "" if fit.is_finite else "No finite maximum in some folds."
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ..errors import Progress
 from ..families import SLTB
 from ..fit.result import Fit
+from ..flags import code_list
 from ..models import Model
 from ..parallel import run_all
 from ..prepare.step import suited_margin
@@ -75,8 +76,7 @@ def _at(model: Model, frame: pd.DataFrame, family: SLTB, terms: list[str]) -> pd
     if isinstance(fit, str):
         table = pd.DataFrame(np.nan, terms, columns).assign(sound=False, warnings=f"Failed: {fit}")
     else:
-        codes = ", ".join(dict.fromkeys(flag.code for flag in fit.warnings))
-        table = fit.summary().loc[terms, columns].assign(sound=fit.is_finite, warnings=codes)
+        table = fit.summary().loc[terms, columns].assign(sound=fit.is_finite, warnings=code_list(fit.warnings))
     table = table.rename_axis("term").reset_index()
     table.insert(0, "margin", float(f"{np.sqrt(family.l * family.upper_margin):.3g}"))
     return table

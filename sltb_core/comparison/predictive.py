@@ -10,7 +10,6 @@ from ..errors import Progress, quietly, require_count, require_seed, silent
 from ..fit.result import Fit
 from ..fit.uncertainty import simulate
 from ..numerics.jets import Array
-from ..prepare.step import recording_step
 from ..simulate.data import rounded
 
 BINS = 10
@@ -33,9 +32,8 @@ class PredictiveCheck:
         return list(self.table.index[self.table.misfit])
 
 
-def as_recorded(draws: Array, y: Array) -> Array:
-    """Draws rounded to the step of ``y``. With no step, only those closer to an end than any value become that end."""
-    step, on_grid = recording_step(y)
+def as_recorded(draws: Array, step: float, on_grid: bool) -> Array:
+    """Draws rounded to the data's step. Off a grid, only those closer to an end than any value become that end."""
     draws = np.clip(draws, 0, 1)
     return rounded(draws, step) if on_grid else np.where(np.minimum(draws, 1 - draws) < step / 2, draws.round(), draws)
 
@@ -54,10 +52,11 @@ def predictive_check(
     require_count("The number of replications", replications, 20, 10_000)
     solution, y = fit.solution, fit.solution.data.y
     shares, offsets = np.zeros((replications, BINS + 2)), np.arange(replications)[:, None] * (BINS + 2)
-    step, on_grid = recording_step(y)
+    step, on_grid = solution.recording
     for i, (index, rows) in enumerate(solution.problem.rows.chunks()):
         (progress or silent)((index.start or 0) / y.size, "Simulating data from the fit")
-        draws = as_recorded(simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i), y)
+        draws = simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i)
+        draws = as_recorded(draws, step, on_grid)
         shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size).reshape(shares.shape) / y.size
     observed, edges = (
         np.bincount(bin_of(y), minlength=BINS + 2) / y.size,

@@ -13,10 +13,10 @@ from ..fit.result import Fit
 from ..fit.uncertainty import Uncertain, average, intervals, joined
 from ..formula import Factor
 from ..numerics.jets import Array
-from ..prepare.columns import as_numbers, column
+from ..prepare.columns import as_numbers, assigned, column
 from ..prepare.design import factor_name
 from ..wording import quote
-from .predictors import assigned, levels_of, mean_response, population_choice, predictors, scale_words
+from .predictors import levels_of, mean_response, population_choice, predictors, scale_words
 
 MOST_CONTRASTED = 40
 _STEP = 1e-3  # of a central difference, in SDs of the predictor

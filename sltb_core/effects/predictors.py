@@ -1,9 +1,6 @@
 """A fit's predictors as the user's own columns, and the words for the scale of a result."""
 
-from collections.abc import Mapping
-
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError, require_choice
 from ..fit import responses
@@ -46,13 +43,6 @@ def typical_row(fit: Fit) -> dict[str, object]:
         series = column(fit.frame, name)
         row[name] = series.mode().iloc[0] if coding else float(np.mean(as_numbers(series)))
     return row
-
-
-def assigned(frame: pd.DataFrame, values: Mapping[str, object]) -> pd.DataFrame:
-    out = frame.copy(deep=False)
-    for name, value in values.items():
-        out[column(frame, name).name] = value
-    return out
 
 
 def mean_response(fit: Fit) -> Response:

@@ -45,7 +45,7 @@ def plotly_script() -> str:
     return f"<script>{get_plotlyjs()}</script>"
 
 
-def embedded(figure: go.Figure, name: str, width: int | None = None) -> str:
+def embedded(figure: go.Figure, name: str, width: int) -> str:
     """A figure on white, with buttons that save it. The page must hold ``plotly_script()``; ``name`` is an id."""
     figure.update_layout(
         width=width, paper_bgcolor="white", plot_bgcolor="white", font={"family": "Arial, sans-serif", "color": "#222"}
@@ -53,9 +53,9 @@ def embedded(figure: go.Figure, name: str, width: int | None = None) -> str:
     data = json.dumps(json.loads(figure.to_json())).replace("<", "\\u003c")
     buttons = "".join(
         f"<button onclick=\"Plotly.downloadImage('{name}', {{format: '{kind}', scale: {scale}, filename: '{name}', "
-        f'width: {width or 900}, height: {figure.layout.height}}})">Save as {kind.upper()}</button> '
+        f'width: {width}, height: {figure.layout.height}}})">Save as {kind.upper()}</button> '
         for kind, scale in (("svg", 1), ("png", 3))
     )
-    config = json.dumps({"displayModeBar": False, "responsive": width is None})
+    config = json.dumps({"displayModeBar": False, "responsive": False})
     script = f'Plotly.newPlot("{name}", {{...{data}, config: {config}}})'
     return f'<div id="{name}"></div><p class="save">{buttons}</p><script>{script}</script>'

@@ -11,6 +11,7 @@ from ..effects.averages import MOST_CONTRASTED, adjusted_means, contrasts, disco
 from ..effects.predictors import categorical, levels_of
 from ..errors import InputError, Progress, silent
 from ..fit.result import Fit
+from ..flags import code_list
 from ..parallel import share_of
 from .prose import coding_words
 
@@ -89,7 +90,7 @@ def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
 
 
 def with_warnings(table: pd.DataFrame, fit: Fit) -> pd.DataFrame:
-    codes = ", ".join(dict.fromkeys(flag.code for flag in fit.warnings))
+    codes = code_list(fit.warnings)
     return table.assign(fit_warnings=codes) if codes else table
 
 

@@ -12,7 +12,8 @@ from plotly.subplots import make_subplots
 from ..families import FAMILIES
 from ..numerics.jets import Array
 
-# Okabe and Ito's palette for families, and Paul Tol's, extended, for levels: both safe for colour-blind readers.
+# For colour-blind readers: Okabe and Ito's palette for families, and Paul Tol's for levels. Each has a few of our own
+# added, which have not been checked for that.
 FAMILY_COLOURS = {
     "sltb": "#0072B2",
     "beta": "#E69F00",
@@ -65,8 +66,10 @@ def some_rows(n: int, most: int = MOST_POINTS) -> Array:
     return np.arange(n) if n <= most else np.sort(np.random.default_rng(0).choice(n, most, replace=False))
 
 
-def sample_note(n: int, most: int = MOST_POINTS) -> str:
-    return f"{most:,} of {n:,} rows are drawn, chosen at random; the statistics use all." if n > most else ""
+def sample_note(n: int) -> str:
+    if n <= MOST_POINTS:
+        return ""
+    return f"{MOST_POINTS:,} of {n:,} rows are drawn, chosen at random; the statistics use all."
 
 
 def grid(titles: Sequence[object], columns: int = 3, **options: object) -> tuple[go.Figure, list[dict[str, int]], int]:

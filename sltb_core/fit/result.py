@@ -147,7 +147,7 @@ class Fit:
             return self._series((y - solution.fitted) * solution.span, "residual")
         share = np.random.default_rng(seed).random(y.size)
         for index, rows in solution.problem.rows.chunks():
-            below, at = self.family.cdf_span(y[index], solution.parameters(rows), solution.step)
+            below, at = self.family.cdf_span(y[index], solution.parameters(rows), solution.recording[0])
             share[index] = below + share[index] * (at - below)
         return self._series(special.ndtri(np.clip(share, 1e-15, 1 - 1e-15)), "quantile residual")
 

@@ -39,8 +39,9 @@ class Solution:
         return float(errors @ errors) / errors.size
 
     @cached_property
-    def step(self) -> float:
-        return recording_step(self.data.y)[0]
+    def recording(self) -> tuple[float, bool]:
+        """The outcome's recording step, and whether every value lies on its grid."""
+        return recording_step(self.data.y)
 
     @cached_property
     def withheld(self) -> Array:

@@ -1,6 +1,7 @@
 """One column of a frame as numbers or as categories, or the reason why it cannot be."""
 
 import difflib
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,14 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
         return frame[name]  # several times as fast as by position
     except KeyError:  # the column's label is not text
         return frame.iloc[:, position]
+
+
+def assigned(frame: pd.DataFrame, values: Mapping[str, object]) -> pd.DataFrame:
+    """A copy with new values in these columns, whether or not their labels are text."""
+    out = frame.copy(deep=False)
+    for name, value in values.items():
+        out[column(frame, name).name] = value
+    return out
 
 
 def is_numeric(series: pd.Series) -> bool:

@@ -1,6 +1,5 @@
 """Where the table lies in a grid: its header, and the titles and notes around it."""
 
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..wording import count, quote, quoted
+from ..wording import count, quote, quoted, tidy
 from .edges import Edges
 from .grid import Grid
 
@@ -71,9 +70,7 @@ def find_layout(grid: Grid, header_row: int | None, footer_rows: int | None, not
 
 def name_columns(titles: dict[int, str], notes: list[str], expected: bool = True) -> dict[int, str]:
     """A name of its own for every column."""
-    names = {
-        i: " ".join(unicodedata.normalize("NFC", title).replace("\u200b", "").split()) for i, title in titles.items()
-    }
+    names = {i: tidy(title) for i, title in titles.items()}
     if unnamed := [i for i, name in names.items() if not name]:
         names |= {i: f"column {i + 1}" for i in unnamed}
         if expected:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, require_choice
-from ..prepare.columns import as_levels, as_numbers, column, is_numeric
+from ..prepare.columns import as_levels, as_numbers, assigned, column, is_numeric
 from ..prepare.outcome import outside, to_unit
 from ..wording import count, level_name, listing, quote, quoted, row_name
-from .delays import CONVENTION, DAYS, delays_from_headers, parse_delay
+from .delays import CONVENTION, DAYS, delays_from_headers, in_days, parse_delay
 from .grid import refuse_size
 
 
@@ -54,7 +54,8 @@ class Table:
         if action == "drop":
             return self._with(self.frame[~bad], f"Dropped, as asked, the rows of {which}.")
         return self._with(
-            self._assign(name, np.where(bad, np.clip(values, *bounds), values)), f"Clipped, as asked, {which}."
+            assigned(self.frame, {name: np.where(bad, np.clip(values, *bounds), values)}),
+            f"Clipped, as asked, {which}.",
         )
 
     def with_delays(self, name: str, unit: str | None = None) -> "Table":
@@ -68,23 +69,17 @@ class Table:
         parsed = [parse_delay(level_name(cell)) for cell in found]
         has_units = any(delay and delay[1] for delay in parsed)
         for i, delay in enumerate(parsed):
-            where = (
-                f"Column {quote(name)} has {quote(level_name(found[i]))} in "
-                f"{row_name(series.index[(codes == i).argmax()])}"
-                if not (delay and delay[1])
-                else ""
-            )
             if delay is None:
-                raise InputError(
-                    f"{where}, which is not a delay. Write a number, or one with a unit, such as 6 months."
-                )
-            if has_units and not (delay[1] or unit or delay[0] == 0):
-                raise InputError(
-                    f"{where}, with no unit, while other delays have one. Choose the unit of the bare numbers."
-                )
-        days = [amount * DAYS[own or (has_units and unit) or "days"] for amount, own in filter(None, parsed)]
+                fault = "which is not a delay. Write a number, or one with a unit, such as 6 months."
+            elif has_units and not (delay[1] or unit or delay[0] == 0):
+                fault = "with no unit, while other delays have one. Choose the unit of the bare numbers."
+            else:
+                continue
+            row = row_name(series.index[(codes == i).argmax()])
+            raise InputError(f"Column {quote(name)} has {quote(level_name(found[i]))} in {row}, {fault}")
+        days = list(in_days({str(i): delay for i, delay in enumerate(parsed) if delay}, unit).values())
         note = f"The delays in {quote(name)} were read " + (f"in days: {CONVENTION}." if has_units else "as numbers.")
-        return self._with(self._assign(name, np.append(days, np.nan)[codes]), note)
+        return self._with(assigned(self.frame, {name: np.append(days, np.nan)[codes]}), note)
 
     def to_long(
         self,
@@ -143,11 +138,6 @@ class Table:
         return np.append(pd.Index(labels).isin(wanted), False)[
             codes
         ], f"{quote(name)} is {'one of ' * (len(wanted) > 1)}{quoted(wanted)}"
-
-    def _assign(self, name: str, values: np.ndarray) -> pd.DataFrame:
-        frame = self.frame.copy(deep=False)
-        frame[column(frame, name).name] = values
-        return frame
 
     def _with(self, frame: pd.DataFrame, note: str) -> "Table":
         return replace(self, frame=frame, notes=(*self.notes, note))

@@ -12,7 +12,7 @@ import pyarrow
 from ..errors import InputError
 from ..numerics.jets import Array
 from ..prepare.columns import mostly_numbers
-from ..wording import count, level_name, listing, quote, quoted, row_name
+from ..wording import count, level_name, listing, quote, quoted, row_name, tidy
 from .numbers import MISSING, Written, from_percent, parse_number
 
 TYPES = ("number", "percent", "category")
@@ -184,7 +184,7 @@ def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
             f"In {quote(name)}, levels that differ only by case, spaces or a full stop were merged, such as "
             f"{quoted(alike[0])}. Turn off merging to keep them apart."
         )
-    changes = {level: tidy for group in spellings.values() for level in group if level != (tidy := _tidy(group[0]))}
+    changes = {level: kept for group in spellings.values() for level in group if level != (kept := tidy(group[0]))}
     return levels.map(changes).fillna(levels).astype("str") if changes else levels
 
 
@@ -251,8 +251,4 @@ def _changed(cell: str, value: float) -> bool:
 
 
 def _essence(level: str) -> str:
-    return unicodedata.normalize("NFKC", _tidy(level)).casefold().removesuffix(".")
-
-
-def _tidy(level: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", level).replace("\u200b", "").split())
+    return unicodedata.normalize("NFKC", tidy(level)).casefold().removesuffix(".")

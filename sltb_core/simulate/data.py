@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from .. import limits
 from ..errors import InputError, require_count
 from ..families import Beta, Family
 from ..numerics.jets import Array
@@ -31,6 +33,12 @@ def rounded(y: Array, step: float | None) -> Array:
     return np.round(y * top) / top if abs(top * step - 1) < 1e-9 else np.minimum(np.round(y / step) * step, 1)
 
 
+def linear_truth(coefficients: Sequence[float], phi: float, family: Family, x1: Array, x2: Array) -> list[Any]:
+    """The family's parameters in the linear design: each row's μ, then φ and any of its own."""
+    eta = np.array(coefficients) @ [np.ones(x1.size), x1, x2, x1 * x2]
+    return [special.expit(np.clip(eta, -30, 30)), phi, *(END_PARAMETERS[extra.name] for extra in family.extras)]
+
+
 def simulate_linear(
     n: int = 400,
     *,
@@ -41,15 +49,13 @@ def simulate_linear(
     seed: Seed = 0,
 ) -> pd.DataFrame:
     """The paper's linear design: ``x1`` is -1 or +1, ``x2`` a standardised normal, and ``y ~ x1 * x2``."""
-    require_count("The number of rows", n, 8, 5_000_000)
+    require_count("The number of rows", n, 8, limits.ROWS)
     if len(coefficients) != 4 or not np.isfinite(coefficients).all():
         raise InputError("Give four finite coefficients: the intercept, x1, x2 and x1:x2.")
     rng = np.random.default_rng(seed)
     x1, x2 = rng.choice([-1.0, 1.0], n), rng.standard_normal(n)
     x2 = (x2 - x2.mean()) / x2.std(ddof=1)
-    eta = np.array(coefficients) @ [np.ones(n), x1, x2, x1 * x2]
-    extras = [END_PARAMETERS[extra.name] for extra in family.extras]
-    y = family.rvs(special.expit(np.clip(eta, -30, 30)), phi, *extras, seed=rng)
+    y = family.rvs(*linear_truth(coefficients, phi, family, x1, x2), seed=rng)
     return pd.DataFrame({"y": rounded(y, step), "x1": x1, "x2": x2})
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..comparison.families import attempt
 from ..effects.averages import marginal_effects
@@ -13,7 +12,7 @@ from ..errors import InputError, Progress, require_count, require_seed
 from ..families import SLTB, XBX, ZOIB, Beta, Family, RoundedBeta
 from ..models import Linear
 from ..parallel import run_all
-from .data import END_PARAMETERS, PAPER_COEFFICIENTS, simulate_linear
+from .data import PAPER_COEFFICIENTS, linear_truth, simulate_linear
 
 MODEL = Linear("y ~ x1 * x2")
 TERMS = ("Intercept", "x1", "x2", "x1:x2")
@@ -120,9 +119,7 @@ def _replicate(study: Study, i: int) -> tuple[list[dict[str, object]], list[tupl
 
 
 def _true_mean(study: Study, x1: np.ndarray, x2: np.ndarray) -> np.ndarray:
-    eta = np.array(study.coefficients) @ [np.ones(x1.size), x1, x2, x1 * x2]
-    extras = [END_PARAMETERS[extra.name] for extra in study.generator.extras]
-    return study.generator.mean(special.expit(np.clip(eta, -30, 30)), study.phi, *extras)
+    return study.generator.mean(*linear_truth(study.coefficients, study.phi, study.generator, x1, x2))
 
 
 def _with_errors(groups: "pd.api.typing.DataFrameGroupBy", names: list[str]) -> pd.DataFrame:
