@@ -81,6 +81,7 @@ def axis_controls(fit: Fit, place: str) -> Axes:
                 whose,
                 lambda pair: GROUP_VIEWS.get(pair[0], f"{ids.name} = {pair[1]}"),
                 key=f"groups {place}",
+                help=f"The first {_MOST_LISTED:,} of {len(ids):,} are listed." if len(ids) > _MOST_LISTED else None,
             )
     log_delay = over != fit.model.delay_column or cells[3].toggle("Log axis", True, key=f"log {place}")
     groups, group = ("typical", whose[1]) if whose[0] == "known" else (whose[0], None)

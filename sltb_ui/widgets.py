@@ -20,6 +20,7 @@ T = TypeVar("T")
 PATIENCE = 0.8  # seconds for which a page waits for a job before it shows progress instead
 _PLAIN_ROWS = 30
 _PREVIEW_ROWS = 1000
+_MOST_ROWS = 100_000
 FLAG_TITLES = {
     "flat_likelihood": "The data barely pin these estimates down",
     "no_finite_maximum": "No finite answer",
@@ -86,7 +87,9 @@ def show_table(table: pd.DataFrame) -> None:
         formats = {
             name: st.column_config.NumberColumn(format="%.4g") for name in table if table[name].dtype.kind == "f"
         }
-        st.dataframe(table[: 100 * _PREVIEW_ROWS], column_config=formats, placeholder="–")
+        st.dataframe(table[:_MOST_ROWS], column_config=formats, placeholder="–")
+        if len(table) > _MOST_ROWS:
+            st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows are shown, and only those are sorted.")
     if note:
         st.caption(markdown(note))
 

@@ -13,6 +13,7 @@ from ..fit.result import Fit
 from ..flags import code_list
 from ..likelihood.build import own_terms
 from ..models import Model
+from ..numerics.jets import Array
 from ..parallel import run_all, share_of
 from ..prepare.prepared import pick, usable_rows
 
@@ -37,16 +38,23 @@ def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
         return f"The computation failed ({error}). Try a simpler model, or leave this family out."
 
 
-def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, Family], pd.DataFrame]:
-    """The families by label, and the rows that all of them can use."""
-    chosen = rivals(fit) if families is None else [families] if isinstance(families, Family) else list(families)
+def listed(fit: Fit, families: Iterable[Family] | None, sltb: SLTB | None = None) -> list[Family]:
+    if families is None:
+        return rivals(fit, sltb)
+    chosen: list[Family] = [families] if isinstance(families, Family) else list(families)
     if not chosen or not all(isinstance(family, Family) for family in chosen):
         raise InputError(f"Give a list of families, such as [SLTB(), RoundedBeta()]. There are: {', '.join(FAMILIES)}.")
+    return chosen
+
+
+def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, Family], Array]:
+    """The families by label, and which of the fit's rows all of them can use."""
+    chosen = listed(fit, families)
     further = [term for family in chosen for term in own_terms(family)]
     named: dict[str, Family] = {}
     for family in dict.fromkeys(family.settled(fit.solution.data.y)[0] for family in chosen):
         named[repr(family) if family.label in named else family.label] = family
-    return named, fit.frame[usable_rows(fit.model, fit.frame, pick(fit.model, fit.frame, further))[0]]
+    return named, usable_rows(fit.model, fit.frame, pick(fit.model, fit.frame, further))[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +84,8 @@ def compare_families(
     fit: Fit, families: Iterable[Family] | None = None, *, progress: Progress | None = None, workers: int | None = None
 ) -> SideBySide:
     """Fit each family to this fit's model and rows, by maximum likelihood."""
-    named, frame = shared_rows(fit, families)
+    named, usable = shared_rows(fit, families)
+    frame = fit.frame[usable]
     results = run_all(
         attempt, [(fit.model, frame, each) for each in named.values()], progress, "Fitting the families", workers
     )

@@ -54,8 +54,8 @@ def cross_validate(
     """K-fold cross-validation by maximum likelihood. Where there are groups, whole groups are held out."""
     require_seed(seed)
     require_count("The number of folds", folds, 2, 100)
-    named, frame = shared_rows(fit, families)
-    model, y = fit.model, fit.solution.data.y[fit.frame.index.isin(frame.index)]
+    named, usable = shared_rows(fit, families)
+    model, frame, y = fit.model, fit.frame[usable], fit.solution.data.y[usable]
     unit = np.arange(len(frame)) if model.cluster is None else as_levels(column(frame, model.cluster))[0]
     folds = min(folds, int(unit.max()) + 1)
     if folds < 2:

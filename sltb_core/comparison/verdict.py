@@ -11,7 +11,7 @@ from ..families import SLTB, Family
 from ..fit.result import Fit
 from ..parallel import share_of
 from ..wording import listing, quote, quoted
-from .families import SideBySide, compare_families, rivals
+from .families import SideBySide, compare_families, listed
 from .heldout import CONSTANT, HeldOut, cross_validate
 from .margins import Sensitivity, mean_terms, sensitivity
 from .predictive import PredictiveCheck, predictive_check
@@ -106,6 +106,11 @@ class Comparison:
             )
         if self.fit.warnings:
             return f"{accuracy}; no other family fits without a warning, so simplify the model or report the warning."
+        if isinstance(self.held_out, HeldOut) and own in self.held_out.table.crps.dropna() and own not in leaders:
+            return (
+                f"{accuracy}; your {own} fit has no warning but predicts less well, and there is no sound family to "
+                "move to, so reconsider the model or report this."
+            )
         return f"{accuracy}; your {own} fit has no warning, and you can keep it."
 
 
@@ -120,7 +125,7 @@ def compare(
     workers: int | None = None,
 ) -> Comparison:
     """Run ``sensitivity``, ``compare_families``, ``cross_validate`` and ``predictive_check``."""
-    families = rivals(fit, chosen) if families is None else list(families)
+    families = listed(fit, families, chosen)
     sweep = sensitivity(fit, chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
     side = compare_families(fit, families, progress=share_of(progress, 0.25, 0.4), workers=workers)
     held_out: HeldOut | str

@@ -13,6 +13,7 @@ from .predictors import levels_of, mean_response, predictors, scale_words, typic
 
 _NEW_DRAWS = 4000
 _POINTS = 50
+_MOST_CONDITIONS = 8
 
 
 @quietly
@@ -107,12 +108,16 @@ def subject_curves(fit: Fit, subject: object, level: float = 0.95) -> pd.DataFra
         raise InputError("Subjects have curves of their own in a per-subject or hierarchical discounting model only.")
     own = subject_rows(fit, subject)
     names = [name for name in predictors(fit) if name != model.delay_column]
-    conditions, delays = own.drop_duplicates(names or model.grouping)[:8], _grid(fit, model.delay_column)
+    every = own.drop_duplicates(names or model.grouping)
+    conditions, delays = every[:_MOST_CONDITIONS], _grid(fit, model.delay_column)
     frame = conditions.take(np.repeat(np.arange(len(conditions)), delays.size)).reset_index(drop=True)
     frame[model.delay_column] = np.tile(delays, len(conditions))
     table = predictions(fit, frame, level, groups="known", kind="fitted")
     split = [", ".join(map(level_name, row)) if len(conditions) > 1 else "" for row in frame[names].to_numpy()]
-    return table.assign(x=frame[model.delay_column], split=split, typical=fit.predict(frame, groups="typical"))
+    table = table.assign(x=frame[model.delay_column], split=split, typical=fit.predict(frame, groups="typical"))
+    if len(every) > len(conditions):
+        table.attrs["note"] = f"Curves for the first {len(conditions)} of this subject's {len(every):,} conditions."
+    return table
 
 
 def subject_rows(fit: Fit, subject: object) -> pd.DataFrame:

@@ -121,7 +121,7 @@ def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Fi
     if log_delay:
         _log_axis(figure, curves.x)
     figure.update_yaxes(range=fit.solution.own_units(np.array([-0.04, 1.04])))
-    return finish(figure, 380, x=model.delay_column, y=model.outcome)
+    return finish(figure, 380, x=model.delay_column, y=model.outcome, note=curves.attrs.get("note", ""))
 
 
 def _log_axis(figure: go.Figure, delays: pd.Series) -> None:

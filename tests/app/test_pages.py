@@ -1,8 +1,10 @@
 """Every page through AppTest: opened cold, in order, and under bad input."""
 
+import io
 import threading
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -310,3 +312,52 @@ def test_uploaded_rows_take_the_fits_own_spellings():
 def test_the_curve_of_a_known_group_is_labelled():
     app = App().example("absence").set("selectbox", "Curve for", ("known", "School 07"))
     assert "school = School 07" in app.test.get("plotly_chart")[0].proto.spec.replace("\\u003cbr\\u003e", " ")
+
+
+def test_a_table_too_long_to_show_says_so():
+    def script():
+        import pandas as pd
+
+        from sltb_ui.widgets import show_table
+
+        show_table(pd.DataFrame({"estimate": [0.5] * 100_001}))
+
+    test = AppTest.from_function(script, default_timeout=60).run()
+    assert len(test.dataframe[0].value) == 100_000 and "first 100,000 of 100,001 rows" in test.caption[0].value
+
+
+def test_pasted_cells_are_read():
+    app = App("Data")
+    app.widget("text_area", "Cells").set_value("share\tdose\n0.25\t1\n1\t2")
+    assert app.click("Read these cells").session.shaped().frame.to_dict("list") == {"share": [0.25, 1], "dose": [1, 2]}
+
+
+def test_another_sheet_can_be_chosen(reading, gasoline):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as writer:
+        reading.to_excel(writer, sheet_name="reading", index=False)
+        gasoline.to_excel(writer, sheet_name="gasoline", index=False)
+    app = App().upload("two.xlsx", book.getvalue())
+    for name, frame in (("gasoline", gasoline), ("reading", reading)):
+        app.widget("selectbox", "Sheet").set_value(name)
+        assert list(app.click("Read again").session.shaped().frame) == list(frame)
+
+
+def test_profile_intervals_replace_the_wald_ones():
+    app = App().example("gasoline")
+    wald = app.test.table[0].value
+    profiled = app.set("toggle", "Profile-likelihood", True).test.table[0].value
+    assert list(profiled.iloc[:, 1]) == list(wald.iloc[:, 1]) and list(profiled.iloc[:, 3]) != list(wald.iloc[:, 3])
+
+
+def test_each_subject_can_be_fitted_separately():
+    app = App().upload("long.csv", template("long")).go("Model").click("Confirm")
+    fit = app.set("selectbox", "Subjects' rates", "per-subject").go("Fit").session.result.fit
+    assert fit.model.pooling == "per-subject" and all(app.go(page).text for page in ("Residuals", "Effects", "Export"))
+
+
+def test_a_study_goes_stale_when_the_margins_change():
+    app = App("Simulate")
+    app.widget("number_input", "Samples").set_value(4)
+    assert "have changed" not in app.click("Run the study").text
+    assert "have changed since this study" in app.go("Tune").click("Teaching figure").go("Simulate").text

@@ -1,5 +1,7 @@
 """The Compare page's functions, and the simulation study."""
 
+from dataclasses import replace
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ from scipy import stats
 import sltb_core as sltb
 from sltb_core.comparison.heldout import CONSTANT, crps
 from sltb_core.errors import Cancelled
-from sltb_core.simulate.data import simulate_linear
+from sltb_core.simulate.data import simulate_discounting, simulate_linear
 
 LINEAR = sltb.Linear("y ~ x1 * x2")
 READING = sltb.Linear("accuracy1 ~ dyslexia * iq", coding="effect")
@@ -172,3 +174,40 @@ def test_a_study_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         sltb.run_study(SMALL, progress=progress)
+
+
+def test_held_out_rows_do_not_depend_on_the_index(reading):
+    frame, families = reading.assign(age=[np.nan] * 4 + [*range(40)]), [sltb.SLTB(), sltb.ZOIB(one="age")]
+    plain, repeated = (
+        sltb.cross_validate(sltb.fit_mle(READING, each), families).table
+        for each in (frame, frame.set_axis(np.arange(44) % 22))
+    )
+    assert_frame_equal(plain, repeated)
+
+
+def test_one_family_needs_no_list(reading):
+    found = sltb.compare(sltb.fit_mle(READING, reading), sltb.RoundedBeta())
+    assert [fit.family.key for fit in found.side_by_side.fits.values()] == ["rounded"]
+
+
+def test_a_fit_that_predicts_worse_is_not_simply_approved():
+    frame = simulate_linear(200, coefficients=(0, 1.5, 1, 0), step=None)
+    fit = sltb.fit_mle(sltb.Linear("y ~ x1 + x2"), frame, sltb.Beta())
+    found = sltb.compare(fit, [fit.family])
+    assert "you can keep it" in found.verdict
+    table = found.held_out.table.assign(crps=[0.2, 0.1], crps_gap=[0.1, 0], crps_gap_se=0.01)
+    beaten = replace(found, held_out=replace(found.held_out, table=table))
+    assert "you can keep it" not in beaten.verdict and "predicts less well" in beaten.verdict
+
+
+def test_a_subjects_figure_says_when_it_leaves_conditions_out():
+    frame = simulate_discounting(4)
+    frame = pd.concat([frame.assign(dose=dose) for dose in range(10)], ignore_index=True)
+    fit = sltb.fit_mle(
+        sltb.Discounting(
+            "value", "delay", subject="subject", pooling="hierarchical", rate="dose", subject_precision=False
+        ),
+        frame,
+    )
+    note = sltb.figures.subject_curve(fit, frame.subject[0]).layout.title.text
+    assert "first 8 of" in note and "10 conditions" in note
