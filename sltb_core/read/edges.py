@@ -1,145 +1,117 @@
-"""Telling a table's header and its last row of data from the titles and remarks around them."""
+"""What the rows near a table's top and bottom look like. ``header`` and ``footer`` judge by it."""
 
 import re
+from collections import Counter
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..numerics.jets import Array
 from .numbers import MISSING, parse_number
 
-_EDGE = 100  # rows at the top and at the bottom that are looked at
-_MOST_SUMMARIES = 8
-_TITLE = re.compile(r"#\s|(table|figure|fig\.) \w*\d|(\S+\s+){3}", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\b[\W\dn]*", re.IGNORECASE)
-_CENTRE = re.compile(r"(mean|average|avg|median|overall)\b[\W\dn]*", re.IGNORECASE)
-_REMARK = re.compile(r"[#*]\s|(notes?|source)\s*:|.*:$", re.IGNORECASE)
-_EMPTY, _MISSING, _WORD, _NUMBER = range(4)
+EDGE_ROWS = 100  # looked at, at each end: more than any title block or footer, and few enough to be quick
+_WORDS_AROUND = 2  # a numeric column has this many words for free: its name, and a unit or a total's label
+_NO_ANSWER = re.compile(
+    r"(absent|miss|refus|declin|drop|withdr|lost|dead|died|sick|skip|exclu|unknown|none|not\b|no\b|did\b|n\.?d\b).*",
+    re.IGNORECASE,
+)
+
+
+class Kind(IntEnum):
+    EMPTY = 0
+    MISSING = 1
+    WORD = 2
+    NUMBER = 3
 
 
 class Edges:
-    """The kind of each cell near the top and the bottom, and which columns hold numbers."""
+    """The text and kind of each cell near the two ends. Rows go by their label, and columns by position."""
 
     def __init__(self, cells: pd.DataFrame, rows: pd.Index) -> None:
         self.cells, self.rows = cells, rows
-        near = rows[:_EDGE].union(rows[-_EDGE:])
-        texts = cells.loc[near].to_numpy(dtype=object)
-        known = {text: _kind(text) for text in set(texts.ravel())}
-        kinds = np.array([[known[text] for text in row] for row in texts])
-        self.kinds: dict[int, Array] = dict(zip(near, kinds, strict=True))
-        self.numeric = (kinds == _NUMBER).sum(axis=0) > np.maximum((kinds == _WORD).sum(axis=0) - 2, 0)
-        self.typical = float(np.median((kinds[len(kinds) // 4 :] != _EMPTY).sum(axis=1)))
+        self.near = rows[:EDGE_ROWS].union(rows[-EDGE_ROWS:])
+        self._texts = np.frompyfunc(str.strip, 1, 1)(cells.loc[self.near].to_numpy(dtype=object))
+        known = {text: _kind(text) for text in set(self._texts.ravel())}
+        self._kinds = np.array([[known[text] for text in row] for row in self._texts])
+        self.texts: dict[int, np.ndarray] = dict(zip(self.near, self._texts, strict=True))
+        self.kinds: dict[int, np.ndarray] = dict(zip(self.near, self._kinds, strict=True))
+        numbers, words = (self._kinds == Kind.NUMBER).sum(axis=0), (self._kinds == Kind.WORD).sum(axis=0)
+        self.numeric = numbers > np.maximum(words - _WORDS_AROUND, 0)
+        below_titles = self._kinds[len(self._kinds) // 4 :]
+        self.typical = float(np.median((below_titles != Kind.EMPTY).sum(axis=1)))  # filled cells of a row
+        self._patterns: dict[int, Counter[str]] = {}
+
+    def places(self, row: int, kind: Kind) -> np.ndarray:
+        return np.flatnonzero(self.kinds[row] == kind)
 
     def filled(self, row: int) -> int:
-        return int((self.kinds[row] != _EMPTY).sum())
+        return int((self.kinds[row] != Kind.EMPTY).sum())
 
-    def tally(self, row: int, kind: int) -> int:
+    def tally(self, row: int, kind: Kind) -> int:
+        """How many of the row's cells in numeric columns are of this kind."""
         return int((self.kinds[row][self.numeric] == kind).sum()) if row in self.kinds else 0
 
-    def is_data(self, row: int) -> bool:
-        return self.tally(row, _NUMBER) > self.tally(row, _WORD)
+    def words_for_numbers(self, row: int) -> list[str]:
+        """The row's words in numeric columns."""
+        return list(self.texts[row][self.numeric & (self.kinds[row] == Kind.WORD)])
 
-    def recurs(self, row: int) -> bool:
-        """Whether a word of this row is also a level in its column."""
-        words = np.flatnonzero((self.kinds[row] == _WORD) & ~self.numeric)
-        return any((self.cells[i] == self.cells.at[row, i]).sum() > 1 for i in words)
+    def has_values(self, row: int) -> bool:
+        """Whether the numeric columns hold mostly numbers in this row."""
+        return self.tally(row, Kind.NUMBER) > self.tally(row, Kind.WORD)
 
-    def header(self) -> int:
-        top = list(self.rows[:_EDGE])
-        # Names above data, after an empty row, with nothing fuller before them: what precedes is a preamble.
-        for i, row in enumerate(top[1:-1], start=1):
-            is_names = (
-                row - 1 not in top
-                and self.tally(row, _WORD) >= max(1, self.numeric.sum() - 1)
-                and not self.tally(row, _NUMBER)
-            )
-            if is_names and self.is_data(top[i + 1]) and self._is_preamble(top[:i], row):
-                return row
-        least = min(0.75 * self.typical, max(2, self.typical - 1))
-        wide = [row for row in top if self.filled(row) + (self.kinds[row][0] == _EMPTY) >= least]
-        pairs = zip(top, [*top[1:], top[-1]], strict=True)
-        first = next((a for a, b in pairs if a in wide and self.is_data(a) and self.is_data(b)), top[-1] + 1)
-        above = [row for row in wide if row < first and not self.is_data(row)] or [row for row in wide if row < first]
-        if not above and first - 1 in top and self.tally(first - 1, _WORD) > 1:
-            return first - 1  # it names only some of the columns
-        if not above:
-            self._refuse_headless(first)
-            return first
-        above = above[:5] if first > top[-1] else above
-        return max(above, key=lambda row: (self.filled(row), not _TITLE.match(self.cells.at[row, 0].strip()), -row))
+    def belongs(self, row: int) -> bool:
+        """Whether the row carries a label of the data: a level, or an id."""
+        return self.has_id(row) or self.has_level(row)
 
-    def _is_preamble(self, before: list[int], header: int) -> bool:
-        fullest = max(map(self.filled, before))
-        is_second_table = self.is_data(before[-1]) and not self.tally(before[0], _NUMBER) and len(before) > 3
-        return not self.recurs(header) and (
-            fullest < self.filled(header) or (fullest == self.filled(header) and not is_second_table)
-        )
+    def has_level(self, row: int) -> bool:
+        """Whether a word of this row is also in other rows of its column. Copies of the whole row do not count."""
+        copies = int((self._texts == self.texts[row]).all(axis=1).sum())
+        labels = [place for place in self.places(row, Kind.WORD) if not self.numeric[place]]
+        return any(self.times_in_column(row, place) > copies for place in labels)
 
-    def _refuse_headless(self, row: int) -> None:
-        """A row of numbers is a header only if it reads as an id's name and delays."""
-        kinds = self.kinds[row]
-        written = [parse_number(self.cells.at[row, i]) for i in np.flatnonzero(kinds == _NUMBER)]
-        values = np.array([min(number.values.values()) for number in written if number])
-        rising = len(values) > 1 and (np.diff(values) > 0).all() and values[0] >= 0 and values[-1] > 1
-        whole = (values % 1 == 0).all() and (kinds == _WORD).any()
-        if not self.tally(row, _WORD) and (self.recurs(row) or not (rising or whole)):
-            raise InputError(
-                f"The table seems to have no column names: row {row} already holds values. Add a row of names, or "
-                f"set the header row to 0 to have the columns numbered. If row {row} is the header, say so."
-            )
+    def has_id(self, row: int) -> bool:
+        """Whether a word of this row differs only in its digits from others in its column, as P10 does from P09."""
+        for place in self.places(row, Kind.WORD):
+            if place not in self._patterns:
+                self._patterns[place] = Counter(map(_pattern, set(self._texts[:, place])))
+            if self._patterns[place][_pattern(self.texts[row][place])] > 1:
+                return True
+        return False
 
-    def extra_headers(self, body: pd.Index) -> int:
-        """Rows under the header with words where numbers belong: Qualtrics's two, or one of units."""
-        for taken, row in enumerate(body[: min(3, len(body) - 1)]):
-            text = " ".join(self.cells.loc[row])
-            marked = "ImportId" in text or re.fullmatch(r"(\s*([(\[][^)\]]*[)\]]|%|[-=_]++))++\s*", text)
-            wordy = row in self.kinds and self.tally(row, _WORD) >= max(2, self.numeric.sum() / 2)
-            follows = "ImportId" in " ".join(self.cells.loc[body[taken + 1]])
-            if not (marked or follows or (wordy and not self.tally(row, _NUMBER) and not self.recurs(row))):
-                return taken
-        return min(3, len(body) - 1)
+    def times_in_column(self, row: int, place: int) -> int:
+        return int((self.cells.iloc[:, place].str.strip() == self.texts[row][place]).sum())
 
-    def footer(self, body: pd.Index) -> int:
-        """How many rows at the bottom are remarks or summaries. Their first word appears nowhere else in its column."""
-        taken = 0
-        for back, row in enumerate(body[: -min(len(body), _EDGE) : -1], start=1):
-            kinds = self.kinds[row]
-            lead = int((kinds == _WORD).argmax())
-            label, opens = self.cells.at[row, lead].strip(), not kinds[:lead].any()
-            is_apart, is_sparse = row - 1 not in body, self.filled(row) < self.typical
-            if kinds[lead] != _WORD and is_sparse and is_apart and self._is_summary(row, body[:-back]):
-                taken = back
-                continue
-            if kinds[lead] != _WORD or (self.cells[lead].str.strip() == label).sum() > 1:
-                break
-            wordy = not self.tally(row, _NUMBER) and (self.tally(row, _WORD) or not self.tally(row, _MISSING))
-            remark = (wordy and (is_apart or is_sparse or self.numeric.sum() > 1)) or (
-                is_sparse and _REMARK.match(label)
-            )
-            if _TOTAL.fullmatch(label) or (opens and (remark or _CENTRE.fullmatch(label))):
-                taken = back
-            elif back - taken >= _MOST_SUMMARIES:  # short of that, it may be an SD or a count under a mean
-                break
-            elif opens and len(body) > 10 and self._is_summary(row, body[:-back]):
-                taken = back
-        return taken
+    def labels(self, place: int, rows: pd.Index) -> list[str]:
+        """The words of a column, in those of these rows that lie near an end."""
+        among = self.near.isin(rows) & (self._kinds[:, place] == Kind.WORD)
+        return list(self._texts[among, place])
 
-    def _is_summary(self, row: int, above: pd.Index) -> bool:
-        """Whether all of a row's numbers, and two at least, are the sums or the means of the rows above it."""
-        columns = np.flatnonzero(self.kinds[row] == _NUMBER)
-        if len(columns) < 2 or len(above) > 20_000:
-            return False
-        for i in columns:
-            text = self.cells.at[row, i].strip()
-            values = pd.to_numeric(self.cells[i].loc[[*above, row]].str.replace(",", "."), errors="coerce")
-            places, rest = len(re.split("[.,]", text)[-1]) * bool(re.search("[.,]", text)), values.iloc[:-1]
-            miss = min(abs(values.iloc[-1] - rest.mean()), abs(values.iloc[-1] - rest.sum()))
-            if not miss <= min(0.51 * 10.0**-places + 1e-12, 0.05 * rest.std()):
-                return False
-        return True
+    def numbers(self, place: int, rows: pd.Index) -> np.ndarray:
+        """A column's values in these rows, with NaN for the cells that are no numbers."""
+        texts = self.cells.iloc[:, place].loc[rows]
+        values = pd.to_numeric(texts, errors="coerce").astype(float)
+        rest = texts[values.isna()]
+        return values.fillna(rest.map({text: rough_value(text) for text in rest.unique()}).astype(float)).to_numpy()
 
 
-def _kind(text: str) -> int:
-    text = text.strip()
-    return _EMPTY if not text else _MISSING if text.lower() in MISSING else _NUMBER if parse_number(text) else _WORD
+def says_no_answer(text: str) -> bool:
+    """Whether a word in place of a number explains its absence, as “refused” does."""
+    return bool(_NO_ANSWER.fullmatch(text))
+
+
+def rough_value(text: str) -> float:
+    """A cell's number before the file's decimal mark is known: a doubtful mark is taken for a decimal one."""
+    number = parse_number(text)
+    return min(number.values.values(), key=abs) if number else np.nan
+
+
+def _pattern(text: str) -> str:
+    return re.sub(r"\d+", "0", text)
+
+
+def _kind(text: str) -> Kind:
+    if not text:
+        return Kind.EMPTY
+    if text.lower() in MISSING:
+        return Kind.MISSING
+    return Kind.NUMBER if parse_number(text) else Kind.WORD

@@ -1,4 +1,4 @@
-"""Where the table lies in a grid: its header, and the titles and notes around it."""
+"""Where the table lies in a grid: its header, its rows of data, and what is left out around them."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,10 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .. import limits
 from ..errors import InputError
 from ..wording import count, quote, quoted, tidy
 from .edges import Edges
-from .grid import Grid
+from .footer import Footer
+from .grid import Grid, column_letters, refuse_size
+from .header import extra_header_rows, find_header
+from .merges import joined_titles, upper_header_row
+from .notes import Change
+
+_FEW_ROWS = 5  # at most this many, after the table's only gap, may be summaries with no labels
 
 
 @dataclass(frozen=True)
@@ -18,54 +25,53 @@ class Layout:
     rows: pd.Index  # of the data
     header_row: int
     footer_rows: int
+    left_out: pd.DataFrame  # as ``Table.left_out``
 
 
-def find_layout(grid: Grid, header_row: int | None, footer_rows: int | None, notes: list[str]) -> Layout:
+@dataclass(frozen=True)
+class _Header:
+    first: int  # its rows, or 0 if there is none
+    last: int
+    titles: dict[int, str]
+
+
+def find_layout(
+    grid: Grid, header_row: int | None, footer_rows: int | None, join_headers: bool | None, notes: list[str]
+) -> Layout:
     filled = pd.DataFrame({i: grid.cells[i].str.strip() != "" for i in grid.cells}, grid.cells.index)
     rows = filled.index[filled.any(axis=1)]
     if len(rows) < 2:
         raise InputError("The table has no rows of data. It needs a row of column names, and rows of values below it.")
-    view = Edges(grid.cells, rows)
-    header = view.header() if header_row is None else header_row
-    if header and header not in rows[:-1]:
-        raise InputError(
-            f"Row {header} cannot be the header: it is empty, or has no data below it. Choose another row."
-        )
-    body = rows[rows > header]
-    if header_row is None and view.is_data(header):
-        notes.append(
-            f"Row {header} holds numbers, but was taken as the column names. If it is data, set the header row to 0."
-        )
-    _note(notes, grid, rows[rows < header], "above the header")
-    extra = view.extra_headers(body) if header else 0
-    _note(notes, grid, body[:extra], "of further header text")
+    edges = Edges(grid.cells, rows)
+    header = _header(grid, edges, header_row, join_headers, notes)
+    body = rows[rows > header.last]
+    extra = extra_header_rows(edges, body) if header.first else 0
+    aside = {"above the header": rows[rows < header.first], "of further header text": body[:extra]}
     body = body[extra:]
-    footer = view.footer(body) if footer_rows is None else footer_rows
-    if footer >= len(body):
-        raise InputError(f"Leaving out {count(footer, 'row')} at the bottom leaves no data. Leave out fewer.")
-    _note(notes, grid, body[len(body) - footer :], "below the data")
-    body = body[: len(body) - footer]
-    if header:
-        again = body
-        for i in grid.cells:
-            again = again[grid.cells[i].loc[again] == grid.cells.at[header, i]]
-        if not view.is_data(header):
-            _note(notes, grid, again, "repeating the header")
-            body = body.difference(again)
+
+    footer = Footer(edges, body, np.array([bool(title.strip()) for title in header.titles.values()]))
+    below = footer.length() if footer_rows is None else footer_rows
+    if below and below >= len(body):
+        raise InputError(f"Leaving out {count(below, 'row')} at the bottom leaves no data. Leave out fewer.")
+    aside["below the data"], body = body[len(body) - below :], body[: len(body) - below]
+    if header.first and not edges.has_values(header.last):
+        aside["repeating the header"] = _copies(grid, header.last, body)
+        body = body.difference(aside["repeating the header"])
     if body.empty:
         raise InputError("The table has a header but no rows of data. Save it again with its rows.")
-    gaps = np.flatnonzero(np.diff(body) > 1)
-    if footer_rows is None and len(gaps) == 1 and (after := len(body) - 1 - gaps[0]) <= 5 < len(body) - after:
-        notes.append(
-            f"Kept as data: {count(after, 'row')} after the gap above row {body[-after]:,} of the file. If those are "
-            "summaries, leave out that many rows at the bottom."
-        )
+    for where, these in aside.items():
+        if len(these):
+            start = f"starting with row {these[0]:,} of the file, {quote(_row_text(grid, these[0], ' '))}"
+            notes.append(Change(f"Left out: {count(len(these), 'row')} {where}, {start}."))
+    if footer_rows is None:
+        _note_doubtful_rows(grid, rows, body, footer.first_doubt(below), notes)
+
+    titles = header.titles if grid.lengths is None else _check_lengths(grid, header, body, filled, notes)
     used = filled.loc[body].any()
-    titles = [str(title) for title in grid.cells.loc[header]] if header else [""] * grid.cells.shape[1]
-    if grid.lengths is not None:
-        titles = _check_lengths(grid, header, body, filled, titles, notes)
-    kept = {i: title for i, title in enumerate(titles) if used[i] or title.strip()}
-    return Layout(name_columns(kept, notes, bool(header)), body, header, footer)
+    kept = {i: title for i, title in titles.items() if used[i] or title.strip()}
+    if (span := max(kept) - min(kept) + 1) > limits.COLUMNS:
+        refuse_size(len(body), span, f"The table, with a cell as far off as column {column_letters(max(kept))},")
+    return Layout(name_columns(kept, notes, bool(header.first)), body, header.first, below, _left_out(grid, aside))
 
 
 def name_columns(titles: dict[int, str], notes: list[str], expected: bool = True) -> dict[int, str]:
@@ -87,25 +93,86 @@ def name_columns(titles: dict[int, str], notes: list[str], expected: bool = True
     return names
 
 
-def _note(notes: list[str], grid: Grid, rows: pd.Index, where: str) -> None:
-    if len(rows):
-        text = " ".join(" ".join(grid.cells.loc[rows[0]]).split())
+def _header(grid: Grid, edges: Edges, given: int | None, join: bool | None, notes: list[str]) -> _Header:
+    rows = edges.rows
+    row = find_header(edges) if given is None else given
+    if row == 0:
+        if given is None:
+            notes.append(
+                Change(
+                    "The first row holds values like those below it, so it was kept as data and not taken as the "
+                    "column names. The columns were numbered. If a row does hold the names, set the header row to it."
+                )
+            )
+        return _Header(0, 0, dict.fromkeys(grid.cells, ""))
+    if row not in rows[:-1]:
+        raise InputError(f"Row {row} cannot be the header: it is empty, or has no data below it. Choose another row.")
+    upper = None if join is False else upper_header_row(grid, row, may_look_up=given is None)
+    if upper is None and join:
+        upper = row
+    if upper is not None:
+        lower = int(rows[rows > upper][0])
+        titles = joined_titles(grid, upper, lower)
         notes.append(
-            f"Left out: {count(len(rows), 'row')} {where}, starting with row {rows[0]:,} of the file, {quote(text)}."
+            Change(f"Rows {upper} and {lower} were joined as the header, as in {quote(max(titles.values(), key=len))}.")
         )
+        return _Header(upper, lower, titles)
+    if given is None and edges.has_values(row):
+        notes.append(
+            Change(
+                f"Row {row} holds numbers, but was taken as the column names. If it is data, set the header row to 0."
+            )
+        )
+    return _Header(row, row, grid.cells.loc[row].to_dict())
+
+
+def _copies(grid: Grid, header: int, rows: pd.Index) -> pd.Index:
+    for i in grid.cells:
+        if rows.empty:
+            break
+        rows = rows[grid.cells[i].loc[rows] == grid.cells.at[header, i]]
+    return rows
+
+
+def _note_doubtful_rows(grid: Grid, rows: pd.Index, body: pd.Index, summary: int | None, notes: list[str]) -> None:
+    gaps = np.flatnonzero(np.diff(body) > 1)
+    if summary is not None:
+        first, reason = summary, f"from row {summary:,} of the file, {quote(_row_text(grid, summary, ' '))}"
+    elif len(gaps) == 1 and len(body) - 1 - gaps[0] <= _FEW_ROWS <= gaps[0]:
+        first = body[gaps[0] + 1]
+        reason = f"after the gap above row {first:,} of the file"
+    else:
+        return
+    notes.append(
+        Change(
+            f"Kept as data: {count(int((body >= first).sum()), 'row')} {reason}. If those are summaries, leave out "
+            f"{count(int((rows >= first).sum()), 'row')} at the bottom."
+        )
+    )
+
+
+def _row_text(grid: Grid, row: int, between: str) -> str:
+    return between.join(tidy(cell) for cell in grid.cells.loc[row] if cell.strip())
+
+
+def _left_out(grid: Grid, aside: dict[str, pd.Index]) -> pd.DataFrame:
+    records = [
+        (row, where.removeprefix("of "), _row_text(grid, row, " | ")) for where, rows in aside.items() for row in rows
+    ]
+    return pd.DataFrame(sorted(records), columns=["row of the file", "why", "cells"]).set_index("row of the file")
 
 
 def _check_lengths(
-    grid: Grid, header: int, body: pd.Index, filled: pd.DataFrame, titles: list[str], notes: list[str]
-) -> list[str]:
+    grid: Grid, header: _Header, body: pd.Index, filled: pd.DataFrame, notes: list[str]
+) -> dict[int, str]:
     """In a text file, a row with too many or too few fields has its values under the wrong names."""
     assert grid.lengths is not None
-    lengths = grid.lengths[body - 1]
-    width = int(grid.lengths[header - 1] if header else np.median(lengths))
+    lengths = grid.lengths.loc[body].to_numpy()
+    width = int(grid.lengths.loc[header.first : header.last].max() if header.first else np.median(lengths))
     beyond = filled.loc[body, width:].any(axis=1).to_numpy()
-    if header and beyond.any() and (lengths == width + 1).all() and grid.cells[0].loc[body].is_unique:
+    if header.first and beyond.any() and (lengths == width + 1).all() and grid.cells[0].loc[body].is_unique:
         notes.append("The header is one name short, as R writes it, so the first column was taken as row names.")
-        return ["", *titles[:-1]]
+        return dict(zip(header.titles, ["", *header.titles.values()], strict=False))
     short = lengths < min(width, np.median(lengths))
     if beyond.any() or (short.any() and grid.delimiter == " "):
         first = int((beyond if beyond.any() else short).argmax())
@@ -121,7 +188,10 @@ def _check_lengths(
         )
     if short.any():
         notes.append(
-            f"{count(int(short.sum()), 'row')} had fewer fields than the header, the first being row "
-            f"{body[short.argmax()]:,} of the file. Their last cells count as missing: check that no value has slipped."
+            Change(
+                f"{count(int(short.sum()), 'row')} had fewer fields than the header, the first being row "
+                f"{body[short.argmax()]:,} of the file. Their last cells count as missing: check that no value has "
+                "slipped."
+            )
         )
-    return titles
+    return header.titles

@@ -16,6 +16,7 @@ from .delimited import DELIMITERS, split
 from .encodings import decode
 from .formats import identify, too_large
 from .layout import find_layout, name_columns
+from .merges import with_merges_filled
 from .table import Table
 from .values import TYPES, Column, choose_decimals, without_codes
 
@@ -35,6 +36,7 @@ def read_table(
     missing: Iterable[object] = (),
     types: Mapping[str, str] | None = None,
     merge_levels: bool = True,
+    join_headers: bool | None = None,
 ) -> Table:
     """Read a path, bytes or an open file. Each option overrides a guess, and ``.notes`` reports the guesses.
 
@@ -49,6 +51,7 @@ def read_table(
     kind, notes = identify(data, name), list[str]()
     detected: dict[str, Any] = {"format": kind}
     ready: dict[str, pd.Series] = {}
+    left_out = pd.DataFrame()
     if kind in ("text", "spreadsheet"):
         if kind == "text":
             text, detected["encoding"] = decode(data, encoding, notes)
@@ -62,8 +65,9 @@ def read_table(
             from .sheets import read_sheet  # each format's library loads only when it is needed
 
             grid, detected["sheet"], detected["sheets"] = read_sheet(data, name, sheet, notes)
-        layout = find_layout(grid, header_row, footer_rows, notes)
+        layout = find_layout(grid, header_row, footer_rows, join_headers, notes)
         detected |= {"header_row": layout.header_row, "footer_rows": layout.footer_rows}
+        grid, left_out = with_merges_filled(grid, layout.rows, notes), layout.left_out
         order, cells = list(layout.names.values()), grid.cells.loc[layout.rows].reset_index(drop=True)
         stored = None if grid.numbers is None else grid.numbers.loc[layout.rows]
         columns = [
@@ -88,7 +92,7 @@ def read_table(
             types.get(each.name), None if types.get(each.name) == "category" else marks.pop(0), merge_levels
         )
         notes += each.notes
-    return Table(pd.DataFrame({title: ready[title] for title in order}), tuple(notes), detected)
+    return Table(pd.DataFrame({title: ready[title] for title in order}), tuple(notes), detected, left_out)
 
 
 def _load(source: Source, name: str | None) -> tuple[bytes, str]:

@@ -14,6 +14,7 @@ from ..prepare.outcome import outside, to_unit
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .delays import CONVENTION, DAYS, delays_from_headers, in_days, parse_delay
 from .grid import refuse_size
+from .notes import Change, changes_among
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,24 +22,32 @@ class Table:
     """Each step returns a new table, with a note of what it changed.
 
     ``detected`` holds the value that each of ``read_table``'s options took, and the file's ``sheets``.
+    ``left_out`` shows the file's rows that were not read as data, and why.
     """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     detected: Mapping[str, Any] = field(default_factory=dict)
+    left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        """The notes of what was left out, altered or kept in doubt. They belong beside any result."""
+        return changes_among(self.notes)
 
     def keep(self, name: str, levels: Iterable[object]) -> "Table":
         """Only the rows in which this column has one of these levels."""
         chosen, words = self._rows_at(name, levels)
         return self._with(
-            self.frame[chosen], f"Kept the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."
+            self.frame[chosen], Change(f"Kept the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}.")
         )
 
     def leave_out(self, name: str, levels: Iterable[object]) -> "Table":
         """Without the rows in which this column has one of these levels. Rows with no value in it stay."""
         chosen, words = self._rows_at(name, levels)
         return self._with(
-            self.frame[~chosen], f"Left out the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."
+            self.frame[~chosen],
+            Change(f"Left out the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."),
         )
 
     def within(self, name: str, bounds: tuple[float, float], action: str) -> "Table":
@@ -52,10 +61,10 @@ class Table:
             f"{values[bad][0]:g} in {row_name(self.frame.index[bad.argmax()])}"
         )
         if action == "drop":
-            return self._with(self.frame[~bad], f"Dropped, as asked, the rows of {which}.")
+            return self._with(self.frame[~bad], Change(f"Dropped, as asked, the rows of {which}."))
         return self._with(
             assigned(self.frame, {name: np.where(bad, np.clip(values, *bounds), values)}),
-            f"Clipped, as asked, {which}.",
+            Change(f"Clipped, as asked, {which}."),
         )
 
     def with_delays(self, name: str, unit: str | None = None) -> "Table":
