@@ -62,7 +62,7 @@ def read_table(
                 f"Read as {detected['encoding']} text, in columns separated by {DELIMITERS.get(delimiter, delimiter)}.",
             )
         else:
-            from .sheets import read_sheet  # each format's library loads only when it is needed
+            from .workbook import read_sheet  # each format's library loads only when it is needed
 
             grid, detected["sheet"], detected["sheets"] = read_sheet(data, name, sheet, notes)
         layout = find_layout(grid, header_row, footer_rows, join_headers, notes)
