@@ -13,9 +13,9 @@ from .fit.fitting import fit_mcmc, fit_mle
 from .fit.result import Fit
 from .models import Model
 from .prepare.columns import column, is_numeric
+from .read.levels import spelt_as
 from .read.reader import Source, read_table
 from .read.table import Table
-from .read.values import spelt_as
 
 Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 """A method of ``Table``, with its arguments and keywords."""
@@ -64,9 +64,8 @@ class Analysis:
 
     def read_new_rows(self, source: Source, name: str, fit: Fit) -> Table:
         """Rows to predict for, read so that their levels and delays match those of the fit."""
-        settings: dict[str, Any] = {
-            option: self.reading[option] for option in ("missing", "merge_levels") if option in self.reading
-        }
+        shared = ("missing", "merge_levels", "word_values")
+        settings: dict[str, Any] = {option: self.reading[option] for option in shared if option in self.reading}
         table = read_table(source, name=name, **settings)
         used = [title for title in fit.solution.data.columns if title in table.frame]
         types = {title: "category" for title in used if not is_numeric(fit.frame[title])}

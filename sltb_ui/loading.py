@@ -9,7 +9,7 @@ from sltb_core.export.markup import markdown
 from sltb_core.read.delimited import DELIMITERS
 from sltb_core.read.encodings import CODE_PAGES
 from sltb_core.read.formats import EXTENSIONS
-from sltb_core.read.sheets import sheet_names
+from sltb_core.read.reader import sheet_names
 from sltb_core.samples import SAMPLES, template
 
 from . import intake
@@ -108,7 +108,7 @@ def reading_options(session: Session) -> None:
         st.form(session.key("reading"), border=False),
     ):
         cells = iter([*st.columns(3), *st.columns(3), *st.columns(3)])
-        sheets = detected.get("sheets") or sheet_names(data)
+        sheets = detected.get("sheets") or sheet_names(data, analysis.file_name)
         if sheets:
             option("sheet", "Sheet", {name: name for name in sheets})
         elif detected.get("format", "text") == "text":

@@ -7,6 +7,7 @@ import charset_normalizer
 
 from ..errors import InputError
 from ..wording import quote
+from .notes import Change
 
 CODE_PAGES: tuple[str, ...] = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950", "mac_roman")
@@ -17,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Signs count as such only where they do not touch another byte past ASCII, as half of a Chinese character would.
+_WESTERN_SIGNS = r"(?<![^\x00-\x7f])[°µ€£¥§±²³½¼×‰·–—…‘’“”„«»¿¡\xa0]{1,2}(?![^\x00-\x7f])|[’“”„«»](?=[À-ÿ][a-z])"
+_WESTERN_LETTERS = re.compile(r"(?!.*[^\x00-\x7f]{4})[A-Za-zÀ-ÖØ-öø-ÿŒœŠšŽžŸªº]+")  # three accents in a row at most
+_WESTERN_SHARE = 0.8  # of the words; another script's bytes make a Western word only by chance
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, str]:
@@ -24,10 +29,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
     if encoding is None:
         data = _mended(data, notes)
     chosen = encoding or _detect(data, notes)
+    require_encoding(chosen)
     try:
         text = data.decode(chosen)
-    except LookupError:
-        raise InputError(f"{quote(chosen)} is not an encoding. Try utf-8, utf-16 or cp1252.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -40,6 +44,13 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, chosen
 
 
+def require_encoding(name: str) -> None:
+    try:
+        b"    ".decode(name, "ignore")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"{quote(name)} is not an encoding. Try utf-8, utf-16 or cp1252.") from None
+
+
 def _mended(data: bytes, notes: list[str]) -> bytes:
     """A UTF-8 file with a few letters pasted in from a Western code page, as UTF-8 throughout."""
     if data.isascii() or b"\x00" in data[:2000]:
@@ -50,7 +61,9 @@ def _mended(data: bytes, notes: list[str]) -> bytes:
         return data
     line = text.count("\n", 0, next(stray.finditer(text)).start()) + 1
     notes.append(
-        f"Line {line:,} has a letter in another encoding than the file's UTF-8. Such letters were read as cp1252."
+        Change(
+            f"Line {line:,} has a letter in another encoding than the file's UTF-8. Such letters were read as cp1252."
+        )
     )
     return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
 
@@ -81,6 +94,8 @@ def _detect(data: bytes, notes: list[str]) -> str:
 def _code_page(sample: bytes) -> str:
     """A table may hold only a word or two, too few for statistics alone: so the bytes' ranges narrow it down first."""
     high, in_runs = re.findall(rb"[\x80-\xff]", sample), b"".join(re.findall(rb"[\x80-\xff]{2,}", sample))
+    if _reads_as_western(sample):
+        return "cp1252"
     if len(in_runs) <= len(high) / 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"  # an accent here and there, where other scripts come in runs
     pairs = re.findall(rb"[\x80-\xff].", sample, re.DOTALL)
@@ -94,6 +109,19 @@ def _code_page(sample: bytes) -> str:
         candidates = list(CODE_PAGES)
     best = charset_normalizer.from_bytes(sample, cp_isolation=candidates).best()
     return best.encoding if best else "latin-1"
+
+
+def _reads_as_western(sample: bytes) -> bool:
+    """Whether cp1252 makes Western words of the sample: accented letters among plain ones, and the usual signs."""
+    text = re.sub(_WESTERN_SIGNS, " ", sample.decode("cp1252", "replace"))
+    words = [word for word in re.findall(r"[A-Za-z\x80-\uffff]+", text) if not word.isascii()]
+    return sum(map(_is_western_word, words)) >= _WESTERN_SHARE * len(words)
+
+
+def _is_western_word(word: str) -> bool:
+    has_plain_letters = len(word) == 1 or re.search("[A-Za-z]", word) is not None
+    has_sound_case = word.replace("ß", "").isupper() or not re.search("[À-ÞŒŠŽŸ]", word[1:])
+    return bool(_WESTERN_LETTERS.fullmatch(word)) and has_plain_letters and has_sound_case
 
 
 def _foreign_lines(data: bytes) -> bytes:

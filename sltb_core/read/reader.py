@@ -12,15 +12,22 @@ from .. import limits
 from ..errors import InputError, require_choice, require_count
 from ..prepare.columns import is_numeric, locate
 from ..wording import level_name, quote
+from .archives import unpacked
+from .decimals import choose_decimals
 from .delimited import DELIMITERS, split
 from .encodings import decode
 from .formats import identify, too_large
+from .grid import Grid
 from .layout import find_layout, name_columns
 from .merges import with_merges_filled
+from .notes import Change
 from .table import Table
-from .values import TYPES, Column, choose_decimals, without_codes
+from .typed import Request, read_typed
+from .values import TYPES, Column, without_codes
+from .words import WordValues
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+_LARGEST_EXACT = 2**53  # a double cannot tell whole numbers apart beyond this
 
 
 def read_table(
@@ -37,30 +44,27 @@ def read_table(
     types: Mapping[str, str] | None = None,
     merge_levels: bool = True,
     join_headers: bool | None = None,
+    word_values: Mapping[str, float | str] | None = None,
 ) -> Table:
     """Read a path, bytes or an open file. Each option overrides a guess, and ``.notes`` reports the guesses.
 
-    ``header_row`` counts from 1, and 0 means that there is none. ``footer_rows`` are left out at the bottom.
-    ``missing`` lists further codes for a missing value. ``types`` maps columns to ``"number"``, ``"percent"``
-    or ``"category"``. ``name`` is the file's, for a source that has none.
+    ``header_row`` counts from 1, and 0 means that there is none. ``join_headers`` says whether the names take
+    two rows. ``footer_rows`` are left out at the bottom. ``missing`` lists further codes for a missing value,
+    and ``word_values`` gives words such as ``"<1"`` a number. ``types`` maps columns to ``"number"``,
+    ``"percent"``, ``"category"`` or ``"date"``. ``name`` is the file's, for a source that has none.
     """
-    data, name = _load(source, name)
-    types = types or {}
+    notes, types = list[str](), types or {}
+    data, name = unpacked(*_load(source, name), notes)
     codes = {level_name(code).strip() for code in ([missing] if isinstance(missing, str | Real) else missing or ())}
-    _check_options(decimal, header_row, footer_rows, types)
-    kind, notes = identify(data, name), list[str]()
+    words = WordValues.from_option(word_values, codes)
+    _check_options(decimal, header_row, footer_rows, join_headers, types)
+    kind = identify(data, name)
     detected: dict[str, Any] = {"format": kind}
     ready: dict[str, pd.Series] = {}
     left_out = pd.DataFrame()
     if kind in ("text", "spreadsheet"):
         if kind == "text":
-            text, detected["encoding"] = decode(data, encoding, notes)
-            grid = split(text, delimiter)
-            detected["delimiter"] = delimiter = grid.delimiter or ""
-            notes.insert(
-                0,
-                f"Read as {detected['encoding']} text, in columns separated by {DELIMITERS.get(delimiter, delimiter)}.",
-            )
+            grid = _text_grid(data, encoding, delimiter, detected, notes)
         else:
             from .workbook import read_sheet  # each format's library loads only when it is needed
 
@@ -71,28 +75,35 @@ def read_table(
         order, cells = list(layout.names.values()), grid.cells.loc[layout.rows].reset_index(drop=True)
         stored = None if grid.numbers is None else grid.numbers.loc[layout.rows]
         columns = [
-            Column(title, cells[i], None if stored is None else stored[i].to_numpy(), codes)
+            Column(title, cells[i], None if stored is None else stored[i].to_numpy(), codes, words)
             for i, title in layout.names.items()
         ]
     else:
-        from .typed import read_typed
-
-        frame = read_typed(data, name, kind, types, codes, notes)
-        if frame.empty:
-            raise InputError(f"{quote(name)} has no rows. Save it again with its data.")
-        frame.columns = order = list(name_columns(dict(enumerate(frame.columns)), notes).values())
-        ready, columns = _sort_typed(frame, types, codes, notes)
+        frame = read_typed(data, name, kind, Request(sheet, encoding, types, codes, notes, detected))
+        frame.columns = order = list(name_columns(dict(enumerate(map(str, frame.columns))), notes).values())
+        ready, columns = _sort_typed(frame, types, codes, words, notes)
     for title in types:
         locate(pd.DataFrame(columns=order), title)
-    marks, detected["decimal"] = choose_decimals(
-        [c for c in columns if types.get(c.name) != "category"], decimal, delimiter
-    )
+    may_be_numbers = [each for each in columns if types.get(each.name) in (None, "number", "percent")]
+    marks, detected["decimal"] = choose_decimals(may_be_numbers, decimal, detected.get("delimiter"))
     for each in columns:
-        ready[each.name] = each.convert(
-            types.get(each.name), None if types.get(each.name) == "category" else marks.pop(0), merge_levels
-        )
+        ready[each.name] = each.convert(types.get(each.name), marks.get(each.name), merge_levels)
         notes += each.notes
-    return Table(pd.DataFrame({title: ready[title] for title in order}), tuple(notes), detected, left_out)
+    frame = pd.DataFrame({title: ready[title] for title in order})
+    return Table(frame, tuple(notes), detected, left_out)
+
+
+def sheet_names(data: bytes, name: str) -> tuple[str, ...]:
+    """What ``sheet`` could be, for a file that could not be read as it stands. None, if it has no sheets."""
+    try:
+        data, name = unpacked(data, name, [])
+        if identify(data, name) != "spreadsheet":
+            return ()
+        from . import workbook
+
+        return workbook.sheet_names(data, name)
+    except InputError:
+        return ()
 
 
 def _load(source: Source, name: str | None) -> tuple[bytes, str]:
@@ -110,40 +121,60 @@ def _load(source: Source, name: str | None) -> tuple[bytes, str]:
             ) from error
     if not isinstance(source, bytes) and not hasattr(source, "read"):
         raise InputError(f"read_table takes a path, bytes or an open file, not {type(source).__name__}.")
-    data = source if isinstance(source, bytes) else source.read(limits.FILE_BYTES + 1)
-    return data.encode() if isinstance(data, str) else data, name or Path(str(getattr(source, "name", "the data"))).name
+    content = source if isinstance(source, bytes) else source.read(limits.FILE_BYTES + 1)
+    data = content.encode() if isinstance(content, str) else content
+    name = name or Path(str(getattr(source, "name", "the data"))).name
+    if len(data) > limits.FILE_BYTES:
+        raise too_large(name, len(data))
+    return data, name
 
 
 def _check_options(
-    decimal: str | None, header_row: int | None, footer_rows: int | None, types: Mapping[str, str]
+    decimal: str | None,
+    header_row: int | None,
+    footer_rows: int | None,
+    join_headers: bool | None,
+    types: Mapping[str, str],
 ) -> None:
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be a point or a comma, not {decimal!r}.")
     for what, rows in (("The header row", header_row), ("The number of rows at the bottom", footer_rows)):
         if rows is not None:
             require_count(what, rows, 0, limits.ROWS)
+    if not isinstance(join_headers, bool | None):
+        raise InputError(f"join_headers must be True, False or None, not {join_headers!r}.")
     for kind in types.values():
         require_choice("column type", kind, TYPES)
 
 
+def _text_grid(
+    data: bytes, encoding: str | None, delimiter: str | None, detected: dict[str, Any], notes: list[str]
+) -> Grid:
+    text, detected["encoding"] = decode(data, encoding, notes)
+    grid = split(text, delimiter)
+    detected["delimiter"] = delimiter = grid.delimiter or ""
+    separator = DELIMITERS.get(delimiter, delimiter)
+    notes.insert(0, f"Read as {detected['encoding']} text, in columns separated by {separator}.")
+    return grid
+
+
 def _sort_typed(
-    frame: pd.DataFrame, types: Mapping[str, str], codes: set[str], notes: list[str]
+    frame: pd.DataFrame, types: Mapping[str, str], codes: set[str], words: WordValues, notes: list[str]
 ) -> tuple[dict[str, pd.Series], list[Column]]:
     """The columns that can stay as the file has them, and the rest as text."""
     ready, columns = {}, []
-    for title, series in frame.items():
-        name, numeric = str(title), is_numeric(series)
-        if numeric and name not in types and not series.abs().max() > 2**53:
-            ready[name] = pd.Series(
-                without_codes(name, series.to_numpy(dtype=float, na_value=float("nan")), codes, notes)
-            )
+    for name in frame:
+        series = frame[name]
+        numbers = series.to_numpy(dtype=float, na_value=float("nan")) if is_numeric(series) else None
+        if numbers is not None and name not in types and not (abs(numbers) >= _LARGEST_EXACT).any():
+            ready[name] = pd.Series(without_codes(name, numbers, codes, notes))
         elif isinstance(series.dtype, pd.CategoricalDtype) and types.get(name, "category") == "category":
             coded = [level for level in series.cat.categories if level_name(level) in codes]
             ready[name] = series.cat.remove_categories(coded)
             if coded:
-                notes.append(f"In {quote(name)}, {quote(coded[0])} matched a missing code.")
+                notes.append(Change(f"In {quote(name)}, {quote(coded[0])} matched a missing code."))
         else:
-            text = series.astype(object).map(level_name, na_action="ignore").fillna("").astype("str")
-            stored = series.to_numpy(dtype=float, na_value=float("nan")) if series.dtype.kind == "f" else None
-            columns.append(Column(name, text, stored, codes))
+            levels = [None if pd.isna(cell) else level_name(cell) for cell in series.astype(object)]
+            text = pd.Series(levels, dtype="str").fillna("")
+            columns.append(Column(name, text, numbers if series.dtype.kind == "f" else None, codes, words))
     return ready, columns

@@ -1,7 +1,6 @@
 """A column of text becomes numbers or categories."""
 
 import re
-import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -12,10 +11,14 @@ import pyarrow
 from ..errors import InputError
 from ..numerics.jets import Array
 from ..prepare.columns import mostly_numbers
-from ..wording import count, level_name, listing, quote, quoted, row_name, tidy
+from ..wording import count, level_name, listing, quote, quoted, row_name
+from .dates import DATE_TYPES, ORIGIN, as_days, looks_like_dates
+from .levels import merged
+from .notes import Change
 from .numbers import MISSING, Written, from_percent, parse_number
+from .words import WordValues
 
-TYPES = ("number", "percent", "category")
+TYPES = ("number", "percent", "category", *DATE_TYPES)
 _ID = re.compile(
     r"(^|[\W_])(id|code|subj|subject|participant|pid|zip|no|nr|well|plot|site|household)($|[\W_])|id$", re.IGNORECASE
 )
@@ -34,14 +37,18 @@ class Column:
     raw: pd.Series
     stored: Array | None  # the cells that the file itself holds as numbers
     codes: Collection[str]  # the user's missing codes
+    word_values: WordValues
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         text = self.raw.str.strip()
         self.coded = text.isin(self.codes).to_numpy()
-        self.absent = self.coded | text.str.lower().isin(MISSING).to_numpy()
+        self.given = self.word_values.among(text)
+        self.valued = text.isin(self.given).to_numpy()
+        self.tokens = text.str.lower().isin(MISSING).to_numpy()
+        self.absent = self.coded | (self.tokens & ~self.valued)
         self.known = np.zeros(len(text), dtype=bool) if self.stored is None else ~np.isnan(self.stored)
-        self.text, self.open = text, ~self.absent & ~self.known
+        self.text, self.open = text, ~self.absent & ~self.known & ~self.valued
         self.plain = _plain_numbers(text[self.open])
         self.written: dict[str, Written | None] = {}
         if self.plain is None:
@@ -69,28 +76,76 @@ class Column:
             return levels.astype(
                 pd.CategoricalDtype([level for _, level in sorted(zip(numbers.fillna(np.inf), found, strict=True))])
             )
+        if kind in DATE_TYPES:
+            return self._dates(kind)
         values, signs = self._numbers(decimal)
+        signs = self._give_values(values, signs)
         words, numeric = np.isnan(values) & ~self.absent, ~np.isnan(values)
         if kind is None and not self.absent.all():
             share = numeric.sum() / (~self.absent).sum()
             is_text = words.any() and not mostly_numbers(share, len(pd.unique(values[numeric])), self.text[words])
             if is_text:
                 self.notes.clear()  # of how its few numbers would have been read
+                self._note_dates()
             if is_text or self._is_id(values):
                 return self._levels(merge, literal=False)
         words |= self._apply_signs(values, signs, kind)
         values = without_codes(self.name, values, self.codes, self.notes, int(self.coded.sum()))
-        if (tokens := self.text[self.absent & ~self.coded & (self.text != "").to_numpy()]).size:
-            self.notes.append(
-                f"In {quote(self.name)}, {quoted(tokens.unique())} counted as missing ({count(len(tokens), 'row')})."
+        return self._with_words(values, words, "numbers", "give it a value, ")
+
+    def _dates(self, kind: str) -> pd.Series:
+        values = np.where(self.absent, np.nan, as_days(self.name, self.text, kind))
+        if np.isnan(values).all():
+            raise InputError(
+                f"Column {quote(self.name)} holds no dates: it starts with {quote(self.text.iloc[0])}. Write dates "
+                "as 2024-03-01, or give the column another type."
             )
+        first = int(np.nanargmin(values))
+        self.notes.append(
+            Change(
+                f"Column {quote(self.name)} was read as days, with dates counted from {ORIGIN}: "
+                f"{quote(self.text.iloc[first])} is {level_name(round(float(values[first]), 4))}."
+            )
+        )
+        if self.coded.any():
+            self.notes.append(_matched_codes(self.name, int(self.coded.sum())))
+        return self._with_words(values, np.isnan(values) & ~self.absent, "dates", "")
+
+    def _note_dates(self) -> None:
+        if looks_like_dates(texts := self.text[~self.absent]):
+            self.notes.append(
+                Change(
+                    f"Column {quote(self.name)} holds dates or times. As a predictor, each of its {texts.nunique():,} "
+                    "values is a level of its own. For a trend over time, set its type to date."
+                )
+            )
+
+    def _give_values(self, values: Array, signs: pd.Series) -> pd.Series:
+        """Put in the user's values for words. One with no sign takes the % or currency of the cells around it."""
+        usual = signs.mode()[0] if len(signs) else ""
+        for word, number in self.given.items():
+            rows = np.flatnonzero((self.text == word).to_numpy())
+            value, sign = min(number.values.values(), key=abs), number.sign or usual
+            if sign == "%" and not usual:  # among a spreadsheet's percentages, which are stored as proportions
+                value, sign = from_percent(value), ""
+            values[rows] = value
+            signs = pd.concat([signs, pd.Series(sign, rows, dtype="str")]) if sign else signs
+            read_as = f"was read as {level_name(value)}{sign}, as asked ({count(len(rows), 'row')})"
+            self.notes.append(Change(f"In {quote(self.name)}, {quote(word)} {read_as}."))
+        return signs
+
+    def _with_words(self, values: Array, words: Array, holds: str, own_remedy: str) -> pd.Series:
+        """The finished column. Any ``words`` stay in it as text, so that no model can use it unawares."""
+        if (tokens := self.text[self.absent & ~self.coded & (self.text != "").to_numpy()]).size:
+            found = f"{quoted(tokens.unique())} counted as missing ({count(len(tokens), 'row')})"
+            self.notes.append(Change(f"In {quote(self.name)}, {found}."))
         if not words.any():
             return pd.Series(values)
         first = int(words.argmax())
         self.notes.append(
-            f"Column {quote(self.name)} holds numbers, but has text in {count(int(words.sum()), 'row')}, such as "
-            f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, name it "
-            "as a missing code, or set the column's type."
+            f"Column {quote(self.name)} holds {holds}, but has text in {count(int(words.sum()), 'row')}, such as "
+            f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, "
+            f"{own_remedy}name it as a missing code, or set the column's type to category."
         )
         return pd.Series(np.where(words, self.text.to_numpy(dtype=object), values.astype(object)), dtype=object)
 
@@ -127,7 +182,7 @@ class Column:
         if percent.any():
             distinct, places = np.unique(values[percent], return_inverse=True)
             values[percent] = np.array([from_percent(value) for value in distinct])[places]
-            self.notes.append(f"Column {name} holds percentages, which were read as proportions: 94% is 0.94.")
+            self.notes.append(Change(f"Column {name} holds percentages, which were read as proportions: 94% is 0.94."))
         elif len(signs):
             self.notes.append(
                 f"In {name}, the sign {signs.iloc[0]} was set aside and the amounts were read as numbers."
@@ -138,7 +193,7 @@ class Column:
         """Codes that would lose something as numbers: 007 beside 7, 1.10 beside 1.1, or a sixteenth digit."""
         cells, is_named = self.text[self.open], bool(_ID.search(self.name))
         padded = cells.str.fullmatch(r"0\d+|\d{16,}").any() and cells.str.fullmatch(r"\d+").all()
-        if not (padded or is_named):
+        if self.given or not (padded or is_named):
             return False
         merges = self.text[~self.absent].nunique() > len(pd.unique(values[~self.absent]))
         if verdict := bool(merges or (padded and (is_named or (cells.str.len() > 15).any()))):
@@ -151,9 +206,11 @@ class Column:
             if (found_rows := self.text.str.contains(pattern, case=False).to_numpy()).any():
                 first = int(found_rows.argmax())
                 self.notes.append(
-                    f"In {quote(self.name)}, {row_name(first)} has {quote(self.text.iloc[first])}. {doubt}"
+                    Change(f"In {quote(self.name)}, {row_name(first)} has {quote(self.text.iloc[first])}. {doubt}")
                 )
-        tokens = self.absent & ~gone & ~self.text.isin(("-", "–", "—")).to_numpy()
+        if self.coded.any():
+            self.notes.append(_matched_codes(self.name, int(self.coded.sum())))
+        tokens = self.tokens & ~gone & ~self.text.isin(("-", "–", "—")).to_numpy()
         if tokens.any() and not literal:
             found = quoted(self.text[tokens].unique())
             if (
@@ -166,32 +223,12 @@ class Column:
             else:
                 gone = gone | tokens
                 self.notes.append(
-                    f"In {quote(self.name)}, {found} counted as missing ({count(int(tokens.sum()), 'row')}). To keep "
-                    "that as a level, set the column's type to category."
+                    Change(
+                        f"In {quote(self.name)}, {found} counted as missing ({count(int(tokens.sum()), 'row')}). To "
+                        "keep that as a level, set the column's type to category."
+                    )
                 )
         return merged(self.name, self.raw.mask(gone), self.notes) if merge else self.raw.mask(gone)
-
-
-def merged(name: str, levels: pd.Series, notes: list[str]) -> pd.Series:
-    """Levels that differ only by case, spaces, letter width or a final full stop take their commonest spelling."""
-    spellings: dict[str, list[str]] = {}
-    counts = levels.value_counts().to_dict()
-    # Among equally common spellings, the plainest comes first.
-    for level in sorted(counts, key=lambda level: (-counts[level], len(level.encode()))):
-        spellings.setdefault(_essence(level), []).append(level)
-    if alike := [group for group in spellings.values() if len(group) > 1]:
-        notes.append(
-            f"In {quote(name)}, levels that differ only by case, spaces or a full stop were merged, such as "
-            f"{quoted(alike[0])}. Turn off merging to keep them apart."
-        )
-    changes = {level: kept for group in spellings.values() for level in group if level != (kept := tidy(group[0]))}
-    return levels.map(changes).fillna(levels).astype("str") if changes else levels
-
-
-def spelt_as(levels: pd.Series, known: pd.Series) -> pd.Series:
-    """``levels`` in the spellings of ``known``, wherever the two would be merged."""
-    spellings = {_essence(level_name(level)): level_name(level) for level in known.dropna().unique()}
-    return levels.astype(object).map(lambda level: spellings.get(_essence(level), level), na_action="ignore")
 
 
 def without_codes(name: str, values: Array, codes: Collection[str], notes: list[str], already: int = 0) -> Array:
@@ -199,7 +236,7 @@ def without_codes(name: str, values: Array, codes: Collection[str], notes: list[
     numbers = [value for code in codes if (number := parse_number(code)) for value in number.values.values()]
     coded = np.isin(values, numbers)
     if coded.any() or already:
-        notes.append(f"In {quote(name)}, {count(int(coded.sum()) + already, 'value')} matched a missing code.")
+        notes.append(_matched_codes(name, int(coded.sum()) + already))
     values = np.where(coded, np.nan, values)
     odd = np.isin(values, _SUSPECTS)
     if (
@@ -214,25 +251,8 @@ def without_codes(name: str, values: Array, codes: Collection[str], notes: list[
     return values
 
 
-def choose_decimals(columns: list[Column], decimal: str | None, delimiter: str | None) -> tuple[list[str | None], str]:
-    """For each column, the mark that settles cells such as 1,234; and the file's mark."""
-    evidence = [column.marks() for column in columns]
-    seen = set().union(*(sure for sure, _ in evidence))
-    marks: list[str | None] = []
-    for column, (sure, doubtful) in zip(columns, evidence, strict=True):
-        options = {decimal} if decimal else sure or seen
-        if (doubtful and delimiter == "," and not (decimal or sure) and "," not in doubtful) or (
-            doubtful and not options and (delimiter == "," or (delimiter != ";" and "," not in doubtful))
-        ):
-            options = {"."}
-        if doubtful and len(options) != 1:
-            raise InputError(
-                f"Column {quote(column.name)} has values such as {quote(doubtful)}, in which the mark could be a "
-                "decimal mark or a thousands separator, and the rest of the file does not settle it. Choose the "
-                "decimal mark."
-            )
-        marks.append(next(iter(options)) if len(options) == 1 else None)
-    return marks, decimal or ("," if seen == {","} else ".")
+def _matched_codes(name: str, values: int) -> Change:
+    return Change(f"In {quote(name)}, {count(values, 'value')} matched a missing code.")
 
 
 def _plain_numbers(cells: pd.Series) -> Array | None:
@@ -248,7 +268,3 @@ def _changed(cell: str, value: float) -> bool:
         return float(cell) != value
     except ValueError:
         return True
-
-
-def _essence(level: str) -> str:
-    return unicodedata.normalize("NFKC", tidy(level)).casefold().removesuffix(".")
