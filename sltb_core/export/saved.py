@@ -21,12 +21,23 @@ from ..analysis import Analysis
 from ..errors import InputError, require_choice, require_count, require_seed
 from ..families import SLTB
 from ..read.delays import DAYS
+from ..read.formats import named_format
 from ..read.reader import read_table
 from ..version import __version__
 
-FORMAT, VERSION = "sltb-analysis", 1
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}  # from each old version to the next
+FORMAT, VERSION = "sltb-analysis", 2
 _SETTINGS, _DATA = "analysis.json", "data"
+
+
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 never joined a workbook's header rows, so its models know the columns by the names of one row."""
+    settings = record["analysis"]
+    if named_format(settings["file_name"]) == "spreadsheet":
+        settings["reading"] = {**settings["reading"], "join_headers": False}
+    return record
+
+
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_version_1}  # each to the next
 
 
 @dataclass(frozen=True)
