@@ -16,6 +16,7 @@ from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, Model
 from sltb_core.prepare.prepared import columns_used
 from sltb_core.read.delays import DAYS, typed_delays
 from sltb_core.read.table import Table
+from sltb_core.read.values import TYPES
 from sltb_core.samples import SITE
 from sltb_core.wording import quote
 
@@ -60,12 +61,14 @@ def _fit(options: argparse.Namespace) -> None:
         for note in table.notes:
             print(f"Reading: {note}", file=sys.stderr)
     shown, scale = readable(coefficients(fit, profile=options.profile))
-    print(f"{fit.family.label} by {fit.method.upper()}\n")
+    grouped = f", grouped by {quote(fit.model.cluster)}" if fit.model.cluster is not None else ""
+    print(f"{fit.family.label} by {fit.method.upper()}{grouped}\n")
     print(shown.set_index("Term").rename_axis(None).to_string().replace("−", "-"), f"\n{scale}\n", sep="\n")
     print(*(f"{name}: {value:.7g}" for name, value in fit.statistics().items()), sep="\n")
     if options.groups:
         print("", fit.groups().to_string(), sep="\n")
-    print("", *(fit.flags or ["No flags."]), sep="\n")
+    changes = [f"Reading: {change}" for change in table.changes]
+    print("", *changes, *(fit.flags or ["No flags on the fit." if changes else "No flags."]), sep="\n")
 
 
 def _as_typed(table: Table, analysis: Analysis) -> Table:
@@ -88,11 +91,12 @@ def _as_typed(table: Table, analysis: Analysis) -> Table:
 def _analysis(options: argparse.Namespace) -> Analysis:
     reading = {name: getattr(options, name) for name in ("sheet", "encoding", "decimal", "header_row", "footer_rows")}
     reading |= {"delimiter": _DELIMITERS.get(options.delimiter, options.delimiter), "missing": options.missing}
-    reading |= {"types": dict(options.type), "merge_levels": not options.no_merge}
+    reading |= {"types": _mapping(options.type, "--type"), "merge_levels": not options.no_merge}
+    reading |= {"join_headers": options.join_headers, "word_values": _mapping(options.word_value, "--word-value")}
     wide = None
     if options.wide is not None:
         wide = {
-            "delays": typed_delays(dict(options.wide), options.delay_unit) if options.wide else None,
+            "delays": typed_delays(_mapping(options.wide, "--wide"), options.delay_unit) if options.wide else None,
             "subject": options.subject,
             "unit": options.delay_unit,
         }
@@ -119,7 +123,7 @@ def _model(options: argparse.Namespace) -> Model:
     shared: dict[str, Any] = {
         "bounds": tuple(options.bounds),
         "coding": options.coding,
-        "reference": dict(options.reference),
+        "reference": _mapping(options.reference, "--reference"),
     }
     is_wide = options.wide is not None
     if (options.formula is not None) + bool(options.discounting) + is_wide != 1:
@@ -157,6 +161,26 @@ def _pair(text: str) -> tuple[str, str]:
     return name, value
 
 
+def _mapping(pairs: list[tuple[str, str]], option: str) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for name, value in pairs:
+        if mapping.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {quote(name)} both {quote(mapping[name])} and {quote(value)}. Keep one.")
+    return mapping
+
+
+class _Once(argparse.Action):
+    """Stores an option's value, but refuses a second one, which argparse would silently put in the first's place."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, option: str | None = None
+    ) -> None:
+        given = vars(namespace).setdefault("given", {})
+        if given.setdefault(self.dest, values) != values:
+            parser.error(f"{option} takes one value, and was given both {given[self.dest]} and {values}. Keep one.")
+        setattr(namespace, self.dest, values)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="sltb", description="Regression for proportions with exact 0s and 1s.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -167,6 +191,7 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int)
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     fit = commands.add_parser("fit", help="fit a file, and print the summary and the flags", allow_abbrev=False)
+    fit.register("action", None, _Once)
     fit.add_argument("file")
     fit.add_argument("formula", nargs="?", help="such as 'y ~ a * b'")
     pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
@@ -177,9 +202,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--delimiter", help="one character, or tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
     add("--header-row", type=int, help="counted from 1; 0 for none")
+    add("--join-headers", action=argparse.BooleanOptionalAction, help="whether the column names take two rows")
     add("--footer-rows", type=int, help="how many to leave out at the bottom")
     add("--missing", action="append", default=[], metavar="CODE", help="such as --missing=-99; may be repeated")
-    add("--type", metavar="COLUMN=TYPE", help="number, percent or category", **pairs)
+    add("--type", metavar="COLUMN=TYPE", help=", ".join(TYPES), **pairs)
+    add("--word-value", metavar="WORD=NUMBER", help="such as --word-value '<1=0.5'; may be repeated", **pairs)
     add("--no-merge", action="store_true", help="keep apart levels that differ only by case or spaces")
     add("--keep", metavar="COLUMN=LEVEL", help="keep only these rows; may be repeated", **pairs)
     add("--leave-out", metavar="COLUMN=LEVEL", help="may be repeated", **pairs)

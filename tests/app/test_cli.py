@@ -54,3 +54,28 @@ def test_an_error_is_a_message(arguments, words, capsys):
 def test_the_core_never_imports_streamlit():
     check = "import sys, sltb_core; sys.exit('streamlit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_what_reading_changed_is_printed_with_the_result(capsys, tmp_path):
+    rows = "".join(f"{cover},{i}\n" for i, cover in enumerate([10, "<1", 35, 60, 5, 80]))
+    (path := tmp_path / "a.csv").write_text(f"cover,x\n{rows}Source: us\n")
+    code, out, _ = run(capsys, path, "cover ~ x", "--bounds", 0, 100, "--word-value", "<1=0.5")
+    assert code == 0 and "Reading: Left out: 1 row below the data" in out and "“<1” was read as 0.5" in out
+    assert "No flags." not in out
+
+
+def test_the_output_names_the_grouping(capsys):
+    assert "grouped by “school”" in run(capsys, SAMPLES["absence"].path, "absence ~ stage", "--group", "school")[1]
+
+
+@pytest.mark.parametrize("option", ["--group", "--precision", "--sheet"])
+def test_a_repeated_option_is_refused(option, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        run(capsys, SAMPLES["absence"].path, "absence ~ 1", option, "school", option, "stage")
+    assert f"{option} takes one value, and was given both school and stage" in capsys.readouterr().err
+
+
+def test_two_settings_for_one_column_are_refused(capsys):
+    twice = ["--type", "support=number", "--type", "support=category"]
+    code, _, error = run(capsys, SAMPLES["absence"].path, "absence ~ support", *twice)
+    assert code == 2 and "both “number” and “category”" in error
