@@ -4,10 +4,11 @@ from sltb_core import figures
 from sltb_core.prepare.columns import is_numeric
 from sltb_core.read.describe import describe_columns, describe_ends, likely_outcome, suggest_bounds
 from sltb_core.wording import count
-from sltb_ui.loading import reading_options, ways_in
+from sltb_ui.loading import ways_in
 from sltb_ui.page import page
+from sltb_ui.reading import how_it_was_read, reading_options
 from sltb_ui.shaping import row_filter, wide_layout
-from sltb_ui.widgets import answer, bullets, choose, kept_chart, preview, section
+from sltb_ui.widgets import answer, choose, kept_chart, preview, section
 
 with page("Data") as session:
     ways_in(session)
@@ -44,11 +45,7 @@ with page("Data") as session:
                         icon=":material/arrow_downward:",
                     )
         with notes:
-            section("How it was read")
-            bullets(table.notes[:8] or ["The file names its own columns and types."])
-            if table.notes[8:]:
-                with st.expander(f"{len(table.notes) - 8} more notes"):
-                    bullets(table.notes[8:])
+            how_it_was_read(session, table)
         section("The rows")
         preview(frame)
         section("The columns")

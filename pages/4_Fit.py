@@ -2,9 +2,11 @@ import streamlit as st
 
 from sltb_core.export.headlines import headline
 from sltb_core.export.markup import markdown
+from sltb_core.read.notes import Change
 from sltb_ui import fit_views
 from sltb_ui.fitting import await_fit, fit_controls, mark_stale
 from sltb_ui.page import guarded, onward, page
+from sltb_ui.reading import changes_to_the_data
 from sltb_ui.widgets import answer, show_flags
 
 with page("Fit") as session:
@@ -20,10 +22,12 @@ with page("Fit") as session:
         show_flags(fit.warnings)
         if fit.warnings:
             onward("Compare", "Find a sounder fit on Compare", "warning")
+        changes_to_the_data(result.notes)
         fit_views.pictures(result)
         show_flags(flag for flag in fit.flags if flag.level == "note")
         for note in result.notes[len(result.source.table.notes) :]:
-            st.caption(f":material/filter_alt: {markdown(note)}")
+            if not isinstance(note, Change):
+                st.caption(f":material/filter_alt: {markdown(note)}")
         fit_views.estimates(session, result)
         if fit.method == "mcmc":
             fit_views.chains(result)
