@@ -4,6 +4,7 @@ import streamlit as st
 
 import sltb_core as sltb
 from sltb_core.export.headlines import study_headline
+from sltb_ui.callbacks import deferred
 from sltb_ui.page import onward, page
 from sltb_ui.study_form import study_form
 from sltb_ui.widgets import answer, kept_chart, section, show_table, work
@@ -51,7 +52,7 @@ with page("Simulate") as session:
             show_table(tables["Terms"])
             st.download_button(
                 "Results (Excel)",
-                partial(sltb.export.to_excel, tables),
+                deferred(sltb.export.to_excel, tables),
                 "study.xlsx",
                 on_click="ignore",
                 icon=":material/download:",

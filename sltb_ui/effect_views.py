@@ -1,7 +1,5 @@
 """The tabs of the Effects page."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -15,8 +13,10 @@ from sltb_core.figures.style import family_colour
 from sltb_core.fit.responses import GROUP_CHOICES
 from sltb_core.wording import level_name
 
+from .callbacks import callback, deferred
 from .fit_views import GROUP_VIEWS, axis_controls
 from .state import Result, Session
+from .uploads import keep_upload
 from .widgets import answer, bullets, chart, choose, section, show_table, switch, work
 
 _MOST_SIMULATED = 2000
@@ -118,7 +118,9 @@ def predictions(session: Session, result: Result) -> None:
     if session.drafts["rows"] == "type":
         frame = _typed_rows(result, groups)
         key = frame.to_json()
-    elif file := st.file_uploader("A table with the predictors' columns") or session.drafts.get("new rows"):
+    elif file := st.file_uploader(
+        "A table with the predictors' columns", key="new rows", on_change=callback(keep_upload, session, "new rows")
+    ) or session.drafts.get("new rows"):
         session.drafts["new rows"], key = file, file.file_id
         table = session.remember(
             "new rows", (result, key), lambda: result.analysis.read_new_rows(file.getvalue(), file.name, fit)
@@ -145,7 +147,7 @@ def predictions(session: Session, result: Result) -> None:
         both = pd.concat([frame, with_warnings(found, fit)], axis=1)
         st.download_button(
             "Predictions (CSV)",
-            partial(sltb.export.to_csv, both),
+            deferred(sltb.export.to_csv, both),
             "predictions.csv",
             "text/csv",
             on_click="ignore",

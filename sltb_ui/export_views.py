@@ -13,6 +13,7 @@ from sltb_core.export.gallery import embedded, gallery, plotly_script
 from sltb_core.export.prose import CITATION
 from sltb_core.export.results import Tables, with_warnings
 
+from .callbacks import deferred
 from .state import Result, Session
 from .widgets import choose, section
 
@@ -110,5 +111,10 @@ def _button(
         else "".join(sign if sign.isalnum() else "_" for sign in source.stem) + f"_{ending}"
     )
     st.download_button(
-        label, make, name, on_click="ignore", type="primary" if primary else "secondary", icon=":material/download:"
+        label,
+        deferred(make),
+        name,
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
     )

@@ -13,8 +13,9 @@ from sltb_core.families import FAMILIES, Family, objection
 from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quoted
 
+from .failures import TooEarly
 from .page import guarded, onward
-from .state import Result, Session, TooEarly
+from .state import Result, Session
 from .widgets import choose, running, switch
 
 METHODS = {"mle": "Maximum likelihood", "mcmc": "Bayesian (MCMC)"}

@@ -7,7 +7,9 @@ from sltb_core.read.formats import EXTENSIONS
 from sltb_core.samples import SAMPLES, template
 
 from . import intake
+from .callbacks import callback, deferred
 from .state import Session
+from .uploads import take_upload
 
 
 def ways_in(session: Session) -> None:
@@ -19,7 +21,7 @@ def ways_in(session: Session) -> None:
             for layout in ("wide", "long"):
                 st.download_button(
                     f"Discounting template, {layout}",
-                    template(layout),
+                    deferred(template, layout),
                     f"discounting_{layout}.csv",
                     "text/csv",
                     on_click="ignore",
@@ -34,7 +36,7 @@ def ways_in(session: Session) -> None:
         lambda name: SAMPLES[name].title,
         key=key,
         placeholder="Choose a sample",
-        on_change=lambda: intake.use_sample(session, SAMPLES[st.session_state[key]]),
+        on_change=callback(lambda: intake.use_sample(session, SAMPLES[st.session_state[key]])),
     )
     with other.popover("Or paste cells from a spreadsheet", width="stretch"), st.form("paste", border=False):
         pasted = st.text_area("Cells, with the column names in the first row", height=180, key=session.key("pasted"))
@@ -49,11 +51,12 @@ def uploader(session: Session, label: str, saved_only: bool = False) -> None:
     key = session.key("upload")
 
     def take() -> None:
-        if (file := st.session_state.get(key)) is not None:
+        if (file := take_upload(key)) is not None:
+            session.reset_widgets()  # empties the box, whatever becomes of the file
             with st.spinner("Reading the file"):
                 intake.upload(session, file.name, file.getvalue())
 
-    st.file_uploader(label, endings, key=key, on_change=take)
+    st.file_uploader(label, endings, key=key, on_change=callback(take))
 
 
 def loading_messages(session: Session) -> None:
@@ -62,7 +65,7 @@ def loading_messages(session: Session) -> None:
         st.error(
             markdown(f"{trouble.analysis.file_name} was not read. {trouble.message}{kept}"), icon=":material/error:"
         )
-        st.button("Dismiss", on_click=intake.dismiss_trouble, args=(session,))
+        st.button("Dismiss", on_click=callback(intake.dismiss_trouble, session))
     if session.awaited is not None:
         st.info(
             markdown(

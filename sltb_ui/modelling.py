@@ -17,7 +17,9 @@ from sltb_core.read.delays import DAYS
 from sltb_core.read.describe import kind_of, likely_delay, likely_outcome, likely_subject, suggest_bounds
 from sltb_core.wording import count, quote
 
-from .state import Session, TooEarly
+from .callbacks import callback
+from .failures import TooEarly
+from .state import Session
 from .terms import formula_text, predictor_controls, reference_controls
 from .widgets import choose, choose_many, or_none, preview, switch
 
@@ -76,7 +78,7 @@ def _outcome(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[
     if session.confirmed == choice:
         fourth.markdown(":green[:material/check: Bounds confirmed]")
     else:
-        fourth.button("Confirm these bounds", type="primary", on_click=setattr, args=(session, "confirmed", choice))
+        fourth.button("Confirm these bounds", type="primary", on_click=callback(setattr, session, "confirmed", choice))
         st.caption(hint + (" On 0 to 100, a 1 is 1%." if high == 100 else ""))
     return choice
 

@@ -1,16 +1,16 @@
 """The frame of every page: the steps, the title, errors as messages, and the way on."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
-from sltb_core import InputError
 from sltb_core.export.markup import markdown
 
-from .state import Session, TooEarly, current
+from .failures import FAULT as FAULT
+from .failures import Failure, explain
+from .state import Session, current
 
 PAGES = {
     "Home": ("app.py", "home", "Regression for proportions with exact 0s and 1s"),
@@ -24,7 +24,6 @@ PAGES = {
     "Export": ("pages/8_Export.py", "download", "How do I put it in a paper?"),
     "Simulate": ("pages/9_Simulate.py", "casino", "How does the method do when the truth is known?"),
 }
-FAULT = "Something went wrong on our side"
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] { max-width: 1180px; padding: 2.6rem 2.5rem 4rem }
 [data-testid=stMainBlockContainer] h1 { font-size: 2rem; padding-bottom: .3rem }
@@ -42,18 +41,23 @@ def page(name: str) -> Iterator[Session]:
     st.set_page_config(f"{name} · SLTB", ":material/show_chart:", layout="wide", initial_sidebar_state=210)
     st.html(_STYLE)
     session = current()
-    session.collect()
     with st.sidebar:
         for each in PAGES:
             link(each)
         status = st.empty()
     st.title(PAGES[name][2], anchor=False)
     news = st.container()
+    with news, guarded():
+        session.collect()
     with guarded():
         yield session
+    with news:
+        while session.failures:
+            _show(session.failures.pop(0), f"callback {len(session.failures)}")
     while session.news:
         news.info(markdown(session.news.pop(0)), icon=":material/info:")
-    status.caption(_status(session))
+    with status, guarded():
+        st.caption(_status(session))
     names = list(PAGES)
     if name != names[-1]:
         st.divider()
@@ -66,17 +70,8 @@ def guarded() -> Iterator[None]:
     """Show whatever goes wrong inside as a message, and carry on after it."""
     try:
         yield
-    except TooEarly as early:
-        st.info(markdown(early), icon=":material/arrow_back:")
-        onward(early.page, f"Go to {early.page}", "early")
-    except InputError as error:
-        st.error(markdown(error), icon=":material/error:")
-    except Exception:
-        logging.getLogger("sltb").exception("A page failed")
-        message = (
-            "Your data and settings are safe. Try a simpler model; the details are in the terminal that runs the app."
-        )
-        st.error(message, icon=":material/error:", title=FAULT)
+    except Exception as error:
+        _show(explain(error, "Try a simpler model"), "early")
 
 
 def link(name: str, label: str | None = None) -> None:
@@ -95,6 +90,14 @@ def onward(name: str, label: str, place: str = "") -> None:
 
 def go_to(name: str) -> None:
     st.switch_page(PAGES[name][0])
+
+
+def _show(failure: Failure, place: str) -> None:
+    if failure.page is None:
+        st.error(markdown(failure.message), icon=":material/error:", title=failure.title)
+    else:
+        st.info(markdown(failure.message), icon=":material/arrow_back:")
+        onward(failure.page, f"Go to {failure.page}", place)
 
 
 def _status(session: Session) -> str:

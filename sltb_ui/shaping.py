@@ -12,6 +12,7 @@ from sltb_core.read.delays import CONVENTION, likely_points, parse_delay, typed_
 from sltb_core.read.describe import kind_of, likely_subject
 from sltb_core.wording import level_name, quoted
 
+from .callbacks import callback
 from .page import guarded
 from .state import Session
 from .widgets import choose, choose_many
@@ -34,7 +35,7 @@ def wide_layout(session: Session) -> bool:
     ):
         if wide is not None:
             st.write("The table has been reshaped to a row for each point.")
-            st.button("Undo the reshaping", on_click=_reshape, args=(session, None))
+            st.button("Undo the reshaping", on_click=callback(_reshape, session, None))
         else:
             _reshaper(session, frame, numeric, guess)
     return is_due
@@ -110,7 +111,7 @@ def row_filter(session: Session) -> None:
         if analysis.keep:
             st.button(
                 markdown(f"Stop keeping only some levels of {quoted(analysis.keep)}"),
-                on_click=lambda: session.update(keep={}),
+                on_click=callback(session.update, keep={}),
             )
         for name in choose_many("Filter by", options, wanted):
             levels = list(map(level_name, as_levels(whole[name])[1]))

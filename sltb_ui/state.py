@@ -16,18 +16,11 @@ from sltb_core.models import Model
 from sltb_core.prepare.prepared import repeated_delays
 from sltb_core.read.table import Table
 
+from .failures import Failure, TooEarly
 from .jobs import Job, cancel_all
 
 T = TypeVar("T")
 _KEPT_FITS = 4
-
-
-class TooEarly(Exception):
-    """A page was reached before a step that it needs."""
-
-    def __init__(self, message: str, page: str) -> None:
-        super().__init__(message)
-        self.page = page
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +63,7 @@ class Session:
         self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
         self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
         self.news: list[str] = []  # of what was kept or reset, shown once
+        self.failures: list[Failure] = []  # of callbacks and downloads, shown once
         self.epoch = 0
         self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}

@@ -12,7 +12,9 @@ from sltb_core.prepare.outcome import snapped, to_unit
 from sltb_core.prepare.step import suited_margin
 from sltb_core.teaching import PRESETS
 
-from .state import Session, TooEarly
+from .callbacks import callback
+from .failures import TooEarly
+from .state import Session
 from .widgets import switch
 
 _L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)
@@ -57,20 +59,21 @@ def margin_controls(session: Session) -> SLTB:
         ("1 + 10^%.1f", "10^%.1f"),
         strict=True,
     ):
-        cell.slider(label, *limits, step=0.1, format=look, key=f"slide {name}", on_change=_slid, args=(session, name))
+        cell.slider(
+            label, *limits, step=0.1, format=look, key=f"slide {name}", on_change=callback(_slid, session, name)
+        )
     with st.container(horizontal=True):
         for name, preset in (PRESETS | _suited(session)).items():
             st.button(
                 name,
                 help=_ABOUT.get(name),
-                on_click=session.set_margins,
-                args=(preset,),
+                on_click=callback(session.set_margins, preset),
                 type="primary" if preset == margins else "secondary",
             )
         with st.popover("Exact values"), st.form("exact", border=False):
             st.text_input("s", key="type s")
             st.text_input("l", key="type l")
-            st.form_submit_button("Use these", on_click=_typed, args=(session,))
+            st.form_submit_button("Use these", on_click=callback(_typed, session))
     if remark := session.choices.pop("remark", None):
         st.info(markdown(remark), icon=":material/info:")
     return margins
@@ -87,7 +90,9 @@ def shape_controls(session: Session) -> tuple[float, float]:
         fields = {"μ": (alpha / (alpha + beta), 1e-4, 1 - 1e-4, 0.05), "φ": (alpha + beta, 0.1, 400.0, 1.0)}
     for cell, (name, (value, low, high, step)) in zip(cells[1:], fields.items(), strict=False):
         st.session_state[name] = value
-        cell.number_input(name, low, high, step=step, format="%.4g", key=name, on_change=_shaped, args=(session, form))
+        cell.number_input(
+            name, low, high, step=step, format="%.4g", key=name, on_change=callback(_shaped, session, form)
+        )
     return alpha / (alpha + beta), alpha + beta
 
 

@@ -13,6 +13,7 @@ from sltb_core.export.markup import markdown
 from sltb_core.flags import Flag
 from sltb_core.wording import level_name
 
+from .callbacks import callback
 from .jobs import Job
 from .state import Session, current
 
@@ -140,7 +141,7 @@ def work(session: Session, slot: str, key: Hashable, task: Callable[[Progress], 
         return None
     if job.cancelled:
         st.info("Cancelled.")
-        st.button("Run again", key=f"again {slot}", on_click=session.drop, args=(slot,))
+        st.button("Run again", key=f"again {slot}", on_click=callback(session.drop, slot))
         return None
     return job.result()
 
@@ -156,7 +157,7 @@ def running(job: Job[Any], slot: str) -> bool:
             st.rerun()
         bar, button = st.columns([6, 1], vertical_alignment="bottom")
         bar.progress(job.share, markdown(job.message))
-        button.button("Cancel", key=f"cancel {slot}", on_click=job.cancel, width="stretch")
+        button.button("Cancel", key=f"cancel {slot}", on_click=callback(job.cancel), width="stretch")
 
     with st.container():
         watch()
