@@ -10,6 +10,7 @@
 A name that is not one word goes in backticks, with any backtick inside it doubled.
 """
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -43,6 +44,9 @@ class Factor:
 
 Term = tuple[Factor, ...]
 """A product of factors. The empty product is the intercept."""
+
+_Terms = dict[frozenset[Factor], Term]
+"""Distinct terms in the order written, each under its set of factors, since a:b is b:a."""
 
 
 def backtick(name: str) -> str:
@@ -113,10 +117,10 @@ class _Parser:
             raise self.unexpected()
         if not terms and not self.intercept:
             raise self.error("it has no terms left")
-        return (((),) if self.intercept else ()) + tuple(sorted(terms, key=len))
+        return (((),) if self.intercept else ()) + tuple(sorted(terms.values(), key=len))
 
-    def sum(self) -> list[Term]:
-        terms: list[Term] = []
+    def sum(self) -> _Terms:
+        terms: _Terms = {}
         adding = not self.take("-")
         while True:
             if self.take("0"):
@@ -124,30 +128,33 @@ class _Parser:
             elif self.take("1"):
                 self.intercept = adding
             elif adding:
-                terms = self.distinct(terms + self.product())
+                _extend(terms, self.product())
             else:
-                removed = {frozenset(term) for term in self.product()}
-                terms = [term for term in terms if frozenset(term) not in removed]
+                for removed in self.product():
+                    terms.pop(removed, None)
             adding = self.take("+")
             if not adding and not self.take("-"):
                 return terms
 
-    def product(self) -> list[Term]:
+    def product(self) -> _Terms:
         terms = self.cross()
         while self.take("*"):
             other = self.cross()
-            terms = self.distinct(terms + other + self.crossed(terms, other))
+            interactions = _crossed(terms, other)
+            _extend(terms, other)
+            _extend(terms, interactions)
         return terms
 
-    def cross(self) -> list[Term]:
+    def cross(self) -> _Terms:
         terms = self.atom()
         while self.take(":"):
-            terms = self.crossed(terms, self.atom())
+            terms = _crossed(terms, self.atom())
         return terms
 
-    def atom(self) -> list[Term]:
+    def atom(self) -> _Terms:
         if not self.take("("):
-            return [(self.factor(),)]
+            term = (self.factor(),)
+            return {frozenset(term): term}
         self.descend()
         terms = self.sum()
         self.ascend()
@@ -179,16 +186,27 @@ class _Parser:
             raise self.unexpected()
         self.depth -= 1
 
-    def crossed(self, left: list[Term], right: list[Term]) -> list[Term]:
-        return self.distinct([tuple(dict.fromkeys(a + b)) for a in left for b in right])
 
-    def distinct(self, terms: list[Term]) -> list[Term]:
-        first: dict[frozenset[Factor], Term] = {}
-        for term in terms:
-            first.setdefault(frozenset(term), term)
-        if len(first) > limits.TERMS:
-            raise InputError(
-                f"The formula expands to more than {limits.TERMS} terms, which is the limit. "
-                "Use fewer predictors or interactions."
-            )
-        return list(first.values())
+def _extend(terms: _Terms, more: _Terms) -> None:
+    for factors, term in more.items():
+        terms.setdefault(factors, term)
+    _refuse_too_many(terms)
+
+
+def _crossed(left: _Terms, right: _Terms) -> _Terms:
+    """Each term on the left times each on the right. It stops at the first product past the limit."""
+    products: _Terms = {}
+    for (left_factors, left_term), (right_factors, right_term) in itertools.product(left.items(), right.items()):
+        factors = left_factors | right_factors
+        if factors not in products:
+            products[factors] = left_term + tuple(factor for factor in right_term if factor not in left_factors)
+            _refuse_too_many(products)
+    return products
+
+
+def _refuse_too_many(terms: _Terms) -> None:
+    if len(terms) > limits.TERMS:
+        raise InputError(
+            f"The formula expands to more than {limits.TERMS} terms, which is the limit. "
+            "Use fewer predictors or interactions."
+        )

@@ -127,6 +127,7 @@ def learn(
         else:
             codings[factor], values[factor] = _numeric(factor, series)
     factors, rows = list(codings), len(series)
+    _refuse_size(_count_coefficients(terms, codings), rows)
     kinds = tuple(isinstance(codings[factor], Categorical) for factor in factors)
     scopes = _scopes(tuple(tuple(map(factors.index, term)) for term in terms), kinds)
     products = [
@@ -134,7 +135,6 @@ def learn(
         for term, term_scopes in zip(terms, scopes, strict=True)
         for scope in term_scopes
     ]
-    _refuse_size(sum(math.prod(map(len, options)) for _, options in products), rows)
     pairs = [(parts[::-1], term) for term, options in products for parts in itertools.product(*options[::-1])]
     made, owners = zip(*pairs, strict=True)
     design = Design(codings, made, owners, effect_coded=coding == "effect")
@@ -155,8 +155,6 @@ def _scopes(terms: tuple[tuple[int, ...], ...], categorical: tuple[bool, ...]) -
     """For each term, its products of (factor, whether it drops a level). The key holds no user data."""
     if not any(categorical):
         return tuple((tuple((i, False) for i in term),) for term in terms)
-    if max(sum(categorical[i] for i in term) for term in terms) > 8:
-        _refuse_size(2**9, 0)
     one = formulaic_types.Factor("1", eval_method="literal")
     aliases = [formulaic_types.Factor(f"v{i}", eval_method="lookup") for i in range(len(categorical))]
     structured = [formulaic_types.Term([aliases[i] for i in term] or [one]) for term in terms]
@@ -225,6 +223,27 @@ def _log(values: Array, series: pd.Series) -> Array:
             f"{row_name(series.index[first])}. Use the column as it is, or standardise it."
         )
     return np.log(values)
+
+
+def _count_coefficients(terms: tuple[Term, ...], codings: Mapping[Factor, Numeric | Categorical]) -> int:
+    """How many columns the design will have, without expanding it. Far past the limit, it is a lower bound.
+
+    A term spans its numeric factors times the contrasts of each subset of its categorical ones. A piece that
+    several terms span is coded once.
+    """
+    contrasts = {
+        factor: len(coding.levels) - 1 for factor, coding in codings.items() if isinstance(coding, Categorical)
+    }
+    widths: dict[frozenset[Factor], int] = {}
+    for term in terms:
+        categorical = [factor for factor in term if factor in contrasts]
+        numeric = frozenset(term).difference(categorical)
+        for size in range(len(categorical) + 1):
+            for subset in itertools.combinations(categorical, size):
+                widths[numeric.union(subset)] = math.prod(contrasts[factor] for factor in subset)
+                if len(widths) > limits.TERMS:
+                    return sum(widths.values())
+    return sum(widths.values())
 
 
 def _refuse_size(terms: int, rows: int) -> None:
