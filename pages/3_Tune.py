@@ -15,6 +15,7 @@ with page("Tune") as session:
     whole, zoom = st.columns(2, gap="medium")
     mu, phi = tuning.shape_controls(session)
     tuning.write_address(session)
+    tuning.require_drawable(family, mu, phi)
     lower, upper = teaching.cut_off(family, mu, phi)
     share = f"{number(100 * (lower + upper), 2)}%" if lower + upper >= 1e-6 else "less than a millionth"
     with lead:

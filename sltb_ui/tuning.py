@@ -11,6 +11,7 @@ from sltb_core.prepare.columns import as_numbers
 from sltb_core.prepare.outcome import snapped, to_unit
 from sltb_core.prepare.step import suited_margin
 from sltb_core.teaching import PRESETS
+from sltb_core.wording import quote
 
 from .callbacks import callback
 from .failures import TooEarly
@@ -20,20 +21,23 @@ from .widgets import switch
 _L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)
 _ABOUT = {"beezdiscounting (R)": "The values in the R package of that name, by the paper's authors."}
 _SHAPES = (0.05, 200.0)
+_SMALLEST_L, _LARGEST_S = 1e-300, 1e6  # past these, the pictures' arithmetic overflows
+_LEAST_KEPT = 1e-100  # of the beta's mass
+_QUERY_KEYS = ("s", "l", "alpha", "beta")
 
 
 def read_address(session: Session) -> None:
     """Take the settings of a shared link."""
-    given = {name: st.query_params[name] for name in ("s", "l", "alpha", "beta") if name in st.query_params}
+    given = {name: st.query_params[name] for name in _QUERY_KEYS if name in st.query_params}
     if not given or given == session.choices.get("address"):
         return
     try:
-        values = {name: float(text) for name, text in (_address(session) | given).items()}
+        values = {name: _number(name, text) for name, text in (_address(session) | given).items()}
         if not all(_SHAPES[0] <= values[name] <= _SHAPES[1] for name in ("alpha", "beta")):
             raise InputError(f"α and β must lie from {_SHAPES[0]} to {_SHAPES[1]:g}.")
-        session.set_margins(SLTB(values["s"], values["l"]))
+        session.set_margins(_margins(values["s"], values["l"]))
         session.choices["shapes"] = values["alpha"], values["beta"]
-    except ValueError as error:
+    except InputError as error:
         st.warning(markdown(f"The link's settings were not used. {error}"), icon=":material/link_off:")
 
 
@@ -96,9 +100,38 @@ def shape_controls(session: Session) -> tuple[float, float]:
     return alpha / (alpha + beta), alpha + beta
 
 
+def require_drawable(margins: SLTB, mu: float, phi: float) -> None:
+    """Refuse a valid pair that leaves nothing to draw. A saved analysis may bring any pair."""
+    if not _is_in_range(margins) or not margins.retained(mu, phi) >= _LEAST_KEPT:
+        raise InputError(
+            "These s and l are too extreme to draw with this beta. Choose one of the presets, or move the sliders."
+        )
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a number, written like 1.08 or 1e-9, not {quote(text)}.")
+    return value
+
+
+def _margins(s: float, l: float) -> SLTB:
+    margins = SLTB(s, l)
+    if not _is_in_range(margins):
+        raise InputError(f"s may be at most {_LARGEST_S:,.0f}, and l no less than {_SMALLEST_L:g}.")
+    return margins
+
+
+def _is_in_range(margins: SLTB) -> bool:
+    return margins.s <= _LARGEST_S and margins.l >= _SMALLEST_L
+
+
 def _address(session: Session) -> dict[str, str]:
     values = (session.analysis.margins.s, session.analysis.margins.l, *session.choices.get("shapes", (2.0, 2.0)))
-    return dict(zip(("s", "l", "alpha", "beta"), map(repr, values), strict=True))
+    return dict(zip(_QUERY_KEYS, map(repr, values), strict=True))
 
 
 def _suited(session: Session) -> dict[str, SLTB]:
@@ -128,7 +161,8 @@ def _slid(session: Session, name: str) -> None:
 
 def _typed(session: Session) -> None:
     try:
-        session.set_margins(SLTB(st.session_state["type s"], st.session_state["type l"]))
+        s, l = (_number(name, st.session_state[f"type {name}"]) for name in ("s", "l"))
+        session.set_margins(_margins(s, l))
     except InputError as error:
         session.choices["remark"] = f"Those values were not used. {error}"
 
