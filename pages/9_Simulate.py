@@ -19,7 +19,9 @@ with page("Simulate") as session:
                 "The settings start at the paper's own study."
             )
         elif (
-            found := work(session, "study", study, lambda progress: sltb.run_study(study, progress=progress))
+            found := work(
+                session, "study", study, lambda progress: sltb.run_study(study, progress=progress), may_be_quick=False
+            )
         ) is not None:
             if any(
                 isinstance(each, sltb.SLTB) and each != session.analysis.margins

@@ -9,10 +9,13 @@ from dataclasses import replace
 from typing import ParamSpec, TypeVar
 
 from .failures import explain
+from .jobs import Job
+from .server import is_stopping
 from .state import current
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_LOOK_AGAIN = 0.2  # seconds
 
 
 class DownloadFailed(Exception):
@@ -37,11 +40,19 @@ def deferred(make: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Callabl
     No script runs then. Streamlit says beside the button that the file failed, and the reason is shown when a page
     next runs.
     """
-    failures = current().failures
+    session = current()
+    owner, failures = session.owner, session.failures
 
     def call() -> T:
+        # The server waits for this thread before it stops, so the work is done on another.
+        job = Job(None, lambda _: make(*args, **kwargs), owner, may_be_quick=True)
+        while not job.done(_LOOK_AGAIN):
+            if is_stopping():
+                job.cancel()
+        if job.cancelled:
+            raise DownloadFailed
         try:
-            return make(*args, **kwargs)
+            return job.result()
         except Exception as error:
             failure = explain(error, "Try another format")
         failures.append(replace(failure, message=f"The download could not be made. {failure.message}"))

@@ -16,7 +16,7 @@ from sltb_core.wording import count, quoted
 from .failures import TooEarly
 from .page import guarded, onward
 from .state import Result, Session
-from .widgets import choose, running, switch
+from .widgets import ABANDONED, choose, running, switch
 
 METHODS = {"mle": "Maximum likelihood", "mcmc": "Bayesian (MCMC)"}
 _PRIORS = {"weak": "Weak, scaled to the predictors", "paper": "The paper's", "own": "My own"}
@@ -70,8 +70,11 @@ def await_fit(session: Session) -> bool:
         return True
     session.collect()
     if "fit" in session.jobs and job.key == session.fit_key:
-        with guarded():
-            st.info("The fit was cancelled.") if job.cancelled else job.result()
+        if job.cancelled:
+            st.info(ABANDONED if job.was_abandoned else "The fit was cancelled.")
+        else:
+            with guarded():
+                job.result()
     return False
 
 

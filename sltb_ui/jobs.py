@@ -1,32 +1,65 @@
-"""Long work, off the page's thread. A job makes no Streamlit call, so a click or a page change cannot stop it."""
+"""Work off the page's thread. A job makes no Streamlit call, so a click or a page change cannot stop it.
 
+A thread cannot be interrupted, so a job is paused or stopped when it next reports its progress.
+"""
+
+import atexit
 import os
 import threading
+import time
+import weakref
 from collections.abc import Callable, Hashable
 from concurrent import futures
 from typing import Any, Generic, TypeVar
 
 from sltb_core.errors import Cancelled, Progress
 
+from .places import NO_FREE_PLACE, Owner, Places, Ticket
+
 T = TypeVar("T")
 MOST_AT_ONCE = max(1, int(os.environ.get("SLTB_MAX_JOBS", "4")))
-_POOL = futures.ThreadPoolExecutor(MOST_AT_ONCE, "sltb-job")
+HEAD_START = 5.0  # seconds of a job's own processor time, so that a busy server does not shorten it
+_WAIT_AT_EXIT = 1.0  # seconds
+_PLACES = Places(MOST_AT_ONCE)
+_JOBS: "weakref.WeakSet[Job[Any]]" = weakref.WeakSet()
 
 
 class Job(Generic[T]):
-    """``key`` says what is being computed. The pool is shared by all users; a job belongs to one."""
+    """``key`` says what is being computed.
 
-    def __init__(self, key: Hashable, work: Callable[[Progress], T]) -> None:
-        self.key, self.share, self.message = key, 0.0, "Waiting for a free worker"
+    Work that ``may_be_quick`` starts at once, and queues for a place only if it outlasts its head start.
+    """
+
+    def __init__(
+        self,
+        key: Hashable,
+        work: Callable[[Progress], T],
+        owner: Owner | None = None,
+        *,
+        may_be_quick: bool = False,
+        places: Places = _PLACES,
+        clock: Callable[[], float] = time.thread_time,
+    ) -> None:
+        self.key, self.share, self.message = key, 0.0, NO_FREE_PLACE
+        self.was_abandoned = False  # stopped because its tab was gone, rather than by the user
+        self._ticket, self._places, self._clock = Ticket(owner or Owner(), may_be_quick), places, clock
+        self._began = 0.0
         self._stop = threading.Event()
-        self._future = _POOL.submit(self._run, work)
+        self._future: futures.Future[T] = futures.Future()
+        _JOBS.add(self)
+        # A daemon, so that work which reports seldom cannot keep the server from stopping.
+        threading.Thread(target=self._run, args=(work,), name="sltb-job", daemon=True).start()
 
     @property
     def cancelled(self) -> bool:
         return self._stop.is_set()
 
     def done(self, wait: float = 0.0) -> bool:
-        return self.cancelled or bool(futures.wait([self._future], wait).done)
+        return self.cancelled or self.ended(wait)
+
+    def ended(self, wait: float = 0.0) -> bool:
+        """Whether the work itself is over. A cancelled job is done at once, but runs on until it next reports."""
+        return bool(futures.wait([self._future], wait).done)
 
     def result(self) -> T:
         """The result of a finished job, or its exception."""
@@ -38,19 +71,51 @@ class Job(Generic[T]):
     def cancel(self) -> None:
         if not self._future.done():
             self._stop.set()
-            self._future.cancel()
 
-    def _run(self, work: Callable[[Progress], T]) -> T:
-        self._report(0.0, "Working")
-        return work(self._report)
+    def _run(self, work: Callable[[Progress], T]) -> None:
+        try:
+            self._future.set_result(self._work_in_turn(work))
+        except Cancelled:
+            self._future.set_exception(Cancelled())  # a new one, with no traceback to keep the work's arrays alive
+        except BaseException as error:  # a panic in a compiled library is no Exception
+            self._future.set_exception(error)
+
+    def _work_in_turn(self, work: Callable[[Progress], T]) -> T:
+        self._places.join(self._ticket)
+        try:
+            self._places.wait(self._ticket, self._announce)
+            self._began = self._clock()
+            self._announce("Working")
+            return work(self._report)
+        finally:
+            self._places.leave(self._ticket)
 
     def _report(self, share: float, message: str) -> None:
-        # Python waits for the pool's threads at exit, so they must also stop when the server does.
-        if self._stop.is_set() or not threading.main_thread().is_alive():
+        self.share = min(max(share, 0.0), 1.0)
+        if self._ticket.has_head_start and share < 1 and self._clock() - self._began > HEAD_START:
+            self._places.end_head_start(self._ticket)
+            self._places.wait(self._ticket, self._announce)
+        self._announce(message)
+
+    def _announce(self, message: str) -> None:
+        """Say what the job is doing, or stop it if nobody wants it any more."""
+        if not self.cancelled and self._ticket.owner.has_left():
+            self.was_abandoned = True
+            self._stop.set()
+        if self.cancelled:
             raise Cancelled
-        self.share, self.message = min(max(share, 0.0), 1.0), message
+        self.message = message
 
 
 def cancel_all(jobs: dict[str, Job[Any]]) -> None:
     for job in jobs.values():
         job.cancel()
+
+
+@atexit.register
+def _stop_at_exit() -> None:
+    """Give jobs a moment to end by themselves, which is safer than ending the process under compiled code."""
+    unfinished = list(_JOBS)
+    for job in unfinished:
+        job.cancel()
+    futures.wait([job._future for job in unfinished], _WAIT_AT_EXIT)

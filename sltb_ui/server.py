@@ -1,8 +1,25 @@
 """All that the app asks of Streamlit's server beyond the ``st`` commands."""
 
+from collections.abc import Callable
+from functools import partial
+
+from streamlit import runtime
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.typing import UploadedFile
+
+
+def connection_check() -> Callable[[], bool]:
+    """A function, for any thread, that says whether the tab whose script is now running is still connected."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    return partial(runtime.get_instance().is_active_session, context.session_id)
+
+
+def is_stopping() -> bool:
+    stopping = (runtime.RuntimeState.STOPPING, runtime.RuntimeState.STOPPED)
+    return runtime.exists() and runtime.get_instance().state in stopping
 
 
 def free_upload(file: UploadedFile) -> None:

@@ -18,6 +18,8 @@ from sltb_core.read.table import Table
 
 from .failures import Failure, TooEarly
 from .jobs import Job, cancel_all
+from .places import Owner
+from .server import connection_check
 
 T = TypeVar("T")
 _KEPT_FITS = 4
@@ -65,6 +67,7 @@ class Session:
         self.news: list[str] = []  # of what was kept or reset, shown once
         self.failures: list[Failure] = []  # of callbacks and downloads, shown once
         self.epoch = 0
+        self.owner = Owner(connection_check())
         self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}
         self._memo: dict[str, tuple[Hashable, Any]] = {}
@@ -144,6 +147,7 @@ class Session:
                 "fit",
                 key,
                 lambda progress: Result(key, analysis, source, table.notes, analysis.fit(table.frame, progress)),
+                may_be_quick=analysis.method == "mle",
             )
 
     def collect(self) -> None:
@@ -153,11 +157,11 @@ class Session:
             self._fits = dict([*self._fits.items(), (result.key, result)][-_KEPT_FITS:])
         self.result = self._fits.get(self.fit_key, self.result)
 
-    def job(self, slot: str, key: Hashable, work: Callable[[Progress], T]) -> Job[T]:
+    def job(self, slot: str, key: Hashable, work: Callable[[Progress], T], may_be_quick: bool = True) -> Job[T]:
         """The job in this slot, started unless it already is the one for this key."""
         if slot not in self.jobs or self.jobs[slot].key != key:
             self.drop(slot)
-            self.jobs[slot] = Job(key, work)
+            self.jobs[slot] = Job(key, work, self.owner, may_be_quick=may_be_quick)
         return self.jobs[slot]
 
     def drop(self, slot: str) -> None:

@@ -19,6 +19,7 @@ from .state import Session, current
 
 T = TypeVar("T")
 PATIENCE = 0.8  # seconds for which a page waits for a job before it shows progress instead
+ABANDONED = "The work was stopped while this tab was disconnected. Your data and settings are unchanged."
 _PLAIN_ROWS = 30
 _PREVIEW_ROWS = 1000
 _MOST_ROWS = 100_000
@@ -134,13 +135,15 @@ def or_none(name: str | None) -> str:
     return "(none)" if name is None else name
 
 
-def work(session: Session, slot: str, key: Hashable, task: Callable[[Progress], T]) -> T | None:
+def work(
+    session: Session, slot: str, key: Hashable, task: Callable[[Progress], T], may_be_quick: bool = True
+) -> T | None:
     """The task's result; or None, with its progress shown, while it runs in the background."""
-    job = session.job(slot, key, task)
+    job = session.job(slot, key, task, may_be_quick)
     if running(job, slot):
         return None
     if job.cancelled:
-        st.info("Cancelled.")
+        st.info(ABANDONED if job.was_abandoned else "Cancelled.")
         st.button("Run again", key=f"again {slot}", on_click=callback(session.drop, slot))
         return None
     return job.result()
