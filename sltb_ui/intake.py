@@ -19,10 +19,7 @@ def load(session: Session, analysis: Analysis, data: bytes, table: Table | None 
         session.trouble = Trouble(analysis, data, str(error))
         session.reset_widgets()
         return False
-    if session.source is None or session.source.data != data:
-        session.confirmed, session.drafts, session.news = None, {}, []
-    session.analysis, session.source, session.trouble = analysis, Source(data, digest(data), table), None
-    session.reset_widgets()
+    session.use(analysis, Source(data, digest(data), table))
     return True
 
 
@@ -49,10 +46,8 @@ def upload(session: Session, name: str, data: bytes) -> None:
 
 
 def use_sample(session: Session, sample: Sample) -> None:
-    was_tuned = session.analysis.margins != SLTB()
-    _start_from(
-        session, sample.analysis, sample.path.read_bytes(), "A sample starts from the default s and l." * was_tuned
-    )
+    news = "A sample starts from the default s and l." if session.analysis.margins != SLTB() else ""
+    _start_from(session, sample.analysis, sample.path.read_bytes(), news)
 
 
 def dismiss_trouble(session: Session) -> None:
@@ -63,8 +58,8 @@ def dismiss_trouble(session: Session) -> None:
 def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) -> None:
     """A whole analysis replaces the last one, and its fit."""
     if load(session, analysis, data):
-        session.drop("fit")
-        session.result, session.awaited, session.drafts, session.news = None, None, {}, [news] * bool(news)
+        session.forget_fit()
+        session.awaited, session.drafts, session.news = None, {}, [news] if news else []
         session.confirmed = (analysis.model.outcome, analysis.model.bounds) if analysis.model else None
 
 

@@ -63,6 +63,7 @@ def page(name: str) -> Iterator[Session]:
         st.divider()
         after = names[names.index(name) + 1]
         onward(after, f"Next: {after}. {PAGES[after][2]}", "next")
+    session.free_replaced()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """All that one browser session holds. Nothing of a user's is kept anywhere else."""
 
+import gc
 import json
 import weakref
 from collections.abc import Callable, Hashable
@@ -23,6 +24,7 @@ from .server import connection_check
 
 T = TypeVar("T")
 _KEPT_FITS = 4
+_SLOTS_WITHOUT_DATA = {"study"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,7 @@ class Session:
         self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}
         self._memo: dict[str, tuple[Hashable, Any]] = {}
+        self._has_garbage = False
         weakref.finalize(self, cancel_all, self.jobs)
 
     def key(self, name: str) -> str:
@@ -89,6 +92,20 @@ class Session:
         self.update(
             margins=margins, family=replace(family, s=margins.s, l=margins.l) if isinstance(family, SLTB) else family
         )
+
+    def use(self, analysis: Analysis, source: Source) -> None:
+        """Go on with this reading of a file. Of any other file only the last fit stays, until there is a new one."""
+        if self.source is None or self.source.digest != source.digest:
+            self.confirmed, self.drafts, self.news = None, {}, []
+            self._forget_work()
+        self.analysis, self.source, self.trouble = analysis, source, None
+        self.reset_widgets()
+
+    def forget_fit(self) -> None:
+        self.drop("fit")
+        if self.result is not None and self.result.source.digest != self.require_source().digest:
+            self._forget_work()
+        self.result = None
 
     def require_source(self) -> Source:
         if self.source is None:
@@ -153,7 +170,10 @@ class Session:
     def collect(self) -> None:
         """Take in a fit that has finished, or bring back a kept one whose settings have been chosen again."""
         if "fit" in self.jobs and self.jobs["fit"].succeeded():
-            self.result = result = self.jobs.pop("fit").result()
+            result = self.jobs.pop("fit").result()
+            if self.result is not None and self.result.source.digest != result.source.digest:
+                self._forget_work()
+            self.result = result
             self._fits = dict([*self._fits.items(), (result.key, result)][-_KEPT_FITS:])
         self.result = self._fits.get(self.fit_key, self.result)
 
@@ -179,6 +199,18 @@ class Session:
         if key not in st.session_state:
             self._memo.pop("editor", None)
         return self.remember("editor", key, make)
+
+    def free_replaced(self) -> None:
+        """Free a replaced file now. Earlier runs of a page hold it in cycles, which Python collects only rarely."""
+        if self._has_garbage:
+            self._has_garbage = False
+            gc.collect()
+
+    def _forget_work(self) -> None:
+        """Let go of the kept fits, the memos and the jobs, any of which may hold a file that has been replaced."""
+        self._fits, self._memo, self._has_garbage = {}, {}, True
+        for slot in self.jobs.keys() - _SLOTS_WITHOUT_DATA:
+            self.drop(slot)
 
 
 def current() -> Session:
