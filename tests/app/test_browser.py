@@ -1,6 +1,8 @@
 """The app in real Chromium."""
 
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -140,6 +142,52 @@ def test_text_stays_text_and_exports_download(user, tmp_path):
     )
     for label in ("Excel workbook", "CSV files (ZIP)"):
         assert user.download(user.main.get_by_text(label)).startswith(b"PK")
+
+
+@pytest.fixture
+def strict_address(root):
+    """A server with one place for long work, and no grace for a closed tab."""
+    script = (
+        "from sltb_ui import cli, places; places.GRACE = 0; cli.main(['app', '--no-browser', '--server.port', '0'])"
+    )
+    command, environment = [sys.executable, "-u", "-c", script], os.environ | {"SLTB_MAX_JOBS": "1"}
+    with subprocess.Popen(command, cwd=root, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(line.split()[-1] for line in server.stdout if "URL: http://127.0.0.1" in line)
+        finally:
+            server.kill()
+
+
+def test_a_fit_passes_a_study_and_a_closed_tab_gives_up_its_place(browser, strict_address):
+    def start_study(user, samples):
+        user.settle().go("Simulate").main.get_by_label("Samples", exact=True).fill(samples)
+        user.main.get_by_text("Run the study").click()
+        return user
+
+    first, second = User(browser, strict_address), User(browser, strict_address)
+    start_study(first, "10000").sees("of 10,000")
+    second.settle().main.get_by_role("button", name="Open").first.click()
+    start_study(second.sees("Estimates"), "4").sees("Waiting for a free worker")
+    first.page.context.close()
+    second.sees("Over 4 samples").page.context.close()
+
+
+def test_uploads_leave_the_servers_store(user, address, tmp_path):
+    def is_stored():
+        metrics = user.page.request.get(f"{address}/_stcore/metrics").text()
+        return any("UploadedFileManager" in line and not line.endswith(" 0") for line in metrics.splitlines())
+
+    user.upload(SAMPLES["gasoline"].path).upload(SAMPLES["reading"].path)
+    assert not is_stored()
+    user.go("Model").pick("Outcome", "accuracy").pick("Predictors", "iq").click("Confirm these bounds").click("Fit it")
+    user.sees("Estimates").go("Effects").click("Predictions").click("Upload them")
+    for name in ("first.csv", "second.csv"):
+        (tmp_path / name).write_text("iq\n0.5\n1.5\n")
+        user.main.locator("input[type=file]").set_input_files(tmp_path / name)
+        user.sees(f"Rows from {name}").settle()
+    assert not is_stored()
+    assert user.download(user.main.get_by_text("Predictions (CSV)")).count(b"\n") == 3
+    user.click("Type them").click("Upload them").sees("Rows from second.csv")
 
 
 def test_the_report_draws_offline(browser, tmp_path):
