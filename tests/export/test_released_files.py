@@ -1,0 +1,31 @@
+"""Analyses that version 1.0.0 saved still open, and give the estimates that it gave.
+
+Never write these files again: they stand for those that users have saved.
+"""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sltb_core import export
+
+FOLDER = Path(__file__).parent
+EXPECTED = json.loads((FOLDER / "version_1_estimates.json").read_text(encoding="utf-8"))
+# In standard errors. Draws differ between platforms, and two runs with an ESS of 400 differ by about 0.07.
+TOLERANCES = {"mle": 0.001, "mcmc": 0.25}
+
+
+@pytest.mark.parametrize("name", ["version_1_grouped.sltb", "version_1_wide.sltb", "version_1_mcmc.sltb"])
+def test_it_opens_and_gives_the_released_estimates(name):
+    saved, expected = export.open_analysis(FOLDER / name), EXPECTED[name]
+    fit = saved.analysis.run(saved.data)
+    assert (fit.method, fit.seed, fit.family.label, fit.n) == tuple(
+        expected[key] for key in ("method", "seed", "family", "n")
+    )
+    summary, se = fit.summary(), pd.Series(expected["se"])
+    assert list(summary.index) == list(se.index)
+    for column in ("estimate", "se"):
+        gaps = (summary[column] - pd.Series(expected[column])).abs() / se
+        assert (gaps < TOLERANCES[fit.method]).all(), gaps
