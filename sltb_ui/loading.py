@@ -3,7 +3,6 @@
 import streamlit as st
 
 from sltb_core.export.markup import markdown
-from sltb_core.read.formats import EXTENSIONS
 from sltb_core.samples import SAMPLES, template
 
 from . import intake
@@ -47,7 +46,7 @@ def ways_in(session: Session) -> None:
 
 
 def uploader(session: Session, label: str, saved_only: bool = False) -> None:
-    endings = ["sltb", *([] if saved_only else (ending for group in EXTENSIONS.values() for ending in group))]
+    endings = ["sltb"] if saved_only else None  # the reader names a format that it cannot read, with the way out
     key = session.key("upload")
 
     def take() -> None:
