@@ -2,19 +2,31 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import InputError, Progress, silent
+from ..errors import InputError, Progress, quietly, silent
+from ..estimate.mle import maximum_likelihood
 from ..fit.fitting import fit_mle
 from ..fit.result import Fit
-from ..formula import Term, backtick, write_terms
+from ..formula import Term, backtick, factors_of, write_terms
+from ..likelihood.problem import Block
 from ..models import Discounting, Linear, Model
-from ..prepare.design import factor_name
+from ..prepare.design import Categorical, factor_name, numbered
 
 Terms = tuple[Term, ...]
+Outcome = tuple[float, float, float, str]  # χ², degrees of freedom, p and a remark
+_MEAN = 0  # the first of a model's two parts; the other is the precision
+_SLACK = 0.1  # by which χ² may fall below 0 through the error of integration
+
+
+class _Summit(NamedTuple):
+    loglik: float
+    parameters: int
+    is_finite: bool
 
 
 def no_tests(fit: Fit) -> str | None:
@@ -26,35 +38,104 @@ def no_tests(fit: Fit) -> str | None:
     return None if fit.family.is_density else "The published normalizer is not a likelihood. Use the exact one."
 
 
+@quietly
 def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
-    """Each term against the model without it, with the interactions that contain it left out of both (type II)."""
+    """Each term against the model without it, with the interactions that contain it left out of both (type II).
+
+    Where a formula has no intercept, its last term is tested against a linear predictor of 0, unless that term
+    holds an intercept itself, as a categorical predictor does.
+    """
     model = fit.model
     if reason := no_tests(fit):
         raise InputError(reason)
+    parts = (model.mean_terms, model.precision_terms)
 
     @cache
     def fitted(mean: Terms, precision: Terms) -> Fit:
-        smaller = _with_terms(model, mean, precision)
-        return fit if (mean, precision) == parts else fit_mle(smaller, fit.frame, fit.family)
+        if (mean, precision) == parts:
+            return fit
+        return fit_mle(_with_terms(fit, mean, precision), fit.frame, fit.family)
 
-    parts, rows = (model.mean_terms, model.precision_terms), {}
+    def with_part(part: int, terms: Terms) -> Fit:
+        return fitted(terms, parts[1]) if part == _MEAN else fitted(parts[0], terms)
+
+    def tested(part: int, term: Term) -> Outcome:
+        larger = tuple(other for other in parts[part] if not set(term) < set(other))
+        smaller = tuple(other for other in larger if other != term)
+        full = with_part(part, larger)
+        if smaller or _block(full, part).spans_constant:
+            return _outcome(_summit(full), _summit(with_part(part, smaller or ((),))))
+        return _outcome(_summit(full), _summit_at_zero(full, part))
+
     prefixes = ("" if model.delay_column is None else "log_k:", "log_phi:")
-    tested = [(i, term) for i, terms in enumerate(parts) for term in terms if term]
-    for done, (i, term) in enumerate(tested):
-        (progress or silent)(done / len(tested), "Fitting without each term")
-        larger = tuple(other for other in parts[i] if not set(term) < set(other))
-        smaller = tuple(other for other in larger if other != term) or ((),)
-        full, reduced = (fitted(*((terms, parts[1]) if i == 0 else (parts[0], terms))) for terms in (larger, smaller))
-        chi2, df = 2 * (full.loglik - reduced.loglik), full.n_parameters - reduced.n_parameters
-        sound = df > 0 and chi2 > -0.1 and all(each.is_finite for each in (full, reduced))
-        chi2 = max(chi2, 0) if sound else np.nan
-        remark = "" if sound else "withheld: one of the two fits has no finite maximum, or they are not nested"
-        rows[prefixes[i] + ":".join(map(factor_name, term))] = (chi2, df, special.chdtrc(df, chi2), remark)
-    return pd.DataFrame(list(rows.values()), pd.Index(rows, name="term"), ["chi2", "df", "p", "remark"])
+    wanted = [(part, term) for part, terms in enumerate(parts) for term in terms if term]
+    rows: list[Outcome] = []
+    for done, (part, term) in enumerate(wanted):
+        (progress or silent)(done / len(wanted), "Fitting without each term")
+        try:
+            rows.append(tested(part, term))
+        except InputError as error:
+            rows.append((np.nan, np.nan, np.nan, f"withheld: the smaller model cannot be fitted. {error}"))
+    names = numbered(prefixes[part] + ":".join(map(factor_name, term)) for part, term in wanted)
+    return pd.DataFrame(rows, pd.Index(names, name="term"), ["chi2", "df", "p", "remark"])
 
 
-def _with_terms(model: Model, mean: Terms, precision: Terms) -> Model:
+def _outcome(full: _Summit, reduced: _Summit) -> Outcome:
+    chi2, df = 2 * (full.loglik - reduced.loglik), full.parameters - reduced.parameters
+    if df <= 0:
+        reason = "the other terms can stand in for this one, so the model is no smaller without it"
+    elif not full.is_finite:
+        reason = "the search found no finite maximum with this term"
+    elif not reduced.is_finite:
+        reason = "the search found no finite maximum without this term"
+    elif chi2 < -_SLACK:
+        reason = "the fit without this term came out better, so the one with it missed its maximum"
+    else:
+        return max(chi2, 0), df, special.chdtrc(df, max(chi2, 0)), ""
+    return np.nan, df, np.nan, f"withheld: {reason}"
+
+
+def _summit(fit: Fit) -> _Summit:
+    return _Summit(fit.loglik, fit.n_parameters, fit.is_finite)
+
+
+def _summit_at_zero(fit: Fit, part: int) -> _Summit:
+    """The maximum with this part's linear predictor held at 0, which no formula can ask for."""
+    problem = fit.solution.problem
+    held = [_block(fit, part)]
+    if part == _MEAN:  # extra parameters that take the mean's predictors lose them with it
+        extras = zip(problem.blocks[problem.precision + 1 :], fit.family.extras, strict=True)
+        held += [block for block, extra in extras if extra.predictors is None]
+    designs, is_free = list(problem.rows.designs), np.ones(problem.size, dtype=bool)
+    for i, block in enumerate(problem.blocks):
+        if any(block is each for each in held):
+            designs[i], is_free[block.span] = np.zeros_like(designs[i]), False
+    estimate = maximum_likelihood(replace(problem, rows=replace(problem.rows, designs=tuple(designs))), silent)
+    ran_off = estimate.withheld(np.eye(problem.size)) & is_free
+    is_finite = estimate.converged and not ran_off[: problem.blocks[problem.precision].span.stop].any()
+    return _Summit(estimate.loglik, int(is_free.sum()), is_finite)
+
+
+def _block(fit: Fit, part: int) -> Block:
+    problem = fit.solution.problem
+    return problem.blocks[0 if part == _MEAN else problem.precision]
+
+
+def _with_terms(fit: Fit, mean: Terms, precision: Terms) -> Model:
+    model = fit.model
     if isinstance(model, Discounting):
-        return replace(model, rate=write_terms(mean), replicates=True)
+        return replace(model, rate=write_terms(mean), replicates=True, reference=_references(fit, mean))
     assert isinstance(model, Linear)
-    return replace(model, formula=f"{backtick(model.outcome)} ~ {write_terms(mean)}", precision=write_terms(precision))
+    formula = f"{backtick(model.outcome)} ~ {write_terms(mean)}"
+    return replace(
+        model, formula=formula, precision=write_terms(precision), reference=_references(fit, mean + precision)
+    )
+
+
+def _references(fit: Fit, terms: Terms) -> dict[str, str]:
+    """The model's reference levels, for the columns that these terms still take as categories."""
+    codings = {
+        factor: coding for block in fit.solution.problem.blocks for factor, coding in block.design.codings.items()
+    }
+    kept = {factor.column for factor in factors_of(terms) if isinstance(codings[factor], Categorical)}
+    return {name: level for name, level in (fit.model.reference or {}).items() if name in kept}

@@ -95,8 +95,7 @@ def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | D
             f"Column {quote(model.delay)} has one delay only, which cannot tell k from the exponent c. "
             "Use the hyperbolic or the exponential curve."
         )
-    has_intercept = abs(mean.constant @ mean.constant - 1) < 1e-9
-    return Discounted(curve, float(log_delay.mean()) if has_intercept else 0.0)
+    return Discounted(curve, float(log_delay.mean()) if mean.spans_constant else 0.0)
 
 
 def _random(model: Model, family: Family, precision: int) -> tuple[int, ...]:

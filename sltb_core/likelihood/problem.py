@@ -16,7 +16,7 @@ import pandas as pd
 from ..families import Family
 from ..numerics import jets
 from ..numerics.jets import Array
-from ..prepare.design import Design
+from ..prepare.design import Design, numbered
 from .structures import Discounted, Linked
 
 CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
@@ -36,6 +36,11 @@ class Block:
     span: slice  # in theta
     prior: tuple[float, float]  # mean and SD of the weak prior on the predictor's average
     runaway: str = "no_finite_maximum"
+
+    @property
+    def spans_constant(self) -> bool:
+        """Whether it has an intercept, or terms that add up to one."""
+        return bool(abs(self.constant @ self.constant - 1) < 1e-9)
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -102,7 +107,7 @@ class Problem:
     def terms(self) -> tuple[str, ...]:
         names = [term for block in self.blocks for term in block.terms]
         names += [f"var_{self.blocks[i].name or 'group'}" for i in self.random]
-        return tuple(f"{name} ({n + 1})" if (n := names[:i].count(name)) else name for i, name in enumerate(names))
+        return tuple(numbered(names))
 
     @cached_property
     def to_raw(self) -> Array:

@@ -7,7 +7,7 @@ then multiplied out here, so that names come from structure and unseen levels ar
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -49,6 +49,16 @@ class Numeric:
             values = _log(values, series) if step is None else (values - step[0]) / step[1]
         return values
 
+    def slopes(self, series: pd.Series) -> Array:
+        """The derivative of ``values`` by the column."""
+        values, slopes = as_numbers(series), np.ones(len(series))
+        for step in self.steps:
+            if step is None:
+                values, slopes = _log(values, series), slopes / values
+            else:
+                values, slopes = (values - step[0]) / step[1], slopes / step[1]
+        return slopes
+
 
 @dataclass(frozen=True)
 class Categorical:
@@ -87,8 +97,17 @@ class Design:
 
     def encode(self, frame: pd.DataFrame) -> Array:
         """One row a term and one column a data row. A missing value gives NaN."""
-        values = {factor: coding.values(column(frame, factor.column)) for factor, coding in self.codings.items()}
-        return self.matrix(values, len(frame))
+        return self.matrix(self._values(frame), len(frame))
+
+    def derivative(self, frame: pd.DataFrame, name: str) -> Array:
+        """That of ``encode`` by one column, by the product rule. Where it enters as levels, those stay as they are."""
+        values, total = self._values(frame), np.zeros((len(self.columns), len(frame)))
+        for factor, coding in self.codings.items():
+            if factor.column == name and isinstance(coding, Numeric):
+                holds_factor = np.array([Part(factor) in parts for parts in self.columns])
+                products = self.matrix(values | {factor: coding.slopes(column(frame, name))}, len(frame))
+                total[holds_factor] += products[holds_factor]
+        return total
 
     def matrix(self, values: Mapping[Factor, Array], rows: int) -> Array:
         matrix = np.ones((len(self.columns), rows))
@@ -103,6 +122,9 @@ class Design:
                 row *= value
         return matrix
 
+    def _values(self, frame: pd.DataFrame) -> dict[Factor, Array]:
+        return {factor: coding.values(column(frame, factor.column)) for factor, coding in self.codings.items()}
+
     def _name(self, part: Part) -> str:
         name, coding = factor_name(part.factor), self.codings[part.factor]
         return f"{name}[{coding.levels[part.level or 0]}]" if isinstance(coding, Categorical) else name
@@ -112,6 +134,18 @@ def factor_name(factor: Factor) -> str:
     """How a factor shows in a term's name. Backticks keep a column called Intercept apart."""
     name = f"`{factor.column}`" if factor.column in _RESERVED else factor.column
     return name if factor.transforms == ("factor",) else factor.label(name)
+
+
+def numbered(names: Iterable[str]) -> list[str]:
+    """The names, with a number on each repeat. A column can be called ``a:b``, just as an interaction is."""
+    taken: dict[str, None] = {}
+    for name in names:
+        candidate, repeat = name, 1
+        while candidate in taken:
+            repeat += 1
+            candidate = f"{name} ({repeat})"
+        taken[candidate] = None
+    return list(taken)
 
 
 def learn(
