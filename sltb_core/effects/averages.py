@@ -13,13 +13,14 @@ from ..fit.result import Fit
 from ..fit.uncertainty import Uncertain, average, intervals, joined
 from ..formula import Factor
 from ..numerics.jets import Array
-from ..prepare.columns import as_numbers, assigned, column
-from ..prepare.design import factor_name
-from ..wording import quote
+from ..prepare.columns import assigned, column, two_values
+from ..prepare.design import factor_name, numbered
+from ..wording import level_name, quote
 from .predictors import levels_of, mean_response, population_choice, predictors, scale_words
+from .slopes import average_slope
 
 MOST_CONTRASTED = 40
-_STEP = 1e-3  # of a central difference, in SDs of the predictor
+PER_UNIT, DIFFERENCE = "per unit", "difference"  # how the ``change`` of a numeric predictor's effect begins
 
 
 @quietly
@@ -34,6 +35,7 @@ def marginal_effects(
     """Average marginal effects on the exact mean, in the outcome's own units.
 
     A numeric predictor's is the slope for one unit of its column, whatever transform the formula applies.
+    If the column has just two values, it is the difference that going from the lower to the higher makes.
     A level's is its difference from the reference. ``groups`` is ``"average"`` or ``"typical"``.
     ``columns`` keeps the work to some of the predictors.
     """
@@ -42,26 +44,27 @@ def marginal_effects(
         for name in (columns := list(columns)):
             require_choice("predictor", name, found)
         found = {name: found[name] for name in columns}
-    parts, changes = [], {}
+    parts, terms, changes = [], list[str](), list[str]()
     for done, (name, coding) in enumerate(found.items()):
         (progress or silent)(done / len(found), "Averaging over the rows")
         term = factor_name(Factor(name))
         if coding is None:
-            parts.append(_slope(fit, response, name, groups))
-            changes[term] = "per unit"
+            effect, change = _numeric_effect(fit, response, name, groups)
+            parts.append(effect)
+            terms.append(term)
+            changes.append(change)
             continue
         others = np.arange(len(coding.levels)) != coding.reference
         weights = np.eye(others.size)[others] - ~others
         parts.append(_by_level(fit, response, name, groups).combined(weights))
-        changes |= {
-            f"{term}[{label}]": f"against {coding.levels[coding.reference]}"
-            for label in np.array(coding.levels)[others]
-        }
+        for label in itertools.compress(coding.levels, others):
+            terms.append(f"{term}[{label}]")
+            changes.append(f"against {coding.levels[coding.reference]}")
     if not parts:
         return pd.DataFrame(columns=["estimate", "se", "lower", "upper"], index=pd.Index([], name="term"), dtype=float)
-    table = _differences(fit, joined(parts), level, np.array([change != "per unit" for change in changes.values()]))
-    table = table.assign(change=list(changes.values()), scale=scale_words(fit.solution, groups, difference=True))
-    return table.set_index(pd.Index(changes, name="term"))
+    table = _differences(fit, joined(parts), level, np.array([change != PER_UNIT for change in changes]))
+    table = table.assign(change=changes, scale=scale_words(fit.solution, groups, difference=True))
+    return table.set_index(pd.Index(numbered(terms), name="term"))
 
 
 @quietly
@@ -110,25 +113,23 @@ def holm(p: Array) -> Array:
     return adjusted
 
 
-def _mean(
-    fit: Fit, response: Response, values: Mapping[str, object], groups: str, weights: Array | float = 1.0
-) -> Uncertain:
+def _mean(fit: Fit, response: Response, values: Mapping[str, object], groups: str) -> Uncertain:
     rows = fit.solution.encode(assigned(fit.frame, values), groups)[0]
-    return average(fit.solution, response, rows, groups, weights)
+    return average(fit.solution, response, rows, groups)
 
 
 def _by_level(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
     return joined([_mean(fit, response, {name: value}, groups) for value in levels_of(fit, name).values()])
 
 
-def _slope(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
-    x = as_numbers(column(fit.frame, name))
-    step = np.full(x.size, _STEP * (x.std() or 1.0))
-    factors = [factor for block in fit.solution.problem.blocks for factor in block.design.codings]
-    if any(factor.column == name and "log" in factor.transforms for factor in factors):
-        step = _STEP * x
-    sides = [_mean(fit, response, {name: x + sign * step}, groups, 0.5 / step) for sign in (1, -1)]
-    return joined(sides).combined(np.array([[1.0, -1.0]]))
+def _numeric_effect(fit: Fit, response: Response, name: str, groups: str) -> tuple[Uncertain, str]:
+    """The effect, and the words for the change that it is the effect of."""
+    pair = two_values(column(fit.frame, name))
+    if pair is None:
+        return average_slope(fit.solution, response, name, groups), PER_UNIT
+    means = joined([_mean(fit, response, {name: value}, groups) for value in pair])
+    low, high = map(level_name, pair)
+    return means.combined(np.array([[-1.0, 1.0]])), f"{DIFFERENCE} from {low} to {high}"
 
 
 def _differences(fit: Fit, quantities: Uncertain, level: float, bounded: Array) -> pd.DataFrame:

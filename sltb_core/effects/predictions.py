@@ -131,6 +131,9 @@ def subject_rows(fit: Fit, subject: object) -> pd.DataFrame:
 
 
 def _grid(fit: Fit, name: str) -> np.ndarray:
+    """Values across a column's range; its own levels, if any part of the model takes it as categories."""
+    if predictors(fit, with_precision=True)[name]:
+        return np.array(list(levels_of(fit, name).values()))
     values = as_numbers(column(fit.frame, name))
     spacing = np.geomspace if name == fit.model.delay_column else np.linspace
     return np.unique(spacing(values.min(), values.max(), _POINTS))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..comparison.families import Pair
 from ..comparison.margins import mean_terms
+from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..fit.result import Fit
 from ..simulate.study import EFFECT, StudyResult
 from ..wording import count, listing, number, quote, quoted
@@ -62,11 +63,14 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
         number(row[name] * (100 if fit.model.bounds == (0, 1) else 1)) for name in ("estimate", "lower", "upper")
     )
     doubt = " That interval includes no change at all." if row.lower <= 0 <= row.upper else ""
-    change = f"one more unit of {quote(term)}" if row.change == "per unit" else f"{quote(term)}, {row.change},"
-    return (
-        f"On average, {change} goes with a change in {quote(fit.model.outcome)} of "
-        f"{size}{' percentage points' * is_share} (95% interval {lower} to {upper}).{doubt}"
-    )
+    unit = " percentage points" if is_share else ""
+    outcome, amount = quote(fit.model.outcome), f"{size}{unit} (95% interval {lower} to {upper})"
+    if row.change.startswith(DIFFERENCE):
+        values = row.change.removeprefix(DIFFERENCE).strip()
+        between = f"between the two values of {quote(term)}, {values},"
+        return f"On average, the difference in {outcome} {between} is {amount}.{doubt}"
+    change = f"one more unit of {quote(term)}" if row.change == PER_UNIT else f"{quote(term)}, {row.change},"
+    return f"On average, {change} goes with a change in {outcome} of {amount}.{doubt}"
 
 
 def study_headline(result: StudyResult) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.margins import mean_terms
+from ..effects.averages import DIFFERENCE
 from ..effects.predictors import predictors
 from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
 from ..families import SLTB
@@ -85,8 +86,11 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
         direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
         sentences.append(f"The coefficient of {term} was {direction}, {_statistics(fit, row)}{provisional}.")
     for term, row in () if effects is None else effects.dropna(subset="se").iterrows():
+        change = row.change
+        if change.startswith(DIFFERENCE):
+            change = f"the difference between its two values,{change.removeprefix(DIFFERENCE)}"
         sentences.append(
-            f"The average marginal effect of {term} ({row.change}) was {number(row.estimate)}, {_interval(fit, row)}, "
+            f"The average marginal effect of {term} ({change}) was {number(row.estimate)}, {_interval(fit, row)}, "
             f"on this scale: {row.scale}{provisional}."
         )
     return sentences

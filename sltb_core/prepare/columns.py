@@ -86,6 +86,15 @@ def as_levels(series: pd.Series) -> tuple[Array, pd.Index]:
     return codes, pd.Index(list(levels) if isinstance(levels, pd.CategoricalIndex) else levels)
 
 
+def two_values(series: pd.Series) -> tuple[object, object] | None:
+    """The lower and the higher value of a complete numeric column, as it holds them, if it has just two."""
+    values = as_numbers(series)
+    low, high = int(values.argmin()), int(values.argmax())
+    if low == high or not ((values == values[low]) | (values == values[high])).all():
+        return None
+    return series.iloc[low], series.iloc[high]
+
+
 def codes_for(series: pd.Series, known: tuple[str, ...], remedy: str) -> Array:
     """Each row's position among the known levels, or -1 where it is missing."""
     codes, found = pd.factorize(series)

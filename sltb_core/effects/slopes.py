@@ -1,0 +1,54 @@
+"""The average slope of a response in one numeric column.
+
+The derivative of every design, and of log delay, by the column is analytic. Only the smooth map from linear
+predictors to the response is differenced, along that tangent. So no column is ever given a value that it
+does not have: nothing can leave a logarithm's domain, a factor's levels or the positive delays.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..fit.responses import Response
+from ..fit.solution import Solution
+from ..fit.uncertainty import Uncertain, average, joined
+from ..likelihood.problem import Rows
+from ..numerics.jets import Array
+
+_REACH = 3e-4  # the furthest that a row's linear predictors move to either side
+
+
+def average_slope(solution: Solution, response: Response, name: str, groups: str) -> Uncertain:
+    rows, tangent = solution.encode(solution.data.frame, groups)[0], _tangent(solution, name)
+    speed = _speed(solution, tangent)
+    # A row that the column does not move has a slope of 0, and so needs neither a step nor a weight.
+    step = np.divide(_REACH, speed, out=np.zeros(rows.size), where=speed > 0)
+    weights = speed / (2 * _REACH)
+    sides = [average(solution, response, _moved(rows, tangent, sign * step), groups, weights) for sign in (1, -1)]
+    return joined(sides).combined(np.array([[1.0, -1.0]]))
+
+
+def _tangent(solution: Solution, name: str) -> Rows:
+    """The derivative of the fitted rows' predictors by the column."""
+    data = solution.data
+    designs = tuple(block.to_raw.T @ block.design.derivative(data.frame, name) for block in solution.problem.blocks)
+    is_delay = data.delay is not None and name == solution.model.delay_column
+    return Rows(data.y.size, designs, np.reciprocal(data.delay) if is_delay else None)
+
+
+def _speed(solution: Solution, tangent: Rows) -> Array:
+    """How fast each row's predictors change with the column, for any coefficients within a standard error."""
+    estimate = solution.estimate
+    speed = np.zeros(tangent.size) if tangent.log_delay is None else tangent.log_delay
+    for block, z in zip(solution.problem.blocks, tangent.designs, strict=True):
+        variance = np.einsum("in,in->n", z, estimate.covariance[block.span, block.span] @ z)
+        speed = np.maximum(speed, np.abs(estimate.theta[block.span] @ z) + np.sqrt(np.maximum(variance, 0)))
+    return speed
+
+
+def _moved(rows: Rows, tangent: Rows, step: Array) -> Rows:
+    pairs = zip(rows.designs, tangent.designs, strict=True)
+    moved = replace(rows, designs=tuple(z + step * slope if slope.any() else z for z, slope in pairs))
+    if tangent.log_delay is None:
+        return moved
+    return replace(moved, log_delay=rows.log_delay + step * tangent.log_delay)
