@@ -32,8 +32,9 @@ def _tangent(solution: Solution, name: str) -> Rows:
     """The derivative of the fitted rows' predictors by the column."""
     data = solution.data
     designs = tuple(block.to_raw.T @ block.design.derivative(data.frame, name) for block in solution.problem.blocks)
-    is_delay = data.delay is not None and name == solution.model.delay_column
-    return Rows(data.y.size, designs, np.reciprocal(data.delay) if is_delay else None)
+    if data.delay is not None and name == solution.model.delay_column:
+        return Rows(data.y.size, designs, log_delay=1 / data.delay)
+    return Rows(data.y.size, designs)
 
 
 def _speed(solution: Solution, tangent: Rows) -> Array:

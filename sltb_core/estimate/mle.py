@@ -11,19 +11,22 @@ from ..likelihood.plain import Plain, accumulate
 from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
 from ..numerics import jets
 from ..numerics.jets import Array
-from .newton import Summit, ascent, invert, maximize
+from .newton import FLAT, Summit, ascent, invert, maximize
 from .profile import Profiler
 from .records import Estimate, GroupEffects
 
 _PILOT_ROWS = 4000
+_LOOSE = 10.0  # a standard error, on the link's scale, that suggests a runaway
+_SLIGHT = 1.0  # a curvature past which a direction is not worth the look
+_RUNAWAY_STEPS = 20  # each divides a runaway's curvature by about e
 EachStep = Callable[[int], object]
 
 
-def maximum_likelihood(problem: Problem, progress: Progress) -> Estimate:
+def maximum_likelihood(problem: Problem, progress: Progress, start: Array | None = None) -> Estimate:
     def each_step(step: int) -> None:
         progress(0.9 - 0.9 / (1 + step / 4), "Climbing the likelihood")
 
-    objective, start = objective_for(problem), starting_point(problem)
+    objective, start = objective_for(problem), starting_point(problem) if start is None else start
     for _ in range(3):
         estimate = _climb(objective, start, each_step)
         if not estimate.converged:
@@ -75,6 +78,8 @@ def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Es
     problem, rough = objective.problem, False
     if isinstance(objective, Marginal):
         summit, rough = _refine(objective, start, each_step)
+        if summit.converged:
+            summit = _follow_runaways(objective, summit, each_step)
     else:
         summit = maximize(objective, start, problem.reach, each_step=each_step)
     theta, point = summit.theta, summit.point
@@ -112,6 +117,29 @@ def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Sum
         summit = maximize(objective, start, problem.reach, point=point, each_step=each_step, **settings)
     assert summit is not None
     return summit, True
+
+
+def _follow_runaways(objective: Marginal, summit: Summit, each_step: EachStep) -> Summit:
+    """Go on along the directions that leave some row's predictor all but free, to see whether they level out.
+
+    The search with groups stops at a looser tolerance than that without, while a runaway still looks curved.
+    """
+    theta, point = summit.theta, summit.point
+    for iteration in range(_RUNAWAY_STEPS):
+        each_step(iteration)
+        curvature, axes = np.linalg.eigh(-point.hessian)
+        step = np.zeros(theta.size)
+        for bend, axis in zip(curvature, axes.T, strict=True):
+            if FLAT / 100 < bend < _SLIGHT and objective.problem.reach(axis) > _LOOSE * np.sqrt(bend):
+                step += axis * (axis @ point.gradient) / bend
+        if np.abs(step).max() < 1e-3:
+            break
+        trial = objective(theta + step, True)
+        if not trial.is_finite or trial.value < point.value - objective.noise:
+            objective(theta, True)  # so that it describes the groups at the last good point again
+            break
+        theta, point = theta + step, trial
+    return Summit(theta, point, True)
 
 
 def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:

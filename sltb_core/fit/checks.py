@@ -9,18 +9,21 @@ from ..numerics.jets import Array
 from ..prepare.design import Categorical
 from ..wording import count, level_name, listing, number, quote, quoted, row_name
 from .chain_checks import chain_flags
+from .end_levels import describe
 from .margin_check import margin_flags
 from .screening import screen
 from .solution import Solution
 
 WORSE_THAN_CONSTANT = 1.02
 GAP_NOTE, GAP_WARNING = 0.01, 0.05
+_END_LEVEL_REMEDY = "Report that as it stands, and leave those rows out or merge the level with another."
 
 
 def check(solution: Solution) -> tuple[Flag, ...]:
     """Warnings first, then notes."""
     flags = [
         *(_maximum(solution) if solution.estimate.chains is None else chain_flags(solution)),
+        *_levels_at_an_end(solution),
         *_accuracy(solution),
         *margin_flags(solution),
         *_truncation(solution),
@@ -111,9 +114,29 @@ def _runaways(solution: Solution) -> Iterator[Flag]:
             message = (
                 f"The likelihood has no finite maximum: it keeps rising as {quoted(names)} run off to infinity. The "
                 "estimates are only where the search stopped, and their standard errors and p-values are "
-                f"withheld. {_way_on(solution)}"
+                f"withheld. {_runaway_cause(solution)}"
             )
         yield Flag(cause, "note" if cause == "no_stretch" else "warning", message, names)
+
+
+def _runaway_cause(solution: Solution) -> str:
+    if not solution.end_levels:
+        return _way_on(solution)
+    return f"{describe(solution.end_levels, solution.model.bounds)}. {_END_LEVEL_REMEDY}"
+
+
+def _levels_at_an_end(solution: Solution) -> Iterator[Flag]:
+    """For the fits in which such a level did not run off. Otherwise ``no_finite_maximum`` names it."""
+    levels = solution.end_levels
+    if not levels or solution.has_run_off:
+        return
+    message = (
+        f"{describe(levels, solution.model.bounds)}. Such rows cannot show how near that end their mean lies, or "
+        "how they scatter, so what the fit says of them comes from the prior or from the model's form. "
+        f"{_END_LEVEL_REMEDY}"
+    )
+    rows = np.unique(np.concatenate([level.rows for level in levels]))[:MOST_ROWS]
+    yield Flag("level_at_end", "warning", message, rows=tuple(solution.data.frame.index[rows]))
 
 
 def _accuracy(solution: Solution) -> Iterator[Flag]:

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Progress, quietly, require_choice, require_count, require_seed, silent
+from ..estimate.far_rows import best_maximum
 from ..estimate.mcmc import sample
-from ..estimate.mle import maximum_likelihood, with_expected_information
+from ..estimate.mle import with_expected_information
 from ..estimate.priors import Choice
 from ..estimate.subjects import separate_fits
 from ..families import SLTB, Family
 from ..likelihood.build import build
 from ..models import Model
 from .checks import check
+from .end_levels import end_levels, with_runaways
 from .result import Fit
 from .solution import Solution
 
@@ -39,10 +41,14 @@ def fit_mle(
     began, progress = time.perf_counter(), progress or silent
     require_choice("kind of information", information, ("observed", "expected"))
     problem, data = build(model, frame, family)
-    estimate = (separate_fits if problem.separate else maximum_likelihood)(problem, progress)
+    if problem.separate:
+        estimate = separate_fits(problem, progress)
+    else:
+        problem, estimate = best_maximum(problem, progress)
     if information == "expected":
         estimate = with_expected_information(problem, estimate)
-    solution = Solution(model, problem, data, estimate)
+    levels = end_levels(problem, data)
+    solution = Solution(model, problem, data, with_runaways(problem, estimate, levels), levels)
     flags = check(solution)
     progress(1.0, "Done")
     return Fit(solution, flags, time.perf_counter() - began, len(frame), information)
@@ -72,7 +78,9 @@ def fit_mcmc(
     problem, data = build(model, frame, family)
     if not family.is_density:
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
-    solution = Solution(model, problem, data, sample(problem, priors, seed, max_steps, progress))
+    solution = Solution(
+        model, problem, data, sample(problem, priors, seed, max_steps, progress), end_levels(problem, data)
+    )
     fit = Fit(solution, check(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
     progress(1.0, "Done")
     kept = dict(priors) if isinstance(priors, Mapping) else priors

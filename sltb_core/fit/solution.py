@@ -16,6 +16,7 @@ from ..prepare.prepared import Prepared, delays
 from ..prepare.step import recording_step
 from ..wording import level_name
 from . import responses
+from .end_levels import EndLevel
 from .responses import GROUP_CHOICES, Response
 
 _DRAW_CELLS = 4_000_000  # draws x rows that a posterior summary may cost, down to a floor of draws
@@ -27,6 +28,7 @@ class Solution:
     problem: Problem
     data: Prepared
     estimate: Estimate
+    end_levels: tuple[EndLevel, ...] = ()
 
     @cached_property
     def fitted(self) -> Array:

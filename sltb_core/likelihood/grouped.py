@@ -24,9 +24,11 @@ class Run:
         return np.add.reduceat(values, self.starts, axis=-1)
 
     def means(self, design: Array) -> Array:
-        """Each group's mean of a design's rows: one column a group."""
+        """Each group's mean of a design's rows: one column a group. Far rows are passed over."""
         if design.size == 1:
             return np.ones((1, self.groups.size))
+        if self.rows.near is not None:
+            return self.total(design * self.rows.near) / np.maximum(self.total(self.rows.near.astype(int)), 1)
         return self.total(design) / np.diff(self.starts, append=self.rows.size)
 
 

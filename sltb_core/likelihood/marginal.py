@@ -117,7 +117,9 @@ class Marginal:
         sigma = np.where(np.abs(old[fixed:]) > 1e-3, old[fixed:], np.inf)
         ratio = np.clip(new[fixed:] / sigma, -3, 3)
         etas = problem.etas(new - old, self.grouped.rows)
-        group, sizes = self.grouped.group, self.grouped.sizes
+        group, sizes, near = self.grouped.group, self.grouped.sizes, self.grouped.rows.near
+        if near is not None:
+            etas, sizes = [eta * near for eta in etas], np.maximum(np.bincount(group, near), 1)
         moved = [np.bincount(group, np.broadcast_to(etas[i], group.shape)) / sizes for i in problem.random]
         precision = np.linalg.inv(self._spread)
         strength, axes = np.linalg.eigh(precision - np.eye(self.q))

@@ -21,6 +21,7 @@ from .structures import Discounted, Linked
 
 CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
 HIGHEST_LOG_PHI = 24.0  # past it, log Γ differences have no digits left
+_SATURATED = 60.0  # |logit μ| past which a row's log-likelihood is a straight line in it: level, or of slope ±1
 
 # Once glibc has seen one large block freed, it stops returning freed memory to the system at once. Without
 # this, the temporaries of every chunk are mapped and faulted in afresh, which can double the time of a fit.
@@ -58,6 +59,7 @@ class Rows:
     designs: tuple[Array, ...]
     log_delay: Array | None = None
     group: Array | None = None
+    near: Array | None = None  # where some rows lie far out: the others, which alone set the search's scales
 
     def take(self, index: slice | Array) -> "Rows":
         size = len(range(self.size)[index]) if isinstance(index, slice) else len(index)
@@ -66,6 +68,7 @@ class Rows:
             tuple(z if z.size == 1 else z[:, index] for z in self.designs),
             None if self.log_delay is None else self.log_delay[index],
             None if self.group is None else self.group[index],
+            None if self.near is None else self.near[index],
         )
 
     def chunks(self, copies: int = 1) -> Iterator[tuple[slice, "Rows"]]:
@@ -158,11 +161,14 @@ class Problem:
         jet = self.family.row_loglik(observed, self._parameters(logit[0], etas, rows), derivatives)
         if (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
             jet[0] = np.where(log_phi > HIGHEST_LOG_PHI, -1e100, jet[0])
+        if derivatives and np.abs(logit[0]).max() > _SATURATED:
+            _level_off(jet, logit[0])
         return jet if self.structure.is_identity else jets.chain(jet, logit)
 
     def reach(self, step: Array) -> float:
-        """The most that this change in theta moves any linear predictor."""
-        moves = [np.abs(eta).max() for eta in self.etas(step, self.rows)]
+        """The most that this change in theta moves any linear predictor, far rows apart."""
+        near, etas = self.rows.near, self.etas(step, self.rows)
+        moves = [np.abs(eta if near is None else eta * near).max() for eta in etas]
         return float(max(moves + [2 * abs(sd) for sd in step[self.n_fixed :].tolist()]))
 
     def start(self) -> Array:
@@ -181,3 +187,12 @@ class Problem:
         if logit.shape[-1] != rows.size:
             logit = np.broadcast_to(logit, (*logit.shape[:-1], rows.size))
         return [logit, *etas[self.precision :]]
+
+
+def _level_off(jet: Array, logit: Array) -> None:
+    """Remove the rounding error from saturated rows' derivatives, which a far predictor or a steep link magnifies."""
+    saturated = np.broadcast_to(np.abs(logit) > _SATURATED, jet[0].shape)
+    slope = jet[jets.grad(0)]
+    slope[saturated & (np.abs(slope) < 1e-3)] = 0
+    for other in range(jets.arity(jet)):
+        jet[jets.hess(0, other)][saturated] = 0
