@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from .display import readable
 from .results import Tables
 
 _EXCEL_ROWS = 2**20 - 1
+_SHEET_NAME, _FILE_NAME = 27, 60  # the most characters in each
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
@@ -18,12 +20,14 @@ def to_csv(table: pd.DataFrame) -> bytes:
     flat = _flat(table)
     for i in np.flatnonzero([kind.kind not in "fiub" for kind in flat.dtypes]):
         flat.isetitem(i, flat.iloc[:, i].astype(object).map(markup.spreadsheet))
-    return flat.to_csv(index=False, header=[str(markup.spreadsheet(str(name))) for name in flat]).encode("utf-8-sig")
+    header = [str(markup.spreadsheet(str(name))) for name in flat]
+    # A cell is quoted for the characters of the line ending only, so that must hold both kinds of break.
+    return flat.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
 
 
 def to_csv_archive(named: Tables) -> bytes:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, table in zip(_safe_names(named, 60), named.values(), strict=True):
+        for name, table in zip(_safe_names(named, _FILE_NAME), named.values(), strict=True):
             archive.writestr(f"{name}.csv", to_csv(table))
     return buffer.getvalue()
 
@@ -32,19 +36,16 @@ def to_excel(named: Tables) -> bytes:
     """One workbook, with a sheet for each table. A table longer than a sheet goes on over further sheets."""
     options = {"strings_to_formulas": False, "strings_to_urls": False}
     with pd.ExcelWriter(buffer := io.BytesIO(), engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
-        for name, table in zip(_safe_names(named, 27), map(_flat, named.values()), strict=True):
-            for page, start in enumerate(range(0, len(table), _EXCEL_ROWS)):
-                sheet = writer.book.add_worksheet(name + (f" {page + 1}" if page else ""))
-                sheet.add_write_handler(
-                    str,
-                    lambda sheet, row, column, text, *look: (
-                        sheet.write_string(row, column, text, *look) if text else None
-                    ),
-                )
-                sheet.set_column(0, table.shape[1], 16)
-                table[start : start + _EXCEL_ROWS].to_excel(
-                    writer, sheet_name=sheet.name, index=False, freeze_panes=(1, 0)
-                )
+        pages = [(name, page) for name, table in named.items() for page in _pages(_without_zones(_flat(table)))]
+        names = _safe_names((name for name, _ in pages), _SHEET_NAME, reserved=["History"])
+        for name, (_, page) in zip(names, pages, strict=True):
+            sheet = writer.book.add_worksheet(name)
+            sheet.add_write_handler(
+                str,
+                lambda sheet, row, column, text, *look: sheet.write_string(row, column, text, *look) if text else None,
+            )
+            sheet.set_column(0, page.shape[1], 16)
+            page.to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
     return buffer.getvalue()
 
 
@@ -88,10 +89,32 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index(drop=table.index.names == [None], allow_duplicates=True)
 
 
-def _safe_names(named: Tables, longest: int) -> list[str]:
-    """Names that are valid, and distinct, for files and for sheets."""
-    names = [
-        "".join(sign if sign.isalnum() or sign in " -" else "_" for sign in name)[:longest].strip() for name in named
-    ]
-    folded = [name.casefold() for name in names]
-    return [f"{name[: longest - 3]} {i + 1}" if folded.count(folded[i]) > 1 else name for i, name in enumerate(names)]
+def _pages(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """The table in pieces that fit a sheet. An empty one still has its headings."""
+    return [table[start : start + _EXCEL_ROWS] for start in range(0, max(len(table), 1), _EXCEL_ROWS)]
+
+
+def _without_zones(table: pd.DataFrame) -> pd.DataFrame:
+    """Excel has no time zones, so times that have one go in as text."""
+    for i in np.flatnonzero([isinstance(kind, pd.DatetimeTZDtype) for kind in table.dtypes]):
+        table.isetitem(i, table.iloc[:, i].map(pd.Timestamp.isoformat, na_action="ignore"))
+    return table
+
+
+def _safe_names(names: Iterable[str], longest: int, reserved: Iterable[str] = ()) -> list[str]:
+    """Names that are valid for files and for sheets, and distinct whatever their case. A repeat gets a number."""
+    taken, safe = {_folded(name) for name in reserved}, []
+    for name in names:
+        stem = "".join(sign if sign.isalnum() or sign in " -" else "_" for sign in name).strip() or "Table"
+        candidate, repeat = stem[:longest].strip(), 1
+        while _folded(candidate) in taken:
+            repeat += 1
+            ending = f" {repeat}"
+            candidate = stem[: longest - len(ending)].strip() + ending
+        taken.add(_folded(candidate))
+        safe.append(candidate)
+    return safe
+
+
+def _folded(name: str) -> str:
+    return name.upper().casefold()

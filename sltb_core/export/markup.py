@@ -24,13 +24,18 @@ _SYMBOLS = {
     "≥": r"$\ge$",
 }
 
+# After a colon, Streamlit takes these words for a style or an icon, even with no brackets to follow.
+_DIRECTIVES = "red|orange|yellow|green|blue|violet|gr[ae]y|primary|rainbow|colou?r|small|shimmer|help|material"
+
 
 def markdown(value: object) -> str:
     """One line of Markdown that shows exactly this text."""
     text = " ".join(str(value).split())
     # Backslashes do not stop links, emoji names or arrows, which are found after parsing. An invisible joiner does.
-    text = re.sub(r":(?=[\w+/-]+:|//)|www(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==)", "\\g<0>\u2060", text)
-    return re.sub(r"[\\`*_\[\]<>$~|&#!]|^[-+]|(?<=\d)[.)](?= )|:(?=[a-z-]+[\[{])", r"\\\g<0>", text)
+    text = re.sub(r":(?=[\w+/-]+:|//)|(?i:www)(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==)", "\\g<0>\u2060", text)
+    text = re.sub(rf":(?={_DIRECTIVES})", ":\u2060", text)
+    text = re.sub(r"[\\`*_\[\]<>$~|&#!]|^[-+:]|(?<=\d)[.)](?= )|:(?=[a-z-]+[\[{])", r"\\\g<0>", text)
+    return re.sub(r"^(\d+)([.)])$", r"\1\\\2", text)  # alone, it would be a list's empty item
 
 
 def latex(value: object) -> str:

@@ -19,7 +19,12 @@ def python_script(analysis: Analysis, table: Table) -> str:
     lines = [
         f'"""Repeats an analysis made with sltb-dashboard {__version__}. Run it in the folder of the data file."""',
         "",
+        "import sys",
+        "",
         "import sltb_core as sltb",
+        "",
+        'if hasattr(sys.stdout, "reconfigure"):  # the output\'s own encoding may have no μ',
+        '    sys.stdout.reconfigure(encoding="utf-8")',
         "",
         _call("table = sltb.read_table", [analysis.file_name], analysis.reading),
         *(

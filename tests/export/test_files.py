@@ -1,5 +1,6 @@
 """Tables, the report and the prose: full precision, warnings kept, users' text inert."""
 
+import csv
 import io
 import re
 import zipfile
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose
 import sltb_core as sltb
 from sltb_core import export
 from sltb_core.export.gallery import gallery
+from sltb_core.export.markup import markdown
 from sltb_core.formula import backtick
 from sltb_core.samples import SAMPLES, template
 
@@ -100,6 +102,56 @@ def test_text_never_becomes_markup(hostile):
     assert not re.search(r"\\input|(?<!\\)\$x", export.to_latex(named))
     for draw in gallery(hostile).values():
         assert not re.search(r"<b>x|\$x\$", str(draw().to_dict()))
+
+
+@pytest.mark.parametrize("text", ["a\r=1+1", "a\n=1+1", "a\r\nb", 'a",\r@b'])
+def test_a_line_break_stays_inside_its_cell(text):
+    table = pd.DataFrame({text: [text], "n": [1]}, pd.Index([text], name="level"))
+    lines = list(csv.reader(io.StringIO(export.to_csv(table).decode("utf-8-sig"), newline="")))
+    assert lines == [["level", text, "n"], [text, text, "1"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "markup"),
+    [
+        ("WWW.a.org", r"(?i)www\."),
+        ("::x", "^:"),
+        (":::x", "^:"),
+        ("1.", r"^\d+[.)]"),
+        ("12)", r"^\d+[.)]"),
+        ("dose:green", ":green"),
+        (":material/home", ":material"),
+    ],
+)
+def test_text_never_becomes_a_link_a_list_or_a_directive(text, markup):
+    assert not re.search(markup, markdown(text)) and re.sub("[\\\\\u2060]", "", markdown(text)) == text
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Means by a", "Means by A", "Means by a 1", "Means by a 2"],
+        ["Means by a 2", "Means by a", "Means by A"],
+        ["x" * 70 + ending for ending in "abcdefghijkl"],
+        ["a/b", "a:b", "", " ", "History", "ς", "Σ"],
+    ],
+)
+def test_every_table_gets_a_sheet_and_a_file_of_its_own(names):
+    named = {name: pd.DataFrame({"place": [i]}) for i, name in enumerate(names)}
+    workbook = openpyxl.load_workbook(io.BytesIO(export.to_excel(named)))
+    assert [sheet["A2"].value for sheet in workbook] == list(range(len(names)))
+    assert "History" not in workbook.sheetnames  # Excel keeps that name for itself
+    with zipfile.ZipFile(io.BytesIO(export.to_csv_archive(named))) as archive:
+        assert len({name.upper() for name in archive.namelist()}) == len(names)
+
+
+def test_a_workbook_takes_long_and_empty_tables_and_time_zones(monkeypatch):
+    monkeypatch.setattr(export.files, "_EXCEL_ROWS", 2)
+    times = pd.DataFrame({"at": pd.to_datetime(["2020-01-01 12:00+02:00", None])})
+    named = {"a": pd.DataFrame({"n": [1, 2, 3]}), "a 2": pd.DataFrame({"none": []}), "times": times}
+    sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(export.to_excel(named)))]
+    assert sheets[:3] == [[("n",), (1,), (2,)], [("n",), (3,)], [("none",)]]
+    assert sheets[3][1] == ("2020-01-01T12:00:00+02:00",) and times["at"].dt.tz is not None
 
 
 def test_the_report_needs_no_network(warned):

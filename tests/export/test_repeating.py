@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -59,15 +60,27 @@ CASES = {
 }
 
 
+def run_with_western_output(folder):
+    """As on Windows, where output to a file or a pipe is in a code page."""
+    settings = {"cwd": folder, "env": os.environ | {"PYTHONIOENCODING": "cp1252"}, "capture_output": True}
+    return subprocess.run([sys.executable, "script.py"], **settings, encoding="utf-8", check=True)
+
+
+def test_the_script_prints_names_that_the_code_page_lacks(tmp_path):
+    data = SAMPLES["reading"].path.read_bytes().replace(b"iq", "知能".encode())
+    analysis = sltb.Analysis("data.csv", model=sltb.Linear("accuracy1 ~ 知能"))
+    (tmp_path / "data.csv").write_bytes(data)
+    (tmp_path / "script.py").write_text(export.python_script(analysis, analysis.read(data)), encoding="utf-8")
+    assert "知能" in run_with_western_output(tmp_path).stdout
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_script_gives_the_same_numbers_in_a_fresh_process(name, tmp_path):
     analysis, data = CASES[name]
     (tmp_path / analysis.file_name).write_bytes(data)
     script = export.python_script(analysis, analysis.read(data)) + "print(fit.summary().estimate.tolist())"
     (tmp_path / "script.py").write_text(script, encoding="utf-8")
-    done = subprocess.run(
-        [sys.executable, "-X", "utf8", "script.py"], cwd=tmp_path, capture_output=True, encoding="utf-8", check=True
-    )
+    done = run_with_western_output(tmp_path)
     assert_allclose(json.loads(done.stdout.splitlines()[-1]), analysis.run(data).summary().estimate, rtol=1e-12)
     assert "ran" not in done.stdout.splitlines()
 
