@@ -2,7 +2,8 @@ import streamlit as st
 
 from sltb_ui import effect_views
 from sltb_ui.fitting import require_result
-from sltb_ui.page import guarded, page
+from sltb_ui.omission_views import part
+from sltb_ui.page import page
 
 VIEWS = {
     "Average effects": effect_views.average_effects,
@@ -14,7 +15,7 @@ VIEWS = {
 
 with page("Effects") as session:
     if (result := require_result(session)) is not None:
-        for tab, view in zip(st.tabs(list(VIEWS), on_change="rerun", key="effects"), VIEWS.values(), strict=True):
+        for tab, name in zip(st.tabs(list(VIEWS), on_change="rerun", key="effects"), VIEWS, strict=True):
             if tab.open:
-                with tab, guarded():
-                    view(session, result)
+                with tab, part(name):
+                    VIEWS[name](session, result)

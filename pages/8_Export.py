@@ -2,6 +2,7 @@ from sltb_core import export
 from sltb_ui import export_views
 from sltb_ui.fitting import require_result
 from sltb_ui.loading import loading_messages, uploader
+from sltb_ui.omission_views import part
 from sltb_ui.page import guarded, page
 from sltb_ui.widgets import answer, section, work
 
@@ -24,7 +25,9 @@ with page("Export") as session:
             )
             if named is not None:
                 export_views.downloads(result, comparison, named)
-                export_views.words(result, named)
+                export_views.not_made(session, result, comparison, named)
+                with part("Text for your paper"):
+                    export_views.words(result, named)
                 export_views.figure_saver(session, result, comparison)
             export_views.repeat(session, result)
     section("Reopen a saved analysis")

@@ -15,6 +15,7 @@ from sltb_core.wording import level_name
 
 from .callbacks import callback, deferred
 from .fit_views import GROUP_VIEWS, axis_controls
+from .omission_views import part
 from .state import Result, Session
 from .uploads import keep_upload
 from .widgets import answer, bullets, chart, choose, section, show_table, switch, work
@@ -38,17 +39,14 @@ def average_effects(session: Session, result: Result) -> None:
             st.info("This model has no predictors, so it has no effects. Predictions gives its mean.")
             return
         answer(effect_headline(fit, table), "effects")
-        labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
-        chart(
-            interval_plot(
-                labelled, family_colour(fit.family.label), "Average change in the outcome, with its 95% interval"
-            ),
-            "Average effects",
-        )
+        with part("Figure: Average effects"):
+            labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
+            axis = "Average change in the outcome, with its 95% interval"
+            chart(interval_plot(labelled, family_colour(fit.family.label), axis), "Average effects")
         show_table(table)
         st.caption(
             "Each predictor is changed for every row in turn, with the others left as they are, and the changes in "
-            "the mean are averaged."
+            "the mean are averaged. A number with only two values gets the difference between them."
         )
 
 
@@ -57,31 +55,29 @@ def group_means(session: Session, result: Result) -> None:
     by = choose("Compare the levels of", names, None, key=f"levels of {names}") if names else None
     if fit.model.delay_column:
         section("k and ED50", "ED50 is the delay at which a reward has lost half its value.")
-        show_table(session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
+        with part("k and ED50"):
+            show_table(session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
         if by:
-            show_table(session.remember("ratios", (result, by), lambda: sltb.rate_ratios(fit, by)))
+            with part(f"Ratios of k by {by}"):
+                show_table(session.remember("ratios", (result, by), lambda: sltb.rate_ratios(fit, by)))
     if by is None:
         st.caption("With a categorical predictor in the model, its levels are compared here.")
         return
     section("Adjusted means", "The mean outcome if every row had this level, with its other predictors as they are.")
     groups = _population(result, "means")
-    if (
-        means := work(session, "means", (result, by, groups), lambda _: sltb.adjusted_means(fit, by, groups=groups))
-    ) is not None:
-        chart(
-            interval_plot(
-                means, family_colour(fit.family.label), f"Mean of {fit.model.outcome}, with its 95% interval", None
-            ),
-            "Adjusted means",
-        )
+    with part(f"Means by {by}"):
+        means = work(session, "means", (result, by, groups), lambda _: sltb.adjusted_means(fit, by, groups=groups))
+        if means is None:
+            return
+        with part("Figure: Adjusted means"):
+            axis = f"Mean of {fit.model.outcome}, with its 95% interval"
+            chart(interval_plot(means, family_colour(fit.family.label), axis, None), "Adjusted means")
         show_table(means)
-        section(
-            "Differences",
-            "Holm's p allows for testing every pair; the intervals do not." if fit.method == "mle" else "",
-        )
-        if (
-            pairs := work(session, "contrasts", (result, by, groups), lambda _: sltb.contrasts(fit, by, groups=groups))
-        ) is not None:
+    holm = "Holm's p allows for testing every pair; the intervals do not." if fit.method == "mle" else ""
+    section("Differences", holm)
+    with part(f"Contrasts of {by}"):
+        pairs = work(session, "contrasts", (result, by, groups), lambda _: sltb.contrasts(fit, by, groups=groups))
+        if pairs is not None:
             show_table(pairs)
 
 

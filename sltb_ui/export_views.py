@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 import pandas as pd
@@ -9,27 +10,25 @@ import streamlit as st
 
 from sltb_core import export, html_report
 from sltb_core.comparison.verdict import Comparison
-from sltb_core.export.gallery import embedded, gallery, plotly_script
+from sltb_core.errors import Progress
+from sltb_core.export.gallery import drawn, embedded, gallery, plotly_script
+from sltb_core.export.omissions import Omissions
 from sltb_core.export.prose import CITATION
-from sltb_core.export.results import Tables, with_warnings
+from sltb_core.export.results import FITTED_VALUES, Tables, with_fitted_rows, with_warnings
 
 from .callbacks import deferred
+from .omission_views import part, show_omissions
 from .state import Result, Session
-from .widgets import choose, section
+from .widgets import choose, section, work
 
 
 def downloads(result: Result, comparison: Comparison | None, named: Tables) -> None:
     fit, analysis = result.fit, result.analysis
-
-    def rows() -> pd.DataFrame:
-        return export.fitted_rows(fit, analysis.unfiltered(result.source.table).frame)
+    rows = partial(_fitted_rows, result)
 
     def everything() -> Tables:
-        return {
-            **named,
-            "Fitted values": rows(),
-            "Reading notes": pd.DataFrame({"note": [analysis.file_name, *result.notes]}),
-        }
+        notes = pd.DataFrame({"note": [analysis.file_name, *result.notes]})
+        return with_fitted_rows(named, rows) | {"Reading notes": notes}
 
     def report() -> str:
         return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=named)
@@ -52,6 +51,21 @@ def downloads(result: Result, comparison: Comparison | None, named: Tables) -> N
             )
 
 
+def not_made(session: Session, result: Result, comparison: Comparison | None, named: Tables) -> None:
+    """What the downloads lack, and why. The figures and the fitted values are tried here to find that out."""
+
+    def try_the_rest(progress: Progress) -> Omissions:
+        omissions = Omissions(progress)
+        drawn(result.fit, comparison, omissions)
+        with omissions.making(FITTED_VALUES):
+            _fitted_rows(result)
+        return omissions
+
+    show_omissions(Omissions.among(named))
+    if (rest := work(session, "omissions", (result, comparison), try_the_rest)) is not None:
+        show_omissions(rest)
+
+
 def words(result: Result, named: Tables) -> None:
     section("Text for your paper", "Written from this fit. Copy it with the button in the corner of each box.")
     sentences = export.result_sentences(result.fit, named.get("Marginal effects"))
@@ -63,7 +77,9 @@ def figure_saver(session: Session, result: Result, comparison: Comparison | None
     section("Figures")
     drawers = gallery(result.fit, comparison)
     name = choose("Figure to save as SVG or PNG", [None, *drawers], None, lambda name: name or "Choose a figure")
-    if name is not None:
+    if name is None:
+        return
+    with part(name):
         figure = session.remember("saved figure", (result, comparison, name), drawers[name])
         body = embedded(figure, name.lower().replace(" ", "-"), 860)
         st.iframe(
@@ -99,6 +115,10 @@ def repeat(session: Session, result: Result) -> None:
             )
     with st.expander("Read the script"):
         st.code(script, "python")
+
+
+def _fitted_rows(result: Result) -> pd.DataFrame:
+    return export.fitted_rows(result.fit, result.analysis.unfiltered(result.source.table).frame)
 
 
 def _button(

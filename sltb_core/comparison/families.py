@@ -77,7 +77,14 @@ class SideBySide:
 
     def coefficients(self) -> pd.DataFrame:
         """Every fit's summary, indexed by family and term."""
-        return pd.concat({label: fit.summary() for label, fit in self.fits.items()}, names=["family"])
+        return pd.concat({label: fit.summary() for label, fit in self.some_fits().items()}, names=["family"])
+
+    def some_fits(self) -> Mapping[str, Fit]:
+        """``fits``. If there are none, the reason is raised."""
+        if not self.fits:
+            reasons = (f"{label}: {why}" for label, why in self.failures.items())
+            raise InputError(" ".join(["None of the families could be fitted.", *reasons]))
+        return self.fits
 
 
 def compare_families(

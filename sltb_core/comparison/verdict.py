@@ -45,6 +45,12 @@ class Comparison:
             ranked = sorted(sound, key=self.held_out.table.crps.fillna(np.inf).__getitem__)
         return fits[ranked[0]] if ranked else None
 
+    def scores(self) -> HeldOut:
+        """The held-out accuracy. If there is none, the reason is raised."""
+        if not isinstance(self.held_out, HeldOut):
+            raise InputError(self.held_out)
+        return self.held_out
+
     def _leaders(self) -> list[str]:
         return self.held_out.leaders() if isinstance(self.held_out, HeldOut) else list(self.side_by_side.fits)
 

@@ -8,21 +8,21 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from .. import figures
-from ..comparison.heldout import HeldOut
 from ..comparison.verdict import Comparison
+from ..errors import InputError
 from ..fit.result import Fit
+from .omissions import Omissions
 
 
 def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callable[[], go.Figure]]:
-    """Each figure is drawn when its function is called."""
+    """Each figure is drawn when its function is called. One that cannot be drawn raises the reason."""
     found: dict[str, Callable[[], go.Figure]] = {
         "The outcome": partial(figures.outcome_histogram, fit.observed, fit.model.bounds),
         "Coefficients": partial(figures.forest, fit),
         "The fit over the data": partial(figures.fitted_curve, fit),
         "Residuals against fitted values": partial(figures.residuals_against_fitted, fit),
+        "Quantile residuals": partial(figures.quantile_plot, fit),
     }
-    if fit.family.is_density:
-        found["Quantile residuals"] = partial(figures.quantile_plot, fit)
     if fit.model.grouping is not None:
         found["Groups"] = partial(figures.group_forest, fit)
     if fit.method == "mcmc":
@@ -31,14 +31,30 @@ def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callabl
             "Posterior densities": partial(figures.posterior_densities, fit),
         }
     if comparison is not None:
-        found["Sensitivity to margins"] = partial(figures.sensitivity_paths, comparison.sensitivity)
-        if comparison.side_by_side.fits:
-            found["Residuals by family"] = partial(figures.residual_panels, list(comparison.side_by_side.fits.values()))
-        if isinstance(comparison.held_out, HeldOut):
-            found["Held-out accuracy"] = partial(figures.held_out_scores, comparison.held_out)
-        if comparison.checks:
-            found["Predictive check"] = partial(figures.predictive_shares, comparison.checks)
+        side = comparison.side_by_side
+        found |= {
+            "Sensitivity to margins": partial(figures.sensitivity_paths, comparison.sensitivity),
+            "Residuals by family": lambda: figures.residual_panels(list(side.some_fits().values())),
+            "Held-out accuracy": lambda: figures.held_out_scores(comparison.scores()),
+            "Predictive check": partial(_predictive_shares, comparison),
+        }
     return found
+
+
+def drawn(fit: Fit, comparison: Comparison | None, omissions: Omissions) -> dict[str, go.Figure]:
+    """The figures that can be drawn. The rest go into ``omissions``."""
+    drawers, found = gallery(fit, comparison), {}
+    for done, (name, draw) in enumerate(drawers.items()):
+        omissions.progress(done / len(drawers), "Drawing the figures")
+        with omissions.making(f"Figure: {name}"):
+            found[name] = draw()
+    return found
+
+
+def _predictive_shares(comparison: Comparison) -> go.Figure:
+    if not comparison.checks:
+        raise InputError("No family that data can be simulated from was fitted. Compare with other families.")
+    return figures.predictive_shares(comparison.checks)
 
 
 def plotly_script() -> str:

@@ -17,8 +17,9 @@ from ..read.describe import describe_columns
 from ..version import __version__
 from . import prose
 from .display import readable
-from .gallery import embedded, gallery, plotly_script
+from .gallery import drawn, embedded, plotly_script
 from .headlines import headline
+from .omissions import NOT_MADE, Omissions
 from .results import Tables, tables
 
 _MOST_ROWS = 300
@@ -39,9 +40,14 @@ def html_report(
     ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again.
     """
     named = dict(tables(fit, comparison) if results is None else results)
-    named.pop("Flags", None)
+    omissions = Omissions.among(named)
+    for shown_elsewhere in ("Flags", NOT_MADE):
+        named.pop(shown_elsewhere, None)
+    pictures, columns = drawn(fit, comparison, omissions), ""
+    with omissions.making("The description of the columns"):
+        used = pd.DataFrame(pick(fit.model, fit.frame, own_terms(fit.family)))
+        columns = _table(describe_columns(used).set_index("column").astype(str))
     title = f"{fit.family.name} regression of {fit.model.outcome}"
-    used = pd.DataFrame(pick(fit.model, fit.frame, own_terms(fit.family)))
     parts = [
         f"<h1>{escape(title)}</h1>",
         _p(
@@ -54,6 +60,7 @@ def html_report(
             for flag in fit.flags
         ),
         *([] if fit.flags else [_p("No check raised a warning or a note.")]),
+        *(_p(sentence, "flag") for sentence in omissions.sentences()),
         "<h2>Methods</h2>",
         _p(prose.methods(fit)),
         "<h2>Results</h2>",
@@ -61,12 +68,12 @@ def html_report(
         *(["<h2>Does the conclusion hold?</h2>", _p(comparison.verdict)] if comparison else []),
         "<h2>Data</h2>",
         _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
-        _table(describe_columns(used).set_index("column").astype(str)),
+        columns,
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>",
         "<h2>Figures</h2>",
         *(
-            f"<figure><figcaption>Figure {i}. {name}</figcaption>{embedded(draw(), f'figure-{i}', 700)}</figure>"
-            for i, (name, draw) in enumerate(gallery(fit, comparison).items(), start=1)
+            f"<figure><figcaption>Figure {i}. {name}</figcaption>{embedded(figure, f'figure-{i}', 700)}</figure>"
+            for i, (name, figure) in enumerate(pictures.items(), start=1)
         ),
         "<h2>Tables</h2>",
         *(f"<h3>{escape(name)}</h3>{_table(table)}" for name, table in named.items()),

@@ -1,21 +1,24 @@
 """Every table of a fit, by name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ..comparison.heldout import HeldOut
 from ..comparison.verdict import Comparison
-from ..effects.averages import MOST_CONTRASTED, adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
-from ..effects.predictors import categorical, levels_of
-from ..errors import InputError, Progress, silent
+from ..effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
+from ..effects.predictors import categorical
+from ..errors import InputError, Progress
 from ..fit.result import Fit
 from ..flags import code_list
 from ..parallel import share_of
+from .omissions import Omissions
 from .prose import coding_words
 
 Tables = Mapping[str, pd.DataFrame]
+Makers = dict[str, Callable[[], pd.DataFrame]]
+FITTED_VALUES = "Fitted values"
 
 
 def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
@@ -36,31 +39,34 @@ def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None =
 def tables(
     fit: Fit, comparison: Comparison | None = None, *, progress: Progress | None = None
 ) -> dict[str, pd.DataFrame]:
-    """The results by name, in full precision. The flags come first, and the fit's tables repeat its warnings."""
-    found = {"Coefficients": coefficients(fit), "Fit statistics": fit.statistics().rename_axis("figure").to_frame()}
-    found["Marginal effects"] = marginal_effects(fit, progress=share_of(progress, 0, 0.5))
-    names = [name for name in categorical(fit) if len(levels_of(fit, name)) <= MOST_CONTRASTED]
-    for i, name in enumerate(names):
-        (progress or silent)(0.5 + 0.5 * i / len(names), "Comparing levels")
-        if fit.model.delay_column:
-            found |= {f"k by {name}": discount_rates(fit, name), f"Ratios of k by {name}": rate_ratios(fit, name)}
-        else:
-            found |= {f"Means by {name}": adjusted_means(fit, name), f"Contrasts of {name}": contrasts(fit, name)}
-    if fit.model.delay_column and not names:
-        found["k and ED50"] = discount_rates(fit)
-    if fit.model.cluster is not None:
-        found["Groups"] = fit.groups()
-    found = {name: with_warnings(table, fit) for name, table in found.items() if len(table)}
-    if comparison is not None:
-        found |= {"Sensitivity to margins": comparison.sensitivity.table, "Families": comparison.side_by_side.table()}
-        if comparison.side_by_side.fits:
-            found["Coefficients by family"] = comparison.side_by_side.coefficients()
-        if isinstance(comparison.held_out, HeldOut):
-            found["Held-out accuracy"] = comparison.held_out.table
+    """The results by name, in full precision. The flags come first, and the fit's tables repeat its warnings.
+
+    A table that cannot be made is left out, and listed with its reason in one called ``"Not made"``.
+    """
+    omissions, found = Omissions(progress), {}
+    own = _fit_tables(fit, share_of(omissions.progress, 0, 0.5))
+    by_level = _level_tables(fit)
+    for name, make in (own | by_level | _group_table(fit)).items():
+        if name in by_level:
+            omissions.progress(0.5 + 0.5 * list(by_level).index(name) / len(by_level), "Comparing levels")
+        with omissions.making(name):
+            if len(table := make()):  # a model with no predictors has no effects
+                found[name] = with_warnings(table, fit)
+    for name, make in _comparison_tables(comparison).items() if comparison else ():
+        with omissions.making(name):
+            found[name] = make()
     flags = pd.DataFrame(
         [(flag.level, flag.code, flag.message) for flag in fit.flags], columns=["level", "code", "message"]
     )
-    return ({"Flags": flags} if fit.flags else {}) | found
+    return ({"Flags": flags} if fit.flags else {}) | omissions.tables() | found
+
+
+def with_fitted_rows(named: Tables, make: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The tables with that of the fitted values after them, or with the reason why it cannot be made."""
+    found, omissions = dict(named), Omissions.among(named)
+    with omissions.making(FITTED_VALUES):
+        found[FITTED_VALUES] = make()
+    return found | omissions.tables()
 
 
 def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -92,6 +98,41 @@ def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
 def with_warnings(table: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     codes = code_list(fit.warnings)
     return table.assign(fit_warnings=codes) if codes else table
+
+
+def _fit_tables(fit: Fit, progress: Progress) -> Makers:
+    return {
+        "Coefficients": partial(coefficients, fit),
+        "Fit statistics": lambda: fit.statistics().rename_axis("figure").to_frame(),
+        "Marginal effects": partial(marginal_effects, fit, progress=progress),
+    }
+
+
+def _level_tables(fit: Fit) -> Makers:
+    makers: Makers = {}
+    for name in categorical(fit):
+        if fit.model.delay_column:
+            makers[f"k by {name}"] = partial(discount_rates, fit, name)
+            makers[f"Ratios of k by {name}"] = partial(rate_ratios, fit, name)
+        else:
+            makers[f"Means by {name}"] = partial(adjusted_means, fit, name)
+            makers[f"Contrasts of {name}"] = partial(contrasts, fit, name)
+    if fit.model.delay_column and not makers:
+        makers["k and ED50"] = partial(discount_rates, fit)
+    return makers
+
+
+def _group_table(fit: Fit) -> Makers:
+    return {} if fit.model.cluster is None else {"Groups": fit.groups}
+
+
+def _comparison_tables(comparison: Comparison) -> Makers:
+    return {
+        "Sensitivity to margins": lambda: comparison.sensitivity.table,
+        "Families": comparison.side_by_side.table,
+        "Coefficients by family": comparison.side_by_side.coefficients,
+        "Held-out accuracy": lambda: comparison.scores().table,
+    }
 
 
 def _as_sds(fit: Fit, variances: pd.DataFrame) -> pd.DataFrame:
