@@ -34,6 +34,7 @@ FLAG_TITLES = {
     "poor_mixing": "The chains have not mixed",
     "rows_dropped": "Rows left out",
     "not_a_density": "Published normalizer",
+    "level_at_end": "A level lies wholly at one end",
     "lone_level": "A level with one row",
     "subjects_differ": "One curve does not do for all",
     "read_from_data": "Read from the data",

@@ -14,6 +14,7 @@ from ..fit.result import Fit
 from ..likelihood.build import own_terms
 from ..prepare.prepared import pick
 from ..read.describe import describe_columns
+from ..read.notes import changes_among
 from ..version import __version__
 from . import prose
 from .display import readable
@@ -40,7 +41,7 @@ def html_report(
     ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again.
     """
     named = dict(tables(fit, comparison) if results is None else results)
-    omissions = Omissions.among(named)
+    omissions, notes = Omissions.among(named), tuple(notes)
     for shown_elsewhere in ("Flags", NOT_MADE):
         named.pop(shown_elsewhere, None)
     pictures, columns = drawn(fit, comparison, omissions), ""
@@ -59,7 +60,8 @@ def html_report(
             f'<p class="flag {flag.level}"><b>{flag.level.capitalize()} ({flag.code}).</b> {escape(flag.message)}</p>'
             for flag in fit.flags
         ),
-        *([] if fit.flags else [_p("No check raised a warning or a note.")]),
+        *([] if fit.flags else [_p("No check of the fit raised a warning or a note.")]),
+        *(f'<p class="flag note"><b>Data.</b> {escape(change)}</p>' for change in changes_among(notes)),
         *(_p(sentence, "flag") for sentence in omissions.sentences()),
         "<h2>Methods</h2>",
         _p(prose.methods(fit)),

@@ -11,6 +11,12 @@ from ..errors import InputError
 from ..numerics.jets import Array
 from ..wording import count, level_name, quote, quoted, row_name
 
+_STRAY_REMEDY = "Correct the text; or, when the file is read, give it a value or name it as a missing code."
+
+
+class StrayWord(str):
+    """Text in a column that was read as numbers or dates. It keeps the column from passing for categories."""
+
 
 def locate(frame: pd.DataFrame, name: str) -> int:
     """The position of the one column that has this name."""
@@ -64,8 +70,7 @@ def as_numbers(series: pd.Series) -> Array:
         words = np.isnan(values) & series.notna().to_numpy()
         if words.any():
             raise InputError(
-                f"Column {quote(series.name)} must hold numbers, but has {_examples(series, words)}. "
-                "Correct the text, or name it as a missing code when the file is read."
+                f"Column {quote(series.name)} must hold numbers, but has {_examples(series, words)}. {_STRAY_REMEDY}"
             )
     if (endless := np.isinf(values)).any():
         raise InputError(
@@ -113,17 +118,15 @@ def refuse_stray_words(series: pd.Series, codes: Array, levels: pd.Index) -> Non
     if isinstance(series.dtype, pd.CategoricalDtype) or types.is_bool_dtype(series.dtype):
         return
     _refuse_dates(series)
+    if series.dtype == object and (marked := np.array([isinstance(cell, StrayWord) for cell in series])).any():
+        raise _mostly_numbers(series, marked)
     numeric = pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce").notna().to_numpy()
     if (
         numeric.any()
         and not numeric.all()
         and mostly_numbers(numeric[codes].mean(), int(numeric.sum()), pd.Series(levels[~numeric]))
     ):
-        raise InputError(
-            f"Column {quote(series.name)} is mostly numbers, but has {_examples(series, ~numeric[codes])}. "
-            "Correct the text, or name it as a missing code when the file is read. If the values really "
-            "are categories, set the column's type to category, or put it inside factor()."
-        )
+        raise _mostly_numbers(series, ~numeric[codes])
 
 
 def mostly_numbers(share: float, distinct: int, words: pd.Series) -> bool:
@@ -134,6 +137,13 @@ def mostly_numbers(share: float, distinct: int, words: pd.Series) -> bool:
     if share < 0.5 or share >= 0.85 or distinct > 5:
         return share >= 0.5
     return distinct > 2 and not words.astype("str").str.contains(r"\d").all()
+
+
+def _mostly_numbers(series: pd.Series, words: Array) -> InputError:
+    return InputError(
+        f"Column {quote(series.name)} is mostly numbers, but has {_examples(series, words)}. {_STRAY_REMEDY} If the "
+        "values really are categories, set the column's type to category, or put it inside factor()."
+    )
 
 
 def _examples(series: pd.Series, words: Array) -> str:

@@ -10,7 +10,7 @@ import pyarrow
 
 from ..errors import InputError
 from ..numerics.jets import Array
-from ..prepare.columns import mostly_numbers
+from ..prepare.columns import StrayWord, mostly_numbers
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .dates import DATE_TYPES, ORIGIN, as_days, looks_like_dates
 from .levels import merged
@@ -147,7 +147,10 @@ class Column:
             f"{quote(self.text.iloc[first])} in {row_name(first)}. It cannot be used until you correct that, "
             f"{own_remedy}name it as a missing code, or set the column's type to category."
         )
-        return pd.Series(np.where(words, self.text.to_numpy(dtype=object), values.astype(object)), dtype=object)
+        cells = values.astype(object)
+        for row, word in zip(np.flatnonzero(words), self.text[words], strict=True):
+            cells[row] = StrayWord(word)
+        return pd.Series(cells, dtype=object)
 
     def _numbers(self, decimal: str | None) -> tuple[Array, pd.Series]:
         values = np.full(len(self.text), np.nan) if self.stored is None else np.where(self.absent, np.nan, self.stored)

@@ -191,3 +191,10 @@ def test_every_example_mixes_and_reports(name):
     assert fit.summary().ess.min() >= 400 and fit.summary().rhat.max() <= 1.01
     assert "The chains converged" in export.methods(fit) and "seed 1" in export.methods(fit)
     assert all(draw().data for draw in gallery(fit).values())
+
+
+def test_the_report_opens_with_what_reading_left_out():
+    table = sltb.read_table(b"y,x\n0.1,1\n0.4,2\n0.3,3\n0.8,4\n0.6,5\nSource: us\n")
+    report = sltb.html_report(sltb.fit_mle(sltb.Linear("y ~ x"), table.frame), notes=table.notes)
+    top = report[report.index("<h1>") : report.index("<h2>Methods")]
+    assert "Left out: 1 row below the data" in top and "utf-8 text" not in top
