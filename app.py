@@ -3,9 +3,9 @@
 import streamlit as st
 
 from sltb_core import figures
-from sltb_core.export.prose import CITATION
 from sltb_core.samples import SAMPLES
 from sltb_core.teaching import TEACHING
+from sltb_core.words.prose import CITATION
 from sltb_ui.intake import use_sample
 from sltb_ui.page import go_to, onward, page
 from sltb_ui.widgets import answer, kept_chart, section

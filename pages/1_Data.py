@@ -1,7 +1,7 @@
 import streamlit as st
 
 from sltb_core import figures
-from sltb_core.prepare.columns import is_numeric
+from sltb_core.columns import is_numeric
 from sltb_core.read.describe import describe_columns, describe_ends, likely_outcome, suggest_bounds
 from sltb_core.wording import count
 from sltb_ui.loading import ways_in

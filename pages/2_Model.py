@@ -1,10 +1,10 @@
 import streamlit as st
 
 from sltb_core import SLTB
-from sltb_core.export.equation import equation
 from sltb_core.families import objection
 from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quote
+from sltb_core.words.equation import equation
 from sltb_ui.modelling import model_controls, outside_controls
 from sltb_ui.page import go_to, page
 from sltb_ui.widgets import answer, bullets, section, show_flags

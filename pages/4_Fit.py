@@ -1,8 +1,8 @@
 import streamlit as st
 
-from sltb_core.export.headlines import headline
-from sltb_core.export.markup import markdown
 from sltb_core.read.notes import Change
+from sltb_core.words.headlines import headline
+from sltb_core.words.markup import markdown
 from sltb_ui import fit_views
 from sltb_ui.fitting import await_fit, fit_controls, mark_stale
 from sltb_ui.page import guarded, onward, page

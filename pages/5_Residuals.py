@@ -2,10 +2,10 @@ import pandas as pd
 import streamlit as st
 
 import sltb_core as sltb
-from sltb_core.export.headlines import pair_headline
 from sltb_core.export.results import coefficients
 from sltb_core.families import Family
 from sltb_core.wording import count
+from sltb_core.words.headlines import pair_headline
 from sltb_ui.fitting import require_result
 from sltb_ui.page import guarded, page
 from sltb_ui.widgets import answer, kept_chart, section, show_flags, show_table, switch, work

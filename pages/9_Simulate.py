@@ -3,7 +3,7 @@ from functools import partial
 import streamlit as st
 
 import sltb_core as sltb
-from sltb_core.export.headlines import study_headline
+from sltb_core.words.headlines import study_headline
 from sltb_ui.callbacks import deferred
 from sltb_ui.page import onward, page
 from sltb_ui.study_form import study_form

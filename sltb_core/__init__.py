@@ -19,7 +19,7 @@ from .families import SLTB, XBX, ZOIB, Beta, Normal, OrderedBeta, RoundedBeta
 from .fit.fitting import fit_mcmc, fit_mle
 from .models import Discounting, Linear
 from .read.reader import read_table
-from .simulate.study import Study, run_study
+from .study import Study, run_study
 from .version import __version__ as __version__
 
 __all__ = [

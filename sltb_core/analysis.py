@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from .columns import column, is_numeric
 from .errors import InputError, Progress, require_choice
 from .estimate.priors import Choice
 from .families import SLTB, Family, family_from_dict
 from .fit.fitting import fit_mcmc, fit_mle
 from .fit.result import Fit
 from .models import Model
-from .prepare.columns import column, is_numeric
 from .read.levels import spelt_as
 from .read.reader import Source, read_table
 from .read.table import Table

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, ClassVar
 
+from .curves import CURVES
 from .errors import InputError, require_choice
 from .formula import Term, factors_of, parse_formula, parse_terms
+from .links import LINKS
 from .wording import level_name, quote
 
-LINK_NAMES = ("logit", "probit", "cloglog", "loglog", "cauchit")
-CURVE_NAMES = ("hyperbolic", "exponential", "green-myerson", "rachlin")
+LINK_NAMES = tuple(LINKS)
+CURVE_NAMES = tuple(CURVES)
 POOLINGS = ("pooled", "per-subject", "hierarchical")
 CODINGS = ("treatment", "effect")
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from sltb_core import SLTB, Analysis, Discounting, InputError, Linear, RoundedBeta, __version__
-from sltb_core.export.display import readable
 from sltb_core.export.results import coefficients
 from sltb_core.families import FAMILIES, Family
 from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, Model
@@ -19,6 +18,7 @@ from sltb_core.read.table import Table
 from sltb_core.read.values import TYPES
 from sltb_core.samples import SITE
 from sltb_core.wording import quote
+from sltb_core.words.display import readable
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

@@ -6,9 +6,9 @@ import streamlit as st
 from sltb_core import SLTB, figures
 from sltb_core.comparison.heldout import HeldOut
 from sltb_core.comparison.verdict import Comparison
-from sltb_core.export.markup import markdown
 from sltb_core.families import Family
 from sltb_core.wording import count, listing, number, quoted
+from sltb_core.words.markup import markdown
 
 from .fitting import refit_with
 from .page import go_to

@@ -6,12 +6,12 @@ import streamlit as st
 import sltb_core as sltb
 from sltb_core.effects.predictors import categorical, levels_of, predictors, typical_row
 from sltb_core.effects.term_tests import no_tests
-from sltb_core.export.headlines import effect_headline
 from sltb_core.export.results import with_warnings
 from sltb_core.figures.estimates import interval_plot
 from sltb_core.figures.style import family_colour
 from sltb_core.fit.responses import GROUP_CHOICES
 from sltb_core.wording import level_name
+from sltb_core.words.headlines import effect_headline
 
 from .callbacks import callback, deferred
 from .fit_views import GROUP_VIEWS, axis_controls

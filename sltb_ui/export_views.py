@@ -13,8 +13,8 @@ from sltb_core.comparison.verdict import Comparison
 from sltb_core.errors import Progress
 from sltb_core.export.gallery import drawn, embedded, gallery, plotly_script
 from sltb_core.export.omissions import Omissions
-from sltb_core.export.prose import CITATION
 from sltb_core.export.results import FITTED_VALUES, Tables, with_fitted_rows, with_warnings
+from sltb_core.words.prose import CITATION
 
 from .callbacks import deferred
 from .omission_views import part, show_omissions

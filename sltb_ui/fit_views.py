@@ -7,13 +7,13 @@ import streamlit as st
 
 from sltb_core import SLTB, figures
 from sltb_core.effects.predictors import predictors
-from sltb_core.export import prose
-from sltb_core.export.markup import markdown
 from sltb_core.export.results import coefficients
 from sltb_core.figures.curves import default_axes
 from sltb_core.fit.result import Fit
 from sltb_core.samples import SAMPLES
 from sltb_core.wording import level_name
+from sltb_core.words import prose
+from sltb_core.words.markup import markdown
 
 from .fitting import refit_with
 from .state import Result, Session

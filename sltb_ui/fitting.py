@@ -8,10 +8,10 @@ import streamlit as st
 
 from sltb_core import SLTB, ZOIB, Beta, InputError, RoundedBeta
 from sltb_core.estimate.priors import Choice
-from sltb_core.export.markup import markdown
 from sltb_core.families import FAMILIES, Family, objection
 from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quoted
+from sltb_core.words.markup import markdown
 
 from .failures import TooEarly
 from .page import guarded, onward

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from sltb_core.export.markup import markdown
 from sltb_core.samples import SAMPLES, template
+from sltb_core.words.markup import markdown
 
 from . import intake
 from .callbacks import callback, deferred

@@ -7,15 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import Discounting, Linear
-from sltb_core.export.markup import markdown
+from sltb_core.bounds import outside, to_unit
+from sltb_core.columns import as_numbers, is_numeric
+from sltb_core.curves import CURVES
 from sltb_core.formula import Factor, Term, factors_of, write_terms
-from sltb_core.likelihood.curves import CURVES
 from sltb_core.models import LINK_NAMES, Model
-from sltb_core.prepare.columns import as_numbers, is_numeric
-from sltb_core.prepare.outcome import outside, to_unit
 from sltb_core.read.delays import DAYS
 from sltb_core.read.describe import kind_of, likely_delay, likely_outcome, likely_subject, suggest_bounds
 from sltb_core.wording import count, quote
+from sltb_core.words.markup import markdown
 
 from .callbacks import callback
 from .failures import TooEarly

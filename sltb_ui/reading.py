@@ -8,7 +8,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sltb_core import Analysis
-from sltb_core.export.markup import markdown
 from sltb_core.read.delimited import DELIMITERS
 from sltb_core.read.encodings import CODE_PAGES
 from sltb_core.read.notes import changes_among
@@ -16,6 +15,7 @@ from sltb_core.read.reader import sheet_names
 from sltb_core.read.table import Table
 from sltb_core.read.words import WordValues, stray_words
 from sltb_core.wording import count, quote, quoted
+from sltb_core.words.markup import markdown
 
 from . import intake
 from .page import guarded, link

@@ -6,11 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import InputError
-from sltb_core.export.markup import markdown
-from sltb_core.prepare.columns import as_levels
+from sltb_core.columns import as_levels
 from sltb_core.read.delays import CONVENTION, likely_points, parse_delay, typed_delays
 from sltb_core.read.describe import kind_of, likely_subject
 from sltb_core.wording import level_name, quoted
+from sltb_core.words.markup import markdown
 
 from .callbacks import callback
 from .page import guarded

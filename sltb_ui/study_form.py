@@ -4,7 +4,7 @@ import streamlit as st
 
 from sltb_core import SLTB, RoundedBeta, Study
 from sltb_core.families import FAMILIES, Family
-from sltb_core.simulate.study import TERMS
+from sltb_core.study import TERMS
 
 from .state import Session
 from .widgets import choose, choose_many

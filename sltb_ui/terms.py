@@ -5,11 +5,11 @@ import itertools
 import pandas as pd
 import streamlit as st
 
-from sltb_core.export.markup import markdown
+from sltb_core.columns import as_levels, is_numeric
 from sltb_core.formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
 from sltb_core.limits import LEVELS
-from sltb_core.prepare.columns import as_levels, is_numeric
 from sltb_core.wording import level_name
+from sltb_core.words.markup import markdown
 
 from .state import Session
 from .widgets import choose, choose_many

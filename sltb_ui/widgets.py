@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from sltb_core.errors import Progress
-from sltb_core.export.display import heading, readable
-from sltb_core.export.markup import markdown
 from sltb_core.flags import Flag
 from sltb_core.wording import level_name
+from sltb_core.words.display import heading, readable
+from sltb_core.words.markup import markdown
 
 from .callbacks import callback
 from .jobs import Job

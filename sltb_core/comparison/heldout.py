@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..columns import as_levels, column
 from ..effects.predictors import predictors
 from ..errors import InputError, Progress, quietly, require_count, require_seed
 from ..families import Family
@@ -15,7 +16,6 @@ from ..fit.uncertainty import simulate
 from ..models import Model
 from ..numerics.jets import Array
 from ..parallel import run_all
-from ..prepare.columns import as_levels, column
 from .families import attempt, shared_rows
 from .predictive import as_recorded
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from ..columns import assigned, column, two_values
 from ..errors import InputError, Progress, quietly, require_choice, silent
 from ..fit import responses
 from ..fit.responses import Response
@@ -13,7 +14,6 @@ from ..fit.result import Fit
 from ..fit.uncertainty import Uncertain, average, intervals, joined
 from ..formula import Factor
 from ..numerics.jets import Array
-from ..prepare.columns import assigned, column, two_values
 from ..prepare.design import factor_name, numbered
 from ..wording import level_name, quote
 from .predictors import levels_of, mean_response, population_choice, predictors, scale_words

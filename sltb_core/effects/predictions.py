@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from ..columns import as_numbers, column
 from ..errors import InputError, quietly, require_choice, require_seed
 from ..fit import responses
 from ..fit.result import Fit
 from ..fit.uncertainty import each_row, intervals, simulate
-from ..prepare.columns import as_numbers, column
 from ..wording import level_name, listing, number, quote, quoted
 from .predictors import levels_of, mean_response, predictors, scale_words, typical_row
 

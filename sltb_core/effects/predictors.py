@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..columns import as_levels, as_numbers, column
 from ..errors import InputError, require_choice
 from ..fit import responses
 from ..fit.responses import Response
 from ..fit.result import Fit
 from ..fit.solution import Solution
-from ..prepare.columns import as_levels, as_numbers, column
 from ..prepare.design import Categorical
 from ..wording import quote, quoted
 

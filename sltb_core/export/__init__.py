@@ -1,7 +1,7 @@
 """From a fit to a paper: words, tables, a report, a script and a saved analysis."""
 
+from ..words.prose import methods, result_sentences
 from .files import to_csv, to_csv_archive, to_excel, to_latex, to_markdown
-from .prose import methods, result_sentences
 from .results import fitted_rows, tables
 from .saved import open_analysis, save_analysis
 from .script import python_script

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from . import markup
-from .display import readable
+from ..words import markup
+from ..words.display import readable
 from .results import Tables
 
 _EXCEL_ROWS = 2**20 - 1

@@ -16,10 +16,10 @@ from ..prepare.prepared import pick
 from ..read.describe import describe_columns
 from ..read.notes import changes_among
 from ..version import __version__
-from . import prose
-from .display import readable
+from ..words import prose
+from ..words.display import readable
+from ..words.headlines import headline
 from .gallery import drawn, embedded, plotly_script
-from .headlines import headline
 from .omissions import NOT_MADE, Omissions
 from .results import Tables, tables
 

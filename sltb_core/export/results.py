@@ -13,8 +13,8 @@ from ..errors import InputError, Progress
 from ..fit.result import Fit
 from ..flags import code_list
 from ..parallel import share_of
+from ..words.prose import coding_words
 from .omissions import Omissions
-from .prose import coding_words
 
 Tables = Mapping[str, pd.DataFrame]
 Makers = dict[str, Callable[[], pd.DataFrame]]

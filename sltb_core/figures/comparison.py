@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ..comparison.heldout import HeldOut
 from ..comparison.margins import Sensitivity
 from ..comparison.predictive import PredictiveCheck
-from ..simulate.study import StudyResult
+from ..study import StudyResult
 from .style import ENDS, FAMILY_COLOURS, GREY, RULE, band, faded, family_colour, finish, grid, text, whiskers
 
 _MOST_PANELS = 12

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..columns import as_numbers, column
 from ..effects.predictions import prediction_curve, subject_curves, subject_rows
 from ..effects.predictors import predictors
 from ..fit.result import Fit
 from ..numerics.jets import Array
-from ..prepare.columns import as_numbers, column
 from ..wording import level_name
 from .style import GREY, band, faded, family_colour, finish, level_colour, sample_note, some_rows, text, whiskers
 

@@ -7,10 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import stats
 
+from ..bounds import outside, snapped, to_unit
 from ..comparison.predictive import bin_of
 from ..errors import quietly
 from ..families import SLTB
-from ..prepare.outcome import outside, snapped, to_unit
 from .style import ENDS, FAMILY_COLOURS, GREY, RULE, faded, finish, grid
 
 _BINS = 20

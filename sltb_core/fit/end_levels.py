@@ -12,11 +12,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from ..columns import as_numbers, two_values
 from ..estimate.records import Estimate
 from ..formula import Factor
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
-from ..prepare.columns import as_numbers, two_values
 from ..prepare.design import Categorical
 from ..prepare.prepared import Prepared
 from ..wording import count, level_name, listing, quote

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..columns import column
 from ..formula import factors_of
-from ..prepare.columns import column
 from .solution import Solution
 
 RISE, DECLINE = 0.2, 0.1  # Johnson and Bickel's (2008) thresholds, as shares of the full amount

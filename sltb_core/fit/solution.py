@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..columns import codes_for, column
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
-from ..prepare.columns import codes_for, column
 from ..prepare.prepared import Prepared, delays
 from ..prepare.step import recording_step
 from ..wording import level_name

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..curves import CURVES
 from ..errors import InputError
 from ..families import Family, require_family
 from ..formula import Term, parse_terms
+from ..links import LINKS
 from ..models import Discounting, Linear, Model
 from ..numerics.jets import Array
 from ..prepare.design import Categorical, Design, learn
 from ..prepare.prepared import Prepared, prepare
 from ..prepare.scaling import whiten
 from ..wording import count, quote
-from .curves import CURVES
-from .links import LINKS
 from .problem import Block, Problem, Rows
 from .structures import Discounted, Linked
 

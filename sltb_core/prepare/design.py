@@ -17,11 +17,11 @@ from formulaic.formula import SimpleFormula
 from formulaic.parser import types as formulaic_types
 
 from .. import limits
+from ..columns import as_levels, as_numbers, codes_for, column, is_numeric, refuse_stray_words
 from ..errors import InputError
 from ..formula import Factor, Term, factors_of
 from ..numerics.jets import Array
 from ..wording import count, level_name, quote, quoted, row_name
-from .columns import as_levels, as_numbers, codes_for, column, is_numeric, refuse_stray_words
 
 _RESERVED: tuple[str, ...] = (
     "Intercept",

@@ -3,37 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ..bounds import NOISE_OUTSIDE, outside, snapped, to_unit
+from ..columns import as_numbers
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..numerics.jets import Array
 from ..wording import count, listing, quote, row_name
-from .columns import as_numbers
-
-NOISE_OUTSIDE = 2e-7  # as a share of the range: the error of single precision
-NOISE_INSIDE = 1e-9
-
-
-def to_unit(values: Array, bounds: tuple[float, float]) -> Array:
-    return (values - bounds[0]) / (bounds[1] - bounds[0])
-
-
-def outside(y: Array) -> Array:
-    """Which values on the 0-1 scale are out of bounds by more than floating-point noise."""
-    return (y < -NOISE_OUTSIDE) | (y > 1 + NOISE_OUTSIDE)
-
-
-def snapped(y: Array, inside: bool = True) -> Array:
-    """``y`` with floating-point noise at the ends removed.
-
-    A value just inside an end is noise only if nothing else comes near that end: in data that
-    run continuously up to it, 1e-12 is a real value.
-    """
-    out = np.where(outside(y), y, np.clip(y, 0, 1))
-    for end, gap in ((0.0, y), (1.0, 1 - y)) if inside else ():
-        near = gap[(gap > 0) & (gap < 1e-4)]
-        if near.size and near.max() < NOISE_INSIDE:
-            out[(gap > 0) & (gap < NOISE_INSIDE)] = end
-    return out
 
 
 def unit_outcome(series: pd.Series, bounds: tuple[float, float], ends: str) -> tuple[Array, list[Flag]]:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .. import limits
+from ..columns import as_levels, as_numbers, column, locate
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..formula import Term, factors_of
 from ..models import Discounting, Model
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
-from .columns import as_levels, as_numbers, column, locate
 from .outcome import unit_outcome
 
 

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..prepare.columns import is_numeric
-from ..prepare.outcome import outside, snapped, to_unit
+from ..bounds import outside, snapped, to_unit
+from ..columns import is_numeric
 from ..wording import level_name, listing, quote
 
 

@@ -9,8 +9,8 @@ from typing import IO, Any
 import pandas as pd
 
 from .. import limits
+from ..columns import is_numeric, locate
 from ..errors import InputError, require_choice, require_count
-from ..prepare.columns import is_numeric, locate
 from ..wording import level_name, quote
 from .archives import unpacked
 from .decimals import choose_decimals

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..bounds import outside, to_unit
+from ..columns import as_levels, as_numbers, assigned, column, is_numeric
 from ..errors import InputError, require_choice
-from ..prepare.columns import as_levels, as_numbers, assigned, column, is_numeric
-from ..prepare.outcome import outside, to_unit
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .delays import CONVENTION, DAYS, delays_from_headers, in_days, parse_delay
 from .grid import refuse_size

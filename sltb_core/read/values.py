@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow
 
+from ..columns import StrayWord, mostly_numbers
 from ..errors import InputError
 from ..numerics.jets import Array
-from ..prepare.columns import StrayWord, mostly_numbers
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .dates import DATE_TYPES, ORIGIN, as_days, looks_like_dates
 from .levels import merged

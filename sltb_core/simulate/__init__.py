@@ -1,1 +1,1 @@
-"""Data from a known truth, and studies of how the families do on it."""
+"""Data from a known truth."""

@@ -20,12 +20,12 @@ from scipy import special
 import sltb_core as sltb
 from sltb_core import export
 from sltb_core.effects.predictors import categorical, predictors
-from sltb_core.export.equation import equation
 from sltb_core.export.gallery import gallery
-from sltb_core.export.headlines import effect_headline, headline
 from sltb_core.export.omissions import Omissions
 from sltb_core.formula import backtick
 from sltb_core.models import CURVE_NAMES, LINK_NAMES, POOLINGS
+from sltb_core.words.equation import equation
+from sltb_core.words.headlines import effect_headline, headline
 
 SEEDS = range(*map(int, os.environ.get("SLTB_DESIGNS", "0:18").split(":")))
 NAMES = ["x", "X", "x 1", "x:X", "a`b", "=n", "年齢", "Intercept", "estimate", "scale", "term", "fitted", "split", "p"]

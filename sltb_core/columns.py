@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ..errors import InputError
-from ..numerics.jets import Array
-from ..wording import count, level_name, quote, quoted, row_name
+from .errors import InputError
+from .numerics.jets import Array
+from .wording import count, level_name, quote, quoted, row_name
 
 _STRAY_REMEDY = "Correct the text; or, when the file is read, give it a value or name it as a missing code."
 

@@ -7,7 +7,7 @@ from ..comparison.families import Pair
 from ..comparison.margins import mean_terms
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..fit.result import Fit
-from ..simulate.study import EFFECT, StudyResult
+from ..study import EFFECT, StudyResult
 from ..wording import count, listing, number, quote, quoted
 
 

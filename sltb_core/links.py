@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..numerics import jets
-from ..numerics.jets import Array
+from .numerics import jets
+from .numerics.jets import Array
 
 
 @dataclass(frozen=True)

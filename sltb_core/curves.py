@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..numerics import jets
-from ..numerics.jets import Array
 from .links import cloglog
+from .numerics import jets
+from .numerics.jets import Array
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.margins import mean_terms
+from ..curves import CURVES
 from ..effects.averages import DIFFERENCE
 from ..effects.predictors import predictors
 from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
 from ..families import SLTB
 from ..fit.result import Fit
 from ..formula import write_terms
-from ..likelihood.curves import CURVES
 from ..models import Discounting, Linear
 from ..version import __version__
 from ..wording import count, listing, number, p_value

@@ -1,8 +1,8 @@
 """A model as LaTeX."""
 
+from ..curves import CURVES
 from ..families import Family
 from ..formula import Term
-from ..likelihood.curves import CURVES
 from ..models import Discounting, Linear, Model
 from ..prepare.design import factor_name
 from .markup import latex_in_math
