@@ -67,7 +67,7 @@ class Analysis:
         shared = ("missing", "merge_levels", "word_values")
         settings: dict[str, Any] = {option: self.reading[option] for option in shared if option in self.reading}
         table = read_table(source, name=name, **settings)
-        used = [title for title in fit.solution.data.columns if title in table.frame]
+        used = [title for title in fit.columns if title in table.frame]
         types = {title: "category" for title in used if not is_numeric(fit.frame[title])}
         types |= {title: kind for title, kind in self.reading.get("types", {}).items() if title in used}
         table = read_table(source, name=name, types=types, **settings)

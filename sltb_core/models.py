@@ -4,12 +4,14 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 from .curves import CURVES
 from .errors import InputError, require_choice
 from .formula import Term, factors_of, parse_formula, parse_terms
 from .links import LINKS
+from .numerics.jets import Array
 from .wording import level_name, quote
 
 LINK_NAMES = tuple(LINKS)
@@ -51,6 +53,11 @@ class Model:
     @property
     def precision_terms(self) -> tuple[Term, ...]:
         return ((),)
+
+    def own_units(self, unit: Array) -> Array:
+        """Values on the 0-1 scale, in the outcome's own units."""
+        low, high = self.bounds
+        return low + (high - low) * unit
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind} | {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
@@ -104,6 +111,12 @@ class Model:
             )
 
 
+class _Parsed(NamedTuple):
+    outcome: str
+    mean: tuple[Term, ...]
+    precision: tuple[Term, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Linear(Model):
     """A regression of the mean, through a link, on the right-hand side of ``formula``.
@@ -124,12 +137,16 @@ class Linear(Model):
 
     def __post_init__(self) -> None:
         require_choice("link", self.link, LINK_NAMES)
-        object.__setattr__(self, "_parsed", (*parse_formula(self.formula), parse_terms(self.precision)))
         self._settle()
+
+    @cached_property
+    def _parsed(self) -> _Parsed:
+        outcome, mean = parse_formula(self.formula)
+        return _Parsed(outcome, mean, parse_terms(self.precision))
 
     @property
     def outcome(self) -> str:
-        return self.__dict__["_parsed"][0]
+        return self._parsed.outcome
 
     @property
     def grouping(self) -> str | None:
@@ -137,11 +154,11 @@ class Linear(Model):
 
     @property
     def mean_terms(self) -> tuple[Term, ...]:
-        return self.__dict__["_parsed"][1]
+        return self._parsed.mean
 
     @property
     def precision_terms(self) -> tuple[Term, ...]:
-        return self.__dict__["_parsed"][2]
+        return self._parsed.precision
 
 
 @dataclass(frozen=True, eq=False)

@@ -177,7 +177,7 @@ def _typed_rows(result: Result, groups: str) -> pd.DataFrame:
     choices = {
         name: list(levels_of(fit, name)) for name, coding in predictors(fit, with_precision=True).items() if coding
     }
-    if groups == "known" and fit.model.grouping and (ids := fit.solution.data.ids) is not None:
+    if groups == "known" and fit.model.grouping and (ids := fit.group_ids) is not None:
         choices[fit.model.grouping], row[fit.model.grouping] = list(map(level_name, ids)), ids[0]
     for name, value in row.items():
         row[name] = level_name(value) if name in choices else float(f"{value:.4g}")

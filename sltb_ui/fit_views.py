@@ -62,7 +62,7 @@ class Axes(NamedTuple):
 
 
 def axis_controls(fit: Fit, place: str) -> Axes:
-    names, (over, by), ids = list(predictors(fit, with_precision=True)), default_axes(fit), fit.solution.data.ids
+    names, (over, by), ids = list(predictors(fit, with_precision=True)), default_axes(fit), fit.group_ids
     if not names:
         return Axes()
     cells, whose = st.columns([1.5, 1.5, 2, 1.2], vertical_alignment="bottom"), ("typical", "")
@@ -91,7 +91,7 @@ def axis_controls(fit: Fit, place: str) -> Axes:
 def pictures(result: Result) -> None:
     fit = result.fit
 
-    is_wordy = max(map(len, fit.solution.problem.terms)) > 28
+    is_wordy = max(map(len, fit.terms)) > 28
     left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
     axes = axis_controls(fit, "fit")
     with left:
@@ -110,11 +110,7 @@ def estimates(session: Session, result: Result) -> None:
     hint = (
         "They follow the likelihood's real shape, and so are safer than Wald intervals in small or difficult samples."
     )
-    if (
-        fit.method == "mle"
-        and not fit.solution.problem.separate
-        and st.toggle("Profile-likelihood intervals", help=hint)
-    ):
+    if fit.method == "mle" and fit.has_one_likelihood and st.toggle("Profile-likelihood intervals", help=hint):
         profiled = work(session, "profile", result, lambda progress: coefficients(fit, profile=True, progress=progress))
         table = table if profiled is None else profiled
     with place:

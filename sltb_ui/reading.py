@@ -120,7 +120,7 @@ def _layout_options(session: Session, analysis: Analysis, data: bytes, detected:
 
 def _column_types(columns: list[str], old: Mapping[str, str]) -> dict[str, str]:
     """A column that is chosen for a second type takes the new one."""
-    kept, added = {}, {}
+    kept, added = dict[str, str](), dict[str, str]()
     for (kind, label), cell in zip(_TYPES.items(), _cells(), strict=False):
         before = [name for name, value in old.items() if value == kind]
         with cell:

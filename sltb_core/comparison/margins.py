@@ -18,13 +18,6 @@ from .families import attempt
 MARGINS = tuple(10.0**power for power in range(-12, -1))
 
 
-def mean_terms(fit: Fit, slopes_only: bool = False) -> list[str]:
-    """The terms of the mean, or of log k. An intercept's sign is seldom a conclusion, so it can be left out."""
-    problem = fit.solution.problem
-    terms = zip(problem.terms, problem.blocks[0].design.columns, strict=False)
-    return [term for term, parts in terms if parts or not slopes_only]
-
-
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
     """A row of ``table`` is a margin and a term. ``chosen`` marks the user's s and l; ``sound``, a finite fit."""
@@ -60,7 +53,7 @@ def sensitivity(
     By default the chosen ones are the fit's own.
     """
     chosen = fit.family if isinstance(fit.family, SLTB) and chosen is None else chosen or SLTB()
-    suited, terms = suited_margin(fit.solution.data.y), mean_terms(fit)
+    suited, terms = suited_margin(fit.solution.data.y), fit.mean_terms()
     grid = sorted({*margins, *([suited] if suited else [])})
     families = [SLTB(SLTB.with_margins(margin).s, margin, chosen.normalizer) for margin in grid]
     families = list(dict.fromkeys([*families, chosen]))

@@ -13,7 +13,7 @@ from ..parallel import share_of
 from ..wording import listing, quote, quoted
 from .families import SideBySide, compare_families, listed
 from .heldout import CONSTANT, HeldOut, cross_validate
-from .margins import Sensitivity, mean_terms, sensitivity
+from .margins import Sensitivity, sensitivity
 from .predictive import PredictiveCheck, predictive_check
 
 
@@ -55,7 +55,7 @@ class Comparison:
         return self.held_out.leaders() if isinstance(self.held_out, HeldOut) else list(self.side_by_side.fits)
 
     def _conclusions(self) -> list[str]:
-        terms = mean_terms(self.fit, slopes_only=True)
+        terms = self.fit.mean_terms(slopes_only=True)
         sweep = self.sensitivity.table[self.sensitivity.table.sound].set_index("term")
         families = [fit.summary() for fit in self.side_by_side.fits.values() if fit.is_finite]
         if sweep.empty and not families:
@@ -67,7 +67,7 @@ class Comparison:
             else " that gave a finite fit"
         )
         if not terms:
-            first = rows.estimate.loc[[term := mean_terms(self.fit)[0]]]
+            first = rows.estimate.loc[[term := self.fit.mean_terms()[0]]]
             return [f"Across {everywhere}, {quote(term)} runs from {first.min():.2f} to {first.max():.2f}."]
         finding = (rows.lower > 0).astype(int) - (rows.upper < 0).astype(int)
         found = {term: set(finding.loc[[term]]) for term in terms}

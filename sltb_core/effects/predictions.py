@@ -41,9 +41,8 @@ def predictions(
         raise InputError("No row has a value for every predictor. Fill in at least one row.")
     parts = []
     for _, part in rows.chunks(8):
-        table = intervals(
-            solution, each_row(solution, response, part, groups), level, proportion=True, group=part.group
-        )
+        whose = part.group if groups == "known" else None
+        table = intervals(solution, each_row(solution, response, part, groups), level, proportion=True, group=whose)
         if new_observation and fit.family.is_density:
             draws = simulate(solution, part, groups, _NEW_DRAWS * (10 if rows.size <= 10 else 1), seed)
             ends = solution.own_units(np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0))

@@ -14,10 +14,9 @@ from ..wording import quote, quoted
 
 def predictors(fit: Fit, with_precision: bool = False) -> dict[str, Categorical | None]:
     """Each column behind the mean, with its coding if it is categorical. A curve's delay comes last."""
-    problem, found = fit.solution.problem, dict[str, Categorical | None]()
-    for i, block in enumerate(problem.blocks):
-        for factor, coding in block.design.codings.items() if with_precision or i != problem.precision else ():
-            found[factor.column] = coding if isinstance(coding, Categorical) else found.get(factor.column)
+    found: dict[str, Categorical | None] = {}
+    for factor, coding in fit.solution.problem.codings(with_precision).items():
+        found[factor.column] = coding if isinstance(coding, Categorical) else found.get(factor.column)
     if fit.model.delay_column is not None:
         found.setdefault(fit.model.delay_column, None)
     return found
@@ -52,7 +51,7 @@ def mean_response(fit: Fit) -> Response:
 
 def population_choice(fit: Fit, groups: str) -> str:
     require_choice("choice of groups", groups, ("average", "typical"))
-    return groups if fit.solution.problem.random else "typical"
+    return groups if fit.solution.problem.groupings else "typical"
 
 
 def scale_words(solution: Solution, groups: str, difference: bool = False) -> str:

@@ -31,7 +31,7 @@ class _Summit(NamedTuple):
 
 def no_tests(fit: Fit) -> str | None:
     """Why this fit can have no likelihood-ratio tests, if it cannot."""
-    if fit.solution.problem.separate:
+    if not fit.solution.has_one_likelihood:
         return "A per-subject fit has no one likelihood to test terms in. Use its t tests, or the hierarchical model."
     if fit.method != "mle":
         return "Likelihood-ratio tests belong to maximum likelihood. Use the credible intervals, or fit by that method."
@@ -134,8 +134,6 @@ def _with_terms(fit: Fit, mean: Terms, precision: Terms) -> Model:
 
 def _references(fit: Fit, terms: Terms) -> dict[str, str]:
     """The model's reference levels, for the columns that these terms still take as categories."""
-    codings = {
-        factor: coding for block in fit.solution.problem.blocks for factor, coding in block.design.codings.items()
-    }
+    codings = fit.solution.problem.codings()
     kept = {factor.column for factor in factors_of(terms) if isinstance(codings[factor], Categorical)}
     return {name: level for name, level in (fit.model.reference or {}).items() if name in kept}

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import emcee
 import numpy as np
 
-from ..likelihood.plain import Plain
+from ..likelihood.plain import IMPOSSIBLE, Plain
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
 from .laplace import approximate
@@ -41,6 +41,7 @@ class Independent:
 
 class Ensembles:
     runs = 4
+    has_population = True
     least_steps = 100
 
     def __init__(self, problem: Problem, prior: Prior, seeds: np.random.SeedSequence) -> None:
@@ -64,7 +65,7 @@ class Ensembles:
 
     def log_prob(self, thetas: Array) -> Array:
         value = self.plain.values(thetas) + self.prior.logpdf(thetas)
-        return np.where(value > -1e99, value, -np.inf)  # also NaN, at which emcee would stop
+        return np.where(value > IMPOSSIBLE, value, -np.inf)  # also NaN, at which emcee would stop
 
     def warm_up(self, tick: Tick, most: int) -> None:
         previous, moved = np.concatenate([state.coords for state in self.states]), np.zeros(self.walkers)

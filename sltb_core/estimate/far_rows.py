@@ -43,9 +43,9 @@ def _start(problem: Problem, near: Array) -> Array:
     """The fit of the near rows alone, without their groups."""
     rows, observed = problem.rows.take(near), problem.observed[:, near]
     pilot = replace(problem, rows=rows, y=problem.y[near], observed=observed)
-    start, fixed = pilot.start(), problem.n_fixed
-    plain = replace(pilot, random=())
-    start[:fixed] = maximize(Plain(plain), start[:fixed], plain.reach, tolerance=1e-2).theta
+    start, coefficients = pilot.start(), problem.coefficients
+    plain = replace(pilot, groupings=())
+    start[coefficients] = maximize(Plain(plain), start[coefficients], plain.reach, tolerance=1e-2).theta
     return start
 
 

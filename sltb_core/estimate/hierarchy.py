@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..likelihood.build import between_directions
+from ..likelihood.marginal import Marginal
+from ..likelihood.plain import IMPOSSIBLE
 from ..numerics.jets import Array
-from .laplace import approximate, natural
+from .laplace import approximate, freed, natural
 from .sweep import Random, Sweep, accepted
 
 
@@ -20,10 +22,10 @@ class Hierarchy(Sweep):
         problem, laplace = self.problem, approximate(self.problem, self.prior)
         assert laplace.effects is not None
         self.mode = natural(problem, laplace.centre)
-        self.anchor, self.slope = laplace.effects.mean, laplace.effects.slope[..., : problem.n_fixed]
+        self.anchor, self.slope = laplace.effects.mean, laplace.effects.slope[..., problem.coefficients]
         variance = np.diagonal(laplace.effects.cov, axis1=1, axis2=2)
-        self.evidence = np.maximum(1 / np.maximum(variance, 1e-12) - self.mode[problem.n_fixed :] ** -2, 0)
-        self.between = [between_directions(problem, i) for i in problem.random]
+        self.evidence = np.maximum(1 / np.maximum(variance, 1e-12) - self.variances.sds(self.mode) ** -2, 0)
+        self.between = [between_directions(problem, i) for i in self.grouping.blocks]
         self._shape_block(laplace.centre, laplace.root)
         self.stride = 0.7  # 1 proposes afresh from the normal approximation; near 0 it creeps
 
@@ -34,7 +36,7 @@ class Hierarchy(Sweep):
             theta = natural(problem, laplace.centre + jitter)
             centre, scale = self._expected(theta)
             effects = centre + scale * scatter
-            bad = ~(self.log_joint(theta, effects, self.group_loglik(theta, effects)) > -1e99)
+            bad = ~(self.log_joint(theta, effects, self.group_loglik(theta, effects)) > IMPOSSIBLE)
             if not bad.any():
                 break
             jitter[bad] /= 2
@@ -42,7 +44,12 @@ class Hierarchy(Sweep):
         return theta, effects, 2.4 * np.sqrt(variance) + 1e-6
 
     def effect_prior(self, theta: Array, j: int) -> tuple[Array | float, Array]:
-        return 0.0, theta[:, self.problem.n_fixed + j, None]
+        return 0.0, self.variances.sds(theta)[:, j, None]
+
+    def loglik_at(self, theta: Array, effects: Array) -> float:
+        marginal = Marginal(self.problem)
+        marginal.use_rule(1)
+        return marginal(theta, False).value
 
     def step_scale(self, theta: Array, j: int) -> Array | float:
         return self._scale(theta)[..., j]
@@ -62,7 +69,7 @@ class Hierarchy(Sweep):
             draws.append(theta)
             self.rate = 0.1
             if step % 200 == 100:
-                free = self._free(np.concatenate(draws[len(draws) // 3 :]))
+                free = freed(self.problem, np.concatenate(draws[len(draws) // 3 :]))
                 covariance = 0.95 * np.cov(free.T) + 0.05 * self.root @ self.root.T
                 self._shape_block(free.mean(axis=0), np.linalg.cholesky(covariance))
             tick()
@@ -71,23 +78,20 @@ class Hierarchy(Sweep):
     def _shape_block(self, centre: Array, root: Array) -> None:
         self.centre, self.root, self.inverse = centre, root, np.linalg.inv(root)
 
-    def _free(self, theta: Array) -> Array:
-        return np.hstack([theta[:, : self.problem.n_fixed], np.log(theta[:, self.problem.n_fixed :])])
-
     def _scale(self, theta: Array) -> Array:
         """Each effect's posterior SD at this theta, relative to that at the mode."""
-        fixed = self.problem.n_fixed
-        return np.sqrt((self.evidence + self.mode[fixed:] ** -2) / (self.evidence + theta[:, None, fixed:] ** -2))
+        at_mode, here = self.variances.sds(self.mode), self.variances.sds(theta)[:, None]
+        return np.sqrt((self.evidence + at_mode**-2) / (self.evidence + here**-2))
 
     def _expected(self, theta: Array) -> tuple[Array, Array]:
-        fixed, scale = self.problem.n_fixed, self._scale(theta)
-        moved = (theta - self.mode)[:, :fixed] @ self.slope.reshape(-1, fixed).T
+        problem, scale = self.problem, self._scale(theta)
+        moved = (theta - self.mode)[:, problem.coefficients] @ self.slope.reshape(-1, problem.n_coefficients).T
         return scale**2 * (self.anchor + moved.reshape(self.shape)), scale
 
     def _update_block(self, theta: Array, effects: Array, random: Random) -> None:
         """Most walkers take an autoregressive step on the normal approximation; the rest, a random walk."""
-        problem, fixed = self.problem, self.problem.n_fixed
-        free = self._free(theta)
+        problem = self.problem
+        free = freed(self.problem, theta)
         here = (free - self.centre) @ self.inverse.T
         walking = random.random_sample((self.walkers, 1)) < 0.2
         stride = np.where(walking, min(self.stride, 2 / np.sqrt(problem.size)), self.stride)
@@ -98,7 +102,7 @@ class Hierarchy(Sweep):
         new_effects = new_centre + new_scale / scale * (effects - centre)
         loglik = self.group_loglik(new_theta, new_effects)
         gain = self.log_joint(new_theta, new_effects, loglik) - self.log_joint(theta, effects, self.loglik)
-        jacobian = np.log(new_scale / scale).sum(axis=(1, 2)) + (new_free - free)[:, fixed:].sum(axis=1)
+        jacobian = np.log(new_scale / scale).sum(axis=(1, 2)) + self.variances.sds(new_free - free).sum(axis=1)
         proposal = np.where(walking, 0, 0.5 * (there**2 - here**2)).sum(axis=1)
         accept = accepted(gain + jacobian + proposal, random)
         theta[accept], effects[accept], self.loglik[accept] = new_theta[accept], new_effects[accept], loglik[accept]
@@ -112,16 +116,16 @@ class Hierarchy(Sweep):
             return
         covariance = np.linalg.inv(shifts @ shifts.T)
         noise = random.standard_normal((self.walkers, len(shifts))) @ np.linalg.cholesky(covariance).T
-        move = effects[..., j] @ shifts.T @ covariance + theta[:, self.problem.n_fixed + j, None] * noise
+        move = effects[..., j] @ shifts.T @ covariance + self.variances.sds(theta)[:, j, None] * noise
         proposed = theta.copy()
-        proposed[:, self.problem.blocks[self.problem.random[j]].span] += move @ directions.T
+        proposed[:, self.problem.blocks[self.grouping.blocks[j]].span] += move @ directions.T
         accept = accepted(self.prior.logpdf(proposed) - self.prior.logpdf(theta), random)
         theta[accept] = proposed[accept]
         effects[accept, :, j] -= move[accept] @ shifts
 
     def _update_sd(self, theta: Array, effects: Array, j: int, random: Random) -> None:
         """An inverse-gamma draw under a prior of 1/σ, corrected to the real prior."""
-        at = self.problem.n_fixed + j
+        at = self.variances.places[j]
         proposed = np.sqrt((effects[..., j] ** 2).sum(axis=1) / random.chisquare(self.shape[1], self.walkers))
         density = self.prior.singles[at]
         accept = accepted(density(proposed) - density(theta[:, at]) + np.log(proposed / theta[:, at]), random)

@@ -27,13 +27,20 @@ class Laplace:
 def natural(problem: Problem, free: Array) -> Array:
     """theta, from the same with its group SDs on the log scale."""
     theta = free.copy()
-    theta[..., problem.n_fixed :] = np.exp(free[..., problem.n_fixed :])
+    theta[..., problem.variance_places] = np.exp(free[..., problem.variance_places])
     return theta
 
 
+def freed(problem: Problem, theta: Array) -> Array:
+    """The inverse of ``natural``."""
+    free = theta.copy()
+    free[..., problem.variance_places] = np.log(theta[..., problem.variance_places])
+    return free
+
+
 def approximate(problem: Problem, prior: Prior) -> Laplace:
-    objective, fixed = objective_for(problem), problem.n_fixed
-    is_sd = np.arange(problem.size) >= fixed
+    objective = objective_for(problem)
+    is_sd = np.isin(np.arange(problem.size), problem.variance_places)
 
     def posterior(free: Array, derivatives: bool) -> Point:
         theta = natural(problem, free)
@@ -41,7 +48,7 @@ def approximate(problem: Problem, prior: Prior) -> Laplace:
         if not point.is_finite:
             return point
         scale = np.where(is_sd, theta, 1.0)
-        value, gradient = point.value + gaussian.value + free[fixed:].sum(), scale * point.gradient
+        value, gradient = point.value + gaussian.value + free[is_sd].sum(), scale * point.gradient
         hessian = point.hessian * np.outer(scale, scale) + np.diag(is_sd * gradient) + gaussian.hessian
         gradient = gradient + gaussian.gradient + is_sd
         for i, density in prior.singles.items():
@@ -52,8 +59,7 @@ def approximate(problem: Problem, prior: Prior) -> Laplace:
             hessian[i, i] += (high - 2 * middle + low) / 1e-6
         return Point(value, gradient, hessian)
 
-    start = starting_point(problem)
-    start[fixed:] = np.log(start[fixed:])
+    start = freed(problem, starting_point(problem))
     summit = maximize(posterior, start, problem.reach, noise=objective.noise, tolerance=1e-3)
     if not summit.point.is_finite:
         raise InputError("The posterior cannot be computed at the starting values. Check the priors and the data.")
@@ -63,4 +69,4 @@ def approximate(problem: Problem, prior: Prior) -> Laplace:
         return Laplace(summit.theta, root, None)
     theta = natural(problem, summit.theta)
     objective(theta, True)
-    return Laplace(summit.theta, root, group_effects(objective, theta[fixed:]))
+    return Laplace(summit.theta, root, group_effects(objective, objective.grouping.covariance.sds(theta)))

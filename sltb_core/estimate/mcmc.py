@@ -10,15 +10,11 @@ from arviz_stats.base import array_stats
 
 from .. import limits
 from ..errors import InputError, Progress
-from ..likelihood.marginal import Marginal
-from ..likelihood.plain import Plain
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
 from .ensemble import Ensembles
-from .hierarchy import Hierarchy
 from .priors import Choice, Prior
 from .records import Chains, Estimate, GroupEffects
-from .separate import Separate
 from .sweep import Sweep
 
 TARGET_ESS = 400
@@ -27,17 +23,21 @@ _WORK = 6e8  # evaluations of one row's likelihood: a minute or two
 _MOST_STEPS = 8000
 _KEPT_EFFECTS = 250  # steps whose group effects are stored
 
+Sampler = Sweep | Ensembles
 
-def sample(problem: Problem, priors: Choice, seed: int, max_steps: int | None, progress: Progress) -> Estimate:
-    if problem.size > limits.MCMC_TERMS or (problem.random and problem.n_groups > limits.MCMC_GROUPS):
+
+def sample(
+    problem: Problem, kind: type[Sampler], priors: Choice, seed: int, max_steps: int | None, progress: Progress
+) -> Estimate:
+    n_groups = sum(grouping.n_groups for grouping in problem.groupings)
+    if problem.size > limits.MCMC_TERMS or n_groups > limits.MCMC_GROUPS:
         raise InputError(
             f"MCMC is limited to {limits.MCMC_TERMS} parameters and {limits.MCMC_GROUPS:,} groups, and this model "
-            f"has {problem.size} and {problem.n_groups:,}. Use maximum likelihood, or a smaller model."
+            f"has {problem.size} and {n_groups:,}. Use maximum likelihood, or a smaller model."
         )
     progress(0.0, "Finding a starting point")
-    prior = Prior(problem, priors)
-    kind = Separate if problem.separate else Hierarchy if problem.random else Ensembles
-    sampler: Sweep | Ensembles = kind(problem, prior, np.random.SeedSequence(seed))
+    prior = Prior(problem, priors, kind.has_population)
+    sampler = kind(problem, prior, np.random.SeedSequence(seed))
     room = limits.MCMC_BYTES // (8 * sampler.walkers * problem.size)
     if max_steps is not None and max_steps > room:
         raise InputError(f"{max_steps:,} steps would pass the memory limit for draws. Ask for at most {room:,}.")
@@ -66,7 +66,7 @@ def sample(problem: Problem, priors: Choice, seed: int, max_steps: int | None, p
     stored = np.array(kept) if kept else None
     warm_up = next(ticks) - 1
     chains = Chains(draws, sampler.runs, warm_up, rhat, ess, prior.logpdf(draws), tuple(prior.words), stored, thin)
-    return _summarise(problem, chains)
+    return _summarise(sampler, chains)
 
 
 def diagnose(draws: Array, runs: int) -> tuple[Array, Array]:
@@ -81,19 +81,12 @@ def is_mixed(rhat: Array, ess: Array) -> bool:
     return bool(rhat.max() <= TARGET_RHAT and ess.min() >= TARGET_ESS)
 
 
-def _summarise(problem: Problem, chains: Chains) -> Estimate:
-    flat = chains.theta.reshape(-1, problem.size)
-    theta, effects = flat.mean(axis=0), None
-    if chains.effects is None:
-        loglik = Plain(problem)(theta, False).value
-    else:
-        mean = chains.effects.mean(axis=(0, 1), dtype=float)
-        effects = GroupEffects(mean, np.empty(0), np.empty(0), np.zeros(len(mean), dtype=bool))
-        if problem.separate:
-            etas = problem.etas(theta, problem.rows, mean)
-            loglik = float(problem.row_jet(etas, problem.rows, problem.observed, False).sum())
-        else:
-            marginal = Marginal(problem)
-            marginal.use_rule(1)
-            loglik = marginal(theta, False).value
-    return Estimate(theta, np.cov(flat.T), loglik, effects=effects, chains=chains)
+def _summarise(sampler: Sampler, chains: Chains) -> Estimate:
+    flat = chains.theta.reshape(-1, chains.theta.shape[-1])
+    theta, covariance = flat.mean(axis=0), np.cov(flat.T)
+    if isinstance(sampler, Ensembles):
+        return Estimate(theta, covariance, sampler.plain(theta, False).value, chains=chains)
+    assert chains.effects is not None
+    mean = chains.effects.mean(axis=(0, 1), dtype=float)
+    effects = GroupEffects(mean, np.empty(0), np.empty(0), np.zeros(len(mean), dtype=bool))
+    return Estimate(theta, covariance, sampler.loglik_at(theta, mean), effects=effects, chains=chains)

@@ -16,6 +16,7 @@ from .profile import Profiler
 from .records import Estimate, GroupEffects
 
 _PILOT_ROWS = 4000
+_AS_GOOD_AS_ZERO = 0.01  # an SD under this, and under this share of its standard error
 _LOOSE = 10.0  # a standard error, on the link's scale, that suggests a runaway
 _SLIGHT = 1.0  # a curvature past which a direction is not worth the look
 _RUNAWAY_STEPS = 20  # each divides a runaway's curvature by about e
@@ -40,7 +41,7 @@ def maximum_likelihood(problem: Problem, progress: Progress, start: Array | None
 
 
 def with_expected_information(problem: Problem, estimate: Estimate) -> Estimate:
-    if problem.random:
+    if problem.groupings:
         raise InputError("The expected information is not available with groups. Use the observed information.")
     gradient, hessian = np.zeros(problem.size), np.zeros((problem.size, problem.size))
     for _, rows in problem.rows.chunks():
@@ -53,12 +54,12 @@ def with_expected_information(problem: Problem, estimate: Estimate) -> Estimate:
 
 
 def objective_for(problem: Problem) -> Plain | Marginal:
-    return Marginal(problem) if problem.random else Plain(problem)
+    return Marginal(problem) if problem.groupings else Plain(problem)
 
 
 def thinned(problem: Problem) -> Problem:
     """A fixed sample of the rows, if there are many and they have no groups."""
-    if problem.random or problem.rows.size < 4 * _PILOT_ROWS:
+    if problem.groupings or problem.rows.size < 4 * _PILOT_ROWS:
         return problem
     index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
     return replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
@@ -109,7 +110,7 @@ def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Sum
                 step = ascent(point.gradient, point.hessian, 1.0)
                 # Each rule's error is about a tenth of the last one's, and so of the change between them.
                 gain, change = float(point.gradient @ step), abs(point.value - summit.point.value)
-                if change < 0.05 + 1e-3 * problem.n_groups and gain < 0.15**2:  # under 0.15 standard errors
+                if change < 0.05 + 1e-3 * objective.grouping.n_groups and gain < 0.15**2:  # under 0.15 standard errors
                     if np.abs(step).max() < 0.1:
                         start, point = start + step, point._replace(value=point.value + gain / 2)
                     return Summit(start, point, True), False
@@ -144,14 +145,14 @@ def _follow_runaways(objective: Marginal, summit: Summit, each_step: EachStep) -
 
 def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:
     """Add the groups' posteriors, and make every SD positive: the likelihood is even in each."""
-    fixed, theta = objective.problem.n_fixed, estimate.theta
-    sign = np.where((np.arange(theta.size) >= fixed) & (theta < 0), -1.0, 1.0)
-    se = np.sqrt(np.diag(estimate.covariance))[fixed:]
-    sigma = np.where(np.abs(theta[fixed:]) < np.minimum(0.01 * se, 0.01), 0.0, theta[fixed:])
+    variances, theta = objective.grouping.covariance, estimate.theta
+    sigma, se = variances.sds(theta), variances.sds(np.sqrt(np.diag(estimate.covariance)))
+    sign = variances.with_sds(np.ones(theta.size), np.where(sigma < 0, -1.0, 1.0))
+    sigma = np.where(np.abs(sigma) < _AS_GOOD_AS_ZERO * np.minimum(se, 1), 0.0, sigma)
     effects = group_effects(objective, sigma)
     return replace(
         estimate,
-        theta=np.append(theta[:fixed], np.abs(sigma)),
+        theta=variances.with_sds(theta, np.abs(sigma)),
         rule=objective.rule,
         covariance=estimate.covariance * np.outer(sign, sign),
         lost=estimate.lost * sign,
@@ -162,7 +163,7 @@ def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:
 def group_effects(objective: Marginal, sigma: Array) -> GroupEffects:
     """The posteriors of σ z, from those of z at the objective's last point."""
     slope = objective.slope * sigma[:, None]
-    for j in range(objective.q):
-        slope[:, j, objective.problem.n_fixed + j] += objective.mean[:, j] * (sigma[j] != 0)
+    for j, place in enumerate(objective.grouping.covariance.places):
+        slope[:, j, place] += objective.mean[:, j] * (sigma[j] != 0)
     lost = np.zeros(len(slope), dtype=bool)
     return GroupEffects(objective.mean * sigma, objective.cov * np.outer(sigma, sigma), slope, lost)

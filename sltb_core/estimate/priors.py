@@ -22,27 +22,28 @@ _GROUP_SD = 2.5
 class Prior:
     """A density over theta: one Gaussian over the coefficients, times densities of single entries."""
 
-    def __init__(self, problem: Problem, choice: Choice) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, choice: Choice, has_population: bool = True) -> None:
+        """Unless the group effects come from a population, their SDs only describe them, and have no prior to state."""
+        self.problem, self.has_population = problem, has_population
         self.singles: dict[int, Density] = {}
         self.words: list[str] = []
-        fixed, terms = problem.n_fixed, problem.terms
+        count, terms = problem.n_coefficients, problem.terms
         if isinstance(choice, Mapping):
             named = self._own(choice)
         else:
             require_choice("choice of priors (or a dict of term to mean and SD)", choice, ("weak", "paper"))
             named = self._paper() if choice == "paper" else {}
         # Named terms have their prior on the reported scale; the rest keep the weak one.
-        self.named = np.isin(np.arange(fixed), list(named))
-        self.mean, self.root = np.zeros(fixed), np.zeros((fixed, fixed))
+        self.named = np.isin(np.arange(count), list(named))
+        self.mean, self.root = np.zeros(count), np.zeros((count, count))
         for block in problem.blocks:
             self._weak(block)
         for i, (mean, sd) in named.items():
             self.mean[i], self.root[i, i] = mean, 1 / sd
-        for i in range(fixed, problem.size):
+        for i in problem.variance_places:
             if i not in self.singles:
                 self.singles[i] = _normal(0, _GROUP_SD)
-                if not problem.separate:
+                if has_population:
                     self.words.append(f"the SD behind {terms[i]}: half-normal with scale {_GROUP_SD}")
 
     def logpdf(self, theta: Array) -> Array:
@@ -54,16 +55,16 @@ class Prior:
 
     def gaussian(self, theta: Array) -> Point:
         """The Gaussian part, with its curvature as if the terms were linear in theta."""
-        fixed = self.problem.n_fixed
-        raw, reported = self.problem.to_raw[:fixed], self.problem.report_jacobian(theta)[:fixed]
+        count = self.problem.n_coefficients
+        raw, reported = self.problem.to_raw[:count], self.problem.report_jacobian(theta)[:count]
         slope, miss = self.root @ np.where(self.named[:, None], reported, raw), self._standardised(theta)
         return Point(-0.5 * float(miss @ miss), -slope.T @ miss, -slope.T @ slope)
 
     def _standardised(self, theta: Array) -> Array:
-        fixed = self.problem.n_fixed
-        values = theta @ self.problem.to_raw[:fixed].T
+        count = self.problem.n_coefficients
+        values = theta @ self.problem.to_raw[:count].T
         if self.named.any():
-            values = np.where(self.named, self.problem.report(theta)[..., :fixed], values)
+            values = np.where(self.named, self.problem.report(theta)[..., :count], values)
         return (values - self.mean) @ self.root.T
 
     def _weak(self, block: Block) -> None:
@@ -86,24 +87,24 @@ class Prior:
         problem = self.problem
         if not isinstance(problem.structure, Discounted):
             self.words.append("every coefficient: N(0, 1000)")
-            if problem.random:
-                self.singles[problem.n_fixed] = lambda sd: np.where(sd < 20, 0.0, -np.inf)
+            for place in problem.variance_places:
+                self.singles[place] = lambda sd: np.where(sd < 20, 0.0, -np.inf)
                 self.words.append("the group SD: Uniform(0, 20)")
-            return dict.fromkeys(range(problem.n_fixed), (0.0, math.sqrt(1000)))
+            return dict.fromkeys(range(problem.n_coefficients), (0.0, math.sqrt(1000)))
         rate, log_phi = problem.blocks[0], problem.blocks[problem.precision].span.start
         named = {i: (0.0 if parts else -1.0, 10.0) for i, parts in enumerate(rate.design.columns)}
         self.words.append("log_k: N(−1, 10²)" + (", and N(0, 10²) for its predictors" if len(named) > 1 else ""))
-        if problem.family.constant_variance and not problem.separate:
+        if problem.family.constant_variance and self.has_population:
             self.singles[log_phi] = lambda value: 0.5 * value - 0.05 * np.exp(np.minimum(value, 100))
             named[log_phi] = (0.0, math.inf)
             self.words.append("the error variance 1/φ: IG(0.5, 0.05)")
         else:
             named[log_phi] = (1.0, 10.0)
             self.words.append("log_phi: N(1, 10²)")
-        for i in range(problem.n_fixed, problem.size):
+        for i in problem.variance_places:
             self.singles[i] = lambda sd: -2 * np.log(sd) - 0.05 / sd**2
-        if problem.random and not problem.separate:
-            self.words.append(f"{listing(problem.terms[problem.n_fixed :])}: IG(0.5, 0.05)")
+        if problem.groupings and self.has_population:
+            self.words.append(f"{listing(problem.terms[i] for i in problem.variance_places)}: IG(0.5, 0.05)")
         return named
 
     def _own(self, choice: Mapping[str, tuple[float, float]]) -> dict[int, tuple[float, float]]:
@@ -121,7 +122,7 @@ class Prior:
                 raise InputError(
                     f"The prior of {quote(term)} must be a mean and a positive SD, such as (0, 1), not {pair!r}."
                 )
-            if (i := terms.index(term)) < self.problem.n_fixed:
+            if (i := terms.index(term)) not in self.problem.variance_places:
                 named[i] = mean, sd
                 self.words.append(f"{term}: N({mean:g}, {sd:g}²)")
             else:

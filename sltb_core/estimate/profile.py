@@ -36,7 +36,7 @@ class Profiler:
     def end(self, term: int, side: int, level: float, precise: bool = True) -> float:
         """Where the profile has fallen to the interval's edge: infinite if it never does."""
         edge = float(special.ndtri(0.5 + level / 2))
-        centre, is_variance = self.problem.report(self.estimate.theta)[term], term >= self.problem.n_fixed
+        centre, is_variance = self.problem.report(self.estimate.theta)[term], term in self.problem.variance_places
         furthest = max(_FURTHEST / self.problem.reach(self.tangent(term)), 4 * edge)
         inside, outside = (0.0, 0.0), None  # each: distance in standard errors, signed root of the deviance
         theta, distance = self.estimate.theta, edge
@@ -64,7 +64,7 @@ class Profiler:
     def open_ended(self) -> Iterator[int]:
         """The coefficients whose 95% interval lacks an end. Only the least certain few are profiled, given cause."""
         problem, estimate = self.problem, self.estimate
-        finite = np.flatnonzero(~estimate.withheld(self.jacobian)[: problem.n_fixed] & (self.se > 0)[: problem.n_fixed])
+        finite = np.flatnonzero((~estimate.withheld(self.jacobian) & (self.se > 0))[problem.coefficients])
         spread = max(np.linalg.eigvalsh(estimate.covariance)[-1], 0) ** 0.5
         longest = max(float(np.einsum("ij,ij->j", z, z).max()) for z in problem.rows.designs) ** 0.5
         if spread * longest < 0.5:

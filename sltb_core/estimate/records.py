@@ -8,14 +8,22 @@ from ..numerics.jets import Array
 
 
 @dataclass(frozen=True)
+class OwnFits:
+    """For effects that were each estimated from one group's rows alone: what that does to their intervals."""
+
+    dof: Array
+    inflation: Array  # of the variance
+
+
+@dataclass(frozen=True)
 class GroupEffects:
-    """Each group's departure from the population. Axes: group, random block, then theta."""
+    """Each group's departure from the population. Axes: group, effect, then theta."""
 
     mean: Array
     cov: Array  # given theta
     slope: Array  # of the mean, by theta
     lost: Array  # groups with no finite estimate of their own
-    dof: Array | None = None  # small-sample degrees of freedom of each group's interval
+    own_fits: OwnFits | None = None
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Chains:
     ess: Array
     log_prior: Array
     priors: tuple[str, ...]  # in words
-    effects: Array | None = None  # of every ``thin``-th step; axes step, walker, group, block
+    effects: Array | None = None  # of every ``thin``-th step; axes step, walker, group, effect
     thin: int = 1
 
 

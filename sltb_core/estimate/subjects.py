@@ -13,11 +13,11 @@ from ..likelihood.structures import Discounted
 from ..numerics import jets
 from ..numerics.jets import Array
 from .newton import FLAT, ascent, maximize
-from .records import Estimate, GroupEffects
+from .records import Estimate, GroupEffects, OwnFits
 
 
 def separate_fits(problem: Problem, progress: Progress) -> Estimate:
-    grouped, q = Grouped(problem), len(problem.random)
+    grouped, q = Grouped(problem), len(problem.grouping.effects)
     theta, covariance = np.zeros(problem.size), np.zeros((problem.size, problem.size))
     starts = _starts(grouped)
     converged = True
@@ -41,13 +41,13 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
     gradient, hessian = gradient[:, :q], hessian[:, :q, :q]
     lost = np.linalg.eigvalsh(-hessian)[:, 0] < FLAT
     lost |= np.einsum("gi,gi->g", gradient, ascent(gradient, hessian, 1.0)) > 1e-4
-    dof = None
-    if q > problem.precision:
+    dof = np.full(len(own), np.inf)
+    if q > problem.precision:  # φ comes from the subject's own few points
         lost |= (own[:, -1] > HIGHEST_LOG_PHI - 3) | (grouped.sizes <= problem.precision)
         dof = np.maximum(grouped.sizes - problem.precision, 1)
     cov = np.linalg.inv(np.where(lost[:, None, None], np.eye(q), -hessian))
 
-    designs = [group_means(problem, i) for i in problem.random]
+    designs = [group_means(problem, i) for i in problem.grouping.blocks]
     slope, unknown, left = np.zeros((len(own), q, problem.size)), [], []
     for j, (block, z) in enumerate(zip(problem.blocks, designs, strict=False)):
         used = ~lost if (~lost).any() else lost
@@ -56,14 +56,14 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
         own[:, j] -= theta[block.span] @ z
         slope[:, j, block.span] = -z.T  # a subject's own estimate owes nothing to the others
         left.append(int((~lost).sum()) - len(z))
-        at = problem.n_fixed + j
+        at = problem.grouping.covariance.places[j]
         if left[-1] < 1 or np.linalg.matrix_rank(inverse) < len(z):
             unknown += [*range(block.span.start, block.span.stop), at]
             continue
         variance = own[used, j] @ own[used, j] / left[-1]
         theta[at], covariance[at, at] = np.sqrt(variance), variance / (2 * left[-1])
         covariance[block.span, block.span] = variance * inverse
-    effects = GroupEffects(own, cov, slope, lost, dof)
+    effects = GroupEffects(own, cov, slope, lost, OwnFits(dof, 1 + problem.precision / dof))
     directions = np.eye(problem.size)[unknown]
     return Estimate(theta, covariance, jet[0].sum(), converged, directions, dof=max(left[0], 1), effects=effects)
 
@@ -76,7 +76,7 @@ def _starts(grouped: Grouped) -> list[Array]:
     log_k = grid[np.add.reduceat(errors, np.cumsum(grouped.sizes) - grouped.sizes, axis=1).argmin(axis=0)]
     starts = []
     for shift, log_phi in ((0, 2.5), (0, -1.0), (-12, 0.0), (12, 0.0)):
-        start = np.zeros((log_k.size, len(problem.random)))
+        start = np.zeros((log_k.size, len(problem.grouping.effects)))
         start[:, 0], start[:, problem.precision :] = log_k + shift, log_phi
         starts.append(start)
     return starts

@@ -24,12 +24,14 @@ class Sweep(emcee.moves.Move):
 
     least_steps = 200
     warm_up_steps = 200
+    has_population = True  # the groups' effects are draws from one, whose SDs have a prior
 
     def __init__(self, problem: Problem, prior: Prior, seeds: np.random.SeedSequence) -> None:
         self.problem, self.prior, self.grouped = problem, prior, Grouped(problem)
+        self.grouping, self.variances = problem.grouping, problem.grouping.covariance
         self.runs = self.walkers = 8 if problem.rows.size <= 4000 else 4
-        self.shape = (self.walkers, problem.n_groups, len(problem.random))
-        self.step_cost = (len(problem.random) + 1) * (self.walkers * problem.rows.size + 4000)
+        self.shape = (self.walkers, self.grouping.n_groups, len(self.grouping.effects))
+        self.step_cost = (len(self.grouping.effects) + 1) * (self.walkers * problem.rows.size + 4000)
         self.rate = 0.0  # of adaptation
         random = Random(np.random.MT19937(seeds))
         theta, effects, self.step = self.start(random)
@@ -49,6 +51,10 @@ class Sweep(emcee.moves.Move):
         return 1.0
 
     def update_population(self, theta: Array, effects: Array, random: Random) -> None:
+        raise NotImplementedError
+
+    def loglik_at(self, theta: Array, effects: Array) -> float:
+        """The log-likelihood that a fit reports, at the posterior means."""
         raise NotImplementedError
 
     def group_loglik(self, theta: Array, effects: Array) -> Array:

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..columns import column
 from ..comparison.verdict import Comparison
 from ..fit.result import Fit
-from ..likelihood.build import own_terms
-from ..prepare.prepared import pick
 from ..read.describe import describe_columns
 from ..read.notes import changes_among
 from ..version import __version__
@@ -46,7 +45,7 @@ def html_report(
         named.pop(shown_elsewhere, None)
     pictures, columns = drawn(fit, comparison, omissions), ""
     with omissions.making("The description of the columns"):
-        used = pd.DataFrame(pick(fit.model, fit.frame, own_terms(fit.family)))
+        used = pd.DataFrame({name: column(fit.frame, name) for name in fit.columns})
         columns = _table(describe_columns(used).set_index("column").astype(str))
     title = f"{fit.family.name} regression of {fit.model.outcome}"
     parts = [

@@ -23,14 +23,12 @@ FITTED_VALUES = "Fitted values"
 
 def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
     """The summary, with its scale, and with its statistic called t where it is one."""
-    table = fit.summary(profile=profile, progress=progress).rename(
-        columns={} if np.isinf(fit.solution.estimate.dof) else {"z": "t"}
-    )
-    if variances := list(fit.solution.problem.terms[fit.solution.problem.n_fixed :]):
+    table = fit.summary(profile=profile, progress=progress).rename(columns={} if np.isinf(fit.dof) else {"z": "t"})
+    if variances := fit.variance_terms:
         table = pd.concat([table, _as_sds(fit, table.loc[variances])])
     link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
     kind = "posterior mean and SD" if fit.method == "mcmc" else "profile intervals" if profile else "Wald intervals"
-    if fit.method == "mle" and fit.solution.problem.separate:
+    if fit.method == "mle" and not fit.has_one_likelihood:
         kind = "t intervals"
     parts = [f"{link} for the mean's terms, log for precision", fit.family.label, kind, coding_words(fit)]
     return table.assign(scale="; ".join(filter(None, parts)))
@@ -74,7 +72,7 @@ def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
 
     ``frame`` is the one that was fitted, or the one that it was filtered from. By default, the rows used.
     """
-    frame, positions = (fit.frame, np.arange(fit.n)) if frame is None else (frame, fit.solution.data.positions)
+    frame, positions = (fit.frame, np.arange(fit.n)) if frame is None else (frame, fit.positions)
     if frame.index.is_unique:
         positions = frame.index.get_indexer(fit.frame.index)
     if (positions < 0).any() or not frame.index[positions[positions < len(frame)]].equals(fit.frame.index):

@@ -120,7 +120,7 @@ def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Fi
     figure.add_scatter(x=x, y=y, mode="markers", marker={"color": level_colour(1), "size": 10}, name="Their points")
     if log_delay:
         _log_axis(figure, curves.x)
-    figure.update_yaxes(range=fit.solution.own_units(np.array([-0.04, 1.04])))
+    figure.update_yaxes(range=model.own_units(np.array([-0.04, 1.04])))
     return finish(figure, 380, x=model.delay_column, y=model.outcome, note=curves.attrs.get("note", ""))
 
 

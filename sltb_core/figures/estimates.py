@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..comparison.margins import mean_terms
 from ..fit.result import Fit
 from ..wording import level_name
 from .style import ENDS, RULE, faded, family_colour, finish, grid, level_colour, text, whiskers
@@ -35,9 +34,9 @@ def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | Non
 
 def forest(fit: Fit) -> go.Figure:
     """The mean's coefficients, without the intercept unless it is the only one."""
-    terms = mean_terms(fit, slopes_only=True)
+    terms = fit.mean_terms(slopes_only=True)
     scale = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
-    table = fit.summary().loc[terms or mean_terms(fit)].rename(index=lambda term: term.removeprefix("log_k:"))
+    table = fit.summary().loc[terms or fit.mean_terms()].rename(index=lambda term: term.removeprefix("log_k:"))
     return interval_plot(
         table, family_colour(fit.family.label), f"Coefficient ({scale}), 95% interval", 0.0 if terms else None
     )

@@ -30,20 +30,20 @@ def chain_flags(solution: Solution) -> Iterator[Flag]:
         )
         yield Flag("poor_mixing", "warning", message, tuple(terms[slow].tolist()))
     yield from _slow_groups(solution, chains)
-    yield from _own_priors(solution) if solution.problem.separate else _prior_driven(solution, chains)
+    yield from _own_priors(solution) if not solution.has_one_likelihood else _prior_driven(solution, chains)
 
 
 def _prior_driven(solution: Solution, chains: Chains) -> Iterator[Flag]:
     """Power-scaling (Kallioinen et al. 2024): the derivative of a posterior moment is a covariance."""
     problem = solution.problem
     draws, log_prior = problem.report(chains.theta).reshape(-1, problem.size), chains.log_prior.ravel()
-    draws[:, problem.n_fixed :] = np.log(draws[:, problem.n_fixed :])
+    draws[:, problem.variance_places] = np.log(draws[:, problem.variance_places])
     standard = (draws - draws.mean(axis=0)) / np.maximum(draws.std(axis=0), 1e-300)
     weight = (log_prior - log_prior.mean()) / log_prior.size
     driven = (np.abs(weight @ standard) > _SHIFT) | (np.abs(weight @ standard**2) / 2 > _SHRINK)
     if driven.any():
         names = tuple(np.array(problem.terms)[driven].tolist())
-        extras = slice(problem.blocks[problem.precision].span.stop, problem.n_fixed)
+        extras = slice(problem.blocks[problem.precision].span.stop, problem.n_coefficients)
         message = (
             f"The prior shapes the answer for {quoted(names)}: the data say too little to overrule it, and another "
             "reasonable prior would give other numbers. Fit again with other priors and report both, or try "

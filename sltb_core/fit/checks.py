@@ -77,8 +77,8 @@ def _maximum(solution: Solution) -> Iterator[Flag]:
             "effects are far from normal, often because all their values lie at one end. Check the fit by MCMC."
         )
         yield Flag("rough_integration", "warning", message)
-    for i in range(problem.n_fixed, problem.size):
-        if estimate.theta[i] == 0 and not problem.separate:
+    for i in problem.variance_places:
+        if estimate.theta[i] == 0 and solution.has_one_likelihood:
             message = (
                 f"{terms[i]} is estimated at 0: the groups differ no more than chance would make them, so it has "
                 "no standard error. The other estimates are those of the model without it."
@@ -89,12 +89,12 @@ def _maximum(solution: Solution) -> Iterator[Flag]:
 def _runaways(solution: Solution) -> Iterator[Flag]:
     problem, lost = solution.problem, solution.withheld
     causes = [block.runaway for block in problem.blocks for _ in block.terms]
-    causes += ["no_finite_maximum"] * len(problem.random)
+    causes += ["no_finite_maximum"] * len(problem.variance_places)
     for cause in dict.fromkeys(cause for cause, gone in zip(causes, lost, strict=True) if gone):
         names = tuple(
             term for term, why, gone in zip(problem.terms, causes, lost, strict=True) if gone and why == cause
         )
-        if problem.separate:
+        if not solution.has_one_likelihood:
             message = (
                 f"Too few subjects have a finite fit to estimate {quoted(names)}. Use the hierarchical model, "
                 "in which the subjects support each other."
@@ -187,13 +187,13 @@ def _lone_levels(solution: Solution) -> Iterator[Flag]:
 
 def _pooled_subjects(solution: Solution) -> Iterator[Flag]:
     group = solution.data.group
-    if group is None or solution.problem.random:
+    if group is None or solution.problem.groupings:
         return
     errors = solution.data.y - solution.fitted
     errors = errors - errors.mean()
     inflation = float((np.bincount(group, errors) ** 2).sum() / max(errors @ errors, 1e-300))
     # Under independence this ratio of variances is about 1, give or take sqrt(2 / subjects).
-    if inflation > max(1.5, 1 + 3 * np.sqrt(2 / solution.problem.n_groups)):
+    if inflation > max(1.5, 1 + 3 * np.sqrt(2 / np.bincount(group).size)):
         message = (
             "Each subject's points lie together above or below the curve, but a pooled fit treats them as "
             f"independent. Its standard errors are too small by a factor of about {np.sqrt(inflation):.1f}, so its "
@@ -217,7 +217,7 @@ def _subjects(solution: Solution) -> Iterator[Flag]:
             "which may bias those. The hierarchical model gives every subject a finite k."
         )
         yield Flag("no_finite_maximum", "warning", message, subjects=tuple(ids[effects.lost]))
-    if solution.problem.random:
+    if solution.problem.groupings:
         marks = screen(solution)
         if (failing := (marks.jb_rises | marks.jb_no_decline).to_numpy()).any():
             message = (

@@ -57,8 +57,8 @@ def end_levels(problem: Problem, data: Prepared) -> tuple[EndLevel, ...]:
 def with_runaways(problem: Problem, estimate: Estimate, levels: tuple[EndLevel, ...]) -> Estimate:
     """A maximum-likelihood estimate, with the directions of these levels among those that ran off."""
     directions = [level.direction for level in levels if level.direction is not None]
-    # The published normalizer penalises a mean at an end, and a per-subject fit withholds each subject's own k.
-    if not directions or problem.separate or not problem.family.is_density:
+    # The published normalizer penalises a mean at an end.
+    if not directions or not problem.family.is_density:
         return estimate
     estimate = replace(estimate, lost=np.vstack([estimate.lost.reshape(-1, problem.size), *directions]))
     withheld = estimate.withheld(problem.report_jacobian(estimate.theta))
@@ -71,9 +71,8 @@ def describe(levels: tuple[EndLevel, ...], bounds: tuple[float, float]) -> str:
 
 
 def _level_codes(problem: Problem, data: Prepared) -> dict[Factor, Array]:
-    codings = {factor: coding for block in problem.blocks for factor, coding in block.design.codings.items()}
     codes = {}
-    for factor, coding in codings.items():
+    for factor, coding in problem.codings().items():
         series = data.columns[factor.column]
         if isinstance(coding, Categorical):
             codes[factor] = coding.values(series)

@@ -7,19 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Progress, quietly, require_choice, require_count, require_seed, silent
-from ..estimate.far_rows import best_maximum
-from ..estimate.mcmc import sample
-from ..estimate.mle import with_expected_information
+from ..errors import Progress, quietly, require_choice, require_count, require_seed, silent
 from ..estimate.priors import Choice
-from ..estimate.subjects import separate_fits
 from ..families import SLTB, Family
 from ..likelihood.build import build
 from ..models import Model
 from .checks import check
-from .end_levels import end_levels, with_runaways
 from .result import Fit
-from .solution import Solution
+from .solve import by_maximum_likelihood, by_mcmc
 
 DEFAULT_FAMILY = SLTB()
 
@@ -40,15 +35,7 @@ def fit_mle(
     """
     began, progress = time.perf_counter(), progress or silent
     require_choice("kind of information", information, ("observed", "expected"))
-    problem, data = build(model, frame, family)
-    if problem.separate:
-        estimate = separate_fits(problem, progress)
-    else:
-        problem, estimate = best_maximum(problem, progress)
-    if information == "expected":
-        estimate = with_expected_information(problem, estimate)
-    levels = end_levels(problem, data)
-    solution = Solution(model, problem, data, with_runaways(problem, estimate, levels), levels)
+    solution = by_maximum_likelihood(model, frame, family, progress, information)
     flags = check(solution)
     progress(1.0, "Done")
     return Fit(solution, flags, time.perf_counter() - began, len(frame), information)
@@ -75,12 +62,7 @@ def fit_mcmc(
     require_seed(seed)
     if max_steps is not None:
         require_count("max_steps", max_steps, 10, 10**7)
-    problem, data = build(model, frame, family)
-    if not family.is_density:
-        raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
-    solution = Solution(
-        model, problem, data, sample(problem, priors, seed, max_steps, progress), end_levels(problem, data)
-    )
+    solution = by_mcmc(model, frame, family, progress, priors, seed, max_steps)
     fit = Fit(solution, check(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
     progress(1.0, "Done")
     kept = dict(priors) if isinstance(priors, Mapping) else priors

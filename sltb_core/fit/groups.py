@@ -8,7 +8,9 @@ import pandas as pd
 from ..errors import InputError
 from ..flags import Flag
 from ..likelihood.build import group_means
+from ..likelihood.grouping import Members
 from ..likelihood.problem import Problem, Rows
+from ..numerics.jets import Array
 from . import responses
 from .screening import screen
 from .solution import Solution
@@ -29,7 +31,9 @@ def group_table(solution: Solution, flags: Iterable[Flag], level: float) -> pd.D
         table["observed"] = solution.own_units(np.bincount(data.group, data.y) / sizes)
         table["fitted"] = solution.own_units(np.bincount(data.group, solution.fitted) / sizes)
     else:
-        table = pd.concat([*([_rates(solution, level)] if solution.problem.random else []), screen(solution)], axis=1)
+        table = pd.concat(
+            [*([_rates(solution, level)] if solution.problem.groupings else []), screen(solution)], axis=1
+        )
     table.insert(0, "n", sizes)
     table["flags"] = [", ".join(marks.get(name, ())) for name in data.ids]
     return table.set_index(data.ids)
@@ -38,15 +42,18 @@ def group_table(solution: Solution, flags: Iterable[Flag], level: float) -> pd.D
 def group_rows(problem: Problem) -> Rows:
     """One row a group, at its average predictors."""
     designs = tuple(z if z.size == 1 else group_means(problem, i) for i, z in enumerate(problem.rows.designs))
-    return Rows(problem.n_groups, designs, None, np.arange(problem.n_groups))
+    return _one_each(problem, designs)
+
+
+def _one_each(problem: Problem, designs: tuple[Array, ...]) -> Rows:
+    n_groups = problem.grouping.n_groups
+    return Rows(n_groups, designs, None, (Members(np.arange(n_groups), np.ones((1, 1))),))
 
 
 def _intercepts(solution: Solution, level: float) -> pd.DataFrame:
     """Each group's departure from the population, on the link's scale."""
     problem = solution.problem
-    rows = Rows(
-        problem.n_groups, tuple(np.zeros((len(z), 1)) for z in problem.rows.designs), None, np.arange(problem.n_groups)
-    )
+    rows = _one_each(problem, tuple(np.zeros((len(z), 1)) for z in problem.rows.designs))
     return intervals(solution, each_row(solution, responses.link, rows, "known"), level)
 
 

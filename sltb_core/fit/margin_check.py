@@ -27,7 +27,7 @@ class _Rough(SLTB):
 
 def margin_flags(solution: Solution) -> Iterator[Flag]:
     problem, estimate, y, family = solution.problem, solution.estimate, solution.data.y, solution.problem.family
-    if not isinstance(family, SLTB) or not family.is_density or problem.separate or solution.has_run_off:
+    if not isinstance(family, SLTB) or not family.is_density or not solution.has_one_likelihood or solution.has_run_off:
         return
     ends = int(((y == 0) | (y == 1)).sum())
     if not ends or ends == y.size or not estimate.converged:

@@ -57,19 +57,28 @@ def log_ed50(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     return problem.structure.curve.log_ed50(link(problem, etas, rows), np.exp(log_c(problem, etas, rows)))
 
 
-def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: Rows, sds: Array | None) -> Array:
-    """The response at these predictors; given the group effects' SDs, averaged over those effects."""
+def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: Rows, population: Array | None) -> Array:
+    """The response at these predictors; given a theta as ``population``, averaged over its group effects."""
     shape = np.broadcast_shapes(*(eta.shape for eta in etas), (rows.size,))
-    if sds is None:
+    if population is None or not problem.groupings:
         values = response(problem, etas, rows)
         return values if values.shape == shape else np.broadcast_to(values, shape)
     total = np.zeros(shape)
-    for node, weight in _population_nodes(len(problem.random)):
-        moved = list(etas)
-        for j, i in enumerate(problem.random):
-            moved[i] = etas[i] + node[j] * sds[..., j, None]
-        total += weight * response(problem, moved, rows)
+    for node, weight in _population_nodes(len(problem.variance_places)):
+        total += weight * response(problem, with_new_groups(problem, etas, rows, population, iter(node)), rows)
     return total
+
+
+def with_new_groups(
+    problem: Problem, etas: Sequence[Array], rows: Rows, theta: Array, normals: Iterator[Array]
+) -> list[Array]:
+    """The predictors of rows in groups not seen. ``normals`` gives a standard normal value for each effect in turn."""
+    moved = list(etas)
+    for grouping, members in zip(problem.groupings, rows.members, strict=True):
+        sds = grouping.covariance.sds(theta)
+        by_row = [sds[..., j, None] * next(normals) for j in range(len(grouping.effects))]
+        moved = grouping.shifted(moved, members, by_row)
+    return moved
 
 
 def _population_nodes(effects: int) -> Iterator[tuple[Array, float]]:

@@ -14,6 +14,7 @@ from ..flags import Flag
 from ..models import Model
 from . import responses
 from .groups import group_table
+from .sampling import Sampling
 from .solution import Solution
 from .summary import summarise
 
@@ -55,7 +56,7 @@ class Fit:
     @property
     def method(self) -> str:
         """``"mle"`` or ``"mcmc"``."""
-        return "mle" if self.solution.estimate.chains is None else "mcmc"
+        return self.solution.method
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -67,14 +68,64 @@ class Fit:
         return self.solution.data.y.size
 
     @property
+    def n_at_ends(self) -> tuple[int, int]:
+        """The number of rows at the lower bound, and at the upper."""
+        y = self.solution.data.y
+        return int((y == 0).sum()), int((y == 1).sum())
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Where the rows that were used stand in the frame that was given."""
+        return self.solution.data.positions.copy()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the columns that the fit used."""
+        return tuple(self.solution.data.columns)
+
+    @property
+    def group_ids(self) -> pd.Index | None:
+        """The groups or subjects, if the model names a column of them."""
+        return self.solution.data.ids
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The index of ``summary()``."""
+        return self.solution.problem.terms
+
+    def mean_terms(self, slopes_only: bool = False) -> list[str]:
+        """The terms of the mean, or of log k. An intercept's sign is seldom a conclusion, so it can be left out."""
+        terms = zip(self.terms, self.solution.problem.blocks[0].design.columns, strict=False)
+        return [term for term, parts in terms if parts or not slopes_only]
+
+    @property
+    def variance_terms(self) -> list[str]:
+        return [self.terms[place] for place in self.solution.problem.variance_places]
+
+    @property
+    def has_one_likelihood(self) -> bool:
+        """False for a per-subject fit, which therefore has no profile intervals or likelihood-ratio tests."""
+        return self.solution.has_one_likelihood
+
+    @property
+    def dof(self) -> float:
+        """The degrees of freedom of the intervals and tests: infinite where they are normal, and for MCMC."""
+        return float(self.solution.estimate.dof)
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """How the posterior was sampled; None for maximum likelihood."""
+        chains = self.solution.estimate.chains
+        return None if chains is None else Sampling.of(chains)
+
+    @property
     def warnings(self) -> tuple[Flag, ...]:
         return tuple(flag for flag in self.flags if flag.level == "warning")
 
     @property
     def is_finite(self) -> bool:
         """Whether the search converged, with finite estimates of the mean and the precision."""
-        solution = self.solution
-        return solution.estimate.converged and not (solution.has_run_off or solution.withheld[0])
+        return self.solution.is_finite
 
     @property
     def loglik(self) -> float:
@@ -83,10 +134,7 @@ class Fit:
 
     @property
     def n_parameters(self) -> int:
-        problem = self.solution.problem
-        if problem.separate:
-            return problem.n_groups * len(problem.random) + len(problem.blocks) - len(problem.random)
-        return problem.size
+        return self.solution.n_parameters
 
     @property
     def aic(self) -> float | None:

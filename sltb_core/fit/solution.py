@@ -1,7 +1,9 @@
 """An estimate joined to its problem and data: what checks, effects and figures work from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from ..columns import codes_for, column
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
+from ..likelihood.grouping import Grouping
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
@@ -24,11 +27,26 @@ _DRAW_CELLS = 4_000_000  # draws x rows that a posterior summary may cost, down 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """That of one likelihood for all the rows. ``SubjectSolution`` is the other kind."""
+
+    has_one_likelihood: ClassVar[bool] = True
     model: Model
     problem: Problem
     data: Prepared
     estimate: Estimate
     end_levels: tuple[EndLevel, ...] = ()
+
+    @property
+    def method(self) -> str:
+        return "mle" if self.estimate.chains is None else "mcmc"
+
+    @property
+    def n_parameters(self) -> int:
+        return self.problem.size
+
+    def reported(self) -> Array:
+        """The value of each term. One that ran off shows where the search stopped."""
+        return self.problem.report(self.estimate.theta)
 
     @cached_property
     def fitted(self) -> Array:
@@ -48,36 +66,36 @@ class Solution:
     @cached_property
     def withheld(self) -> Array:
         """Which terms have no finite estimate."""
-        theta, fixed = self.estimate.theta, self.problem.n_fixed
-        if self.problem.separate:  # an SD that could not be estimated is held at 0, where a variance has no slope
-            theta = np.append(theta[:fixed], np.ones(theta.size - fixed))
-        return self.estimate.withheld(self.problem.report_jacobian(theta))
+        return self.estimate.withheld(self.problem.report_jacobian(self.estimate.theta))
 
     @property
     def has_run_off(self) -> bool:
         """Whether the mean or the precision has no finite estimate, so that nothing derived has an interval."""
         problem = self.problem
-        return not problem.separate and bool(self.withheld[: problem.blocks[problem.precision].span.stop].any())
+        return bool(self.withheld[: problem.blocks[problem.precision].span.stop].any())
+
+    @property
+    def is_finite(self) -> bool:
+        return self.estimate.converged and not (self.has_run_off or self.withheld[0])
 
     @property
     def span(self) -> float:
         return self.model.bounds[1] - self.model.bounds[0]
 
     def own_units(self, unit: Array) -> Array:
-        return self.model.bounds[0] + self.span * unit
+        return self.model.own_units(unit)
 
-    def effects(self, groups: str = "known") -> Array | None:
-        return self.estimate.effects.mean if groups == "known" and self.estimate.effects else None
+    def effects(self, groups: str = "known") -> list[Array]:
+        """Each grouping's effects, if the groups are to have their own."""
+        return [self.estimate.effects.mean] if groups == "known" and self.estimate.effects else []
 
     def parameters(self, rows: Rows) -> list[Array]:
         """The family's parameters at the point estimate, with each group's own effect."""
         return responses.parameters(self.problem, self.problem.etas(self.estimate.theta, rows, self.effects()), rows)
 
-    def at(self, response: Response, theta: Array, effects: Array | None, rows: Rows, groups: str) -> Array:
-        problem = self.problem
-        sds = theta[..., problem.n_fixed :] if groups == "average" and problem.random else None
-        etas = problem.etas(theta, rows, effects if groups == "known" else None)
-        return responses.respond(problem, response, etas, rows, sds)
+    def at(self, response: Response, theta: Array, effects: Sequence[Array], rows: Rows, groups: str) -> Array:
+        etas = self.problem.etas(theta, rows, effects if groups == "known" else ())
+        return responses.respond(self.problem, response, etas, rows, theta if groups == "average" else None)
 
     def values(self, response: Response, rows: Rows, groups: str) -> Array:
         """Each row's response: at the maximum, or its posterior mean."""
@@ -93,7 +111,7 @@ class Solution:
     def draw_count(self, rows: int, least: int = 100) -> int:
         return int(np.clip(_DRAW_CELLS // max(rows, 1), least, 2000))
 
-    def posterior(self, count: int) -> tuple[Array, Array | None]:
+    def posterior(self, count: int) -> tuple[Array, list[Array]]:
         """Up to ``count`` draws, spread over the run, with the group effects that go with them."""
         chains = self.estimate.chains
         assert chains is not None
@@ -101,7 +119,7 @@ class Solution:
         total = theta.shape[0] * theta.shape[1]
         pick = np.sort(np.random.default_rng(0).choice(total, min(count, total), replace=False))
         step, walker = np.divmod(pick, theta.shape[1])
-        return theta[step, walker], None if chains.effects is None else chains.effects[step, walker]
+        return theta[step, walker], [] if chains.effects is None else [chains.effects[step, walker]]
 
     def group_choice(self, groups: str | None, frame: pd.DataFrame) -> str:
         """By default, known groups if the frame names them, and otherwise a typical one."""
@@ -110,24 +128,54 @@ class Solution:
                 "known" if self.model.grouping in [str(name) for name in getattr(frame, "columns", ())] else "typical"
             )
         require_choice("choice of groups", groups, GROUP_CHOICES)
-        return groups if self.problem.random else "typical"
+        return groups if self.problem.groupings else "typical"
 
     def group_note(self, groups: str) -> str:
-        return f"; {GROUP_CHOICES[groups]}" if self.problem.random else ""
+        return f"; {GROUP_CHOICES[groups]}" if self.problem.groupings else ""
 
     def encode(self, frame: pd.DataFrame, groups: str, with_delay: bool = True) -> tuple[Rows, Array]:
         """The frame's complete rows, coded as the fitted ones were, and their positions."""
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"The rows to predict must be a pandas DataFrame, not {type(frame).__name__}.")
-        model, delay, group = self.model, None, None
+        model, delay = self.model, None
         if model.delay_column is not None and with_delay:
             delay = delays(frame, model.delay_column)
-        if groups == "known" and model.grouping is not None and self.data.ids is not None:
-            remedy = 'For a new group, ask for a typical one or the average: groups="typical".'
-            group = codes_for(column(frame, model.grouping), tuple(map(level_name, self.data.ids)), remedy)
-        rows = self.problem.encode(frame, delay, group)
-        complete = np.ones(rows.size, dtype=bool) if group is None else group >= 0
+        codes = [_known_codes(frame, grouping) if groups == "known" else None for grouping in self.problem.groupings]
+        rows, complete = self.problem.encode(frame, delay, codes), np.ones(len(frame), dtype=bool)
+        for own in codes:
+            if own is not None:
+                complete &= own >= 0
         for values in (*(z.sum(axis=0) for z in rows.designs), *([] if delay is None else [delay])):
             complete &= ~np.isnan(values)
         positions = np.flatnonzero(complete)
         return rows if complete.all() else rows.take(positions), positions
+
+
+class SubjectSolution(Solution):
+    """Each subject fitted alone, with a regression across them. A subject who runs off takes nobody along."""
+
+    has_one_likelihood: ClassVar[bool] = False
+
+    @property
+    def n_parameters(self) -> int:
+        grouping = self.problem.grouping
+        shared = len(self.problem.blocks) - len(grouping.effects)
+        return grouping.n_groups * len(grouping.effects) + shared
+
+    def reported(self) -> Array:
+        return np.where(self.withheld, np.nan, super().reported())
+
+    @cached_property
+    def withheld(self) -> Array:
+        # An SD that could not be estimated is held at 0, where a variance has no slope.
+        theta = self.problem.grouping.covariance.with_sds(self.estimate.theta, 1.0)
+        return self.estimate.withheld(self.problem.report_jacobian(theta))
+
+    @property
+    def has_run_off(self) -> bool:
+        return False
+
+
+def _known_codes(frame: pd.DataFrame, grouping: Grouping) -> Array:
+    remedy = 'For a new group, ask for a typical one or the average: groups="typical".'
+    return codes_for(column(frame, grouping.column), tuple(map(level_name, grouping.ids)), remedy)

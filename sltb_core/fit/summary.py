@@ -16,7 +16,7 @@ from .uncertainty import critical, p_values
 
 def summarise(solution: Solution, level: float, profile: bool, progress: Progress) -> pd.DataFrame:
     require_level(level)
-    if profile and (solution.estimate.chains is not None or solution.problem.separate):
+    if profile and (solution.estimate.chains is not None or not solution.has_one_likelihood):
         raise InputError(
             "Profile intervals need one likelihood to climb: a maximum-likelihood fit that is not per-subject. "
             "Use this fit's own intervals."
@@ -34,20 +34,17 @@ def _header(names: tuple[str, ...]) -> pd.Index:
 
 
 def _wald(solution: Solution, level: float) -> dict[str, Array]:
-    problem, estimate, fixed = solution.problem, solution.estimate, solution.problem.n_fixed
-    value, jacobian = problem.report(estimate.theta), problem.report_jacobian(estimate.theta)
+    problem, estimate = solution.problem, solution.estimate
+    value, jacobian = solution.reported(), problem.report_jacobian(estimate.theta)
     se = np.sqrt(np.maximum(((jacobian @ estimate.covariance) * jacobian).sum(axis=1), 0))
     se[solution.withheld | (se == 0)] = np.nan
     edge = critical(level, estimate.dof)
     lower, upper, z = value - edge * se, value + edge * se, value / se
-    for i in range(fixed, problem.size):
-        # A variance's interval is symmetric in log σ where σ is well measured, and in σ where it may be 0.
-        sd, error = estimate.theta[i], np.sqrt(estimate.covariance[i, i])
-        ends = np.array([-edge, edge]) * (error if error > 0 and not solution.withheld[i] else np.nan)
-        lower[i], upper[i] = (sd * np.exp(ends / sd) if error < 0.5 * sd else np.maximum(sd + ends, 0)) ** 2
-    z[fixed:] = np.nan
-    if problem.separate:
-        value[solution.withheld] = np.nan
+    for variances in (grouping.covariance for grouping in problem.groupings):
+        errors = np.sqrt(np.diag(estimate.covariance))
+        errors[solution.withheld | (errors == 0)] = np.nan
+        lower[variances.span], upper[variances.span] = variances.intervals(estimate.theta, errors, edge)
+        z[variances.span] = np.nan
     return {"estimate": value, "se": se, "lower": lower, "upper": upper, "z": z, "p": p_values(z, estimate.dof)}
 
 

@@ -1,7 +1,7 @@
 """Uncertainty of anything computed from a fit: by the delta method, or from the posterior draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -43,24 +43,25 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
             values[:, index] = solution.at(response, thetas, effects, part, groups)
         return Uncertain(values.mean(axis=0), values)
 
-    sds = estimate.theta[problem.n_fixed :] if groups == "average" and problem.random else None
+    population = estimate.theta if groups == "average" else None
     etas = problem.etas(estimate.theta, rows, solution.effects(groups))
 
     def nudged(block: int, by: float) -> Array:
         moved = [eta + by * (i == block) for i, eta in enumerate(etas)]
-        return responses.respond(problem, response, moved, rows, sds)
+        return responses.respond(problem, response, moved, rows, population)
 
     # A response depends on theta only through a few linear predictors, so those are what is differenced.
     slopes = [(nudged(i, _NUDGE) - nudged(i, -_NUDGE)) / (2 * _NUDGE) for i in range(len(etas))]
     gradient, own = np.zeros((problem.size, rows.size)), np.zeros(rows.size)
     for block, z, slope in zip(problem.blocks, rows.designs, slopes, strict=True):
         gradient[block.span] = z * slope
-    if sds is not None:
-        for j, nudge in enumerate(_NUDGE * np.eye(sds.size)):
-            up, down = (responses.respond(problem, response, etas, rows, sds + sign * nudge) for sign in (1, -1))
-            gradient[problem.n_fixed + j] = (up - down) / (2 * _NUDGE)
+    if population is not None:
+        for place in problem.variance_places:
+            nudge = _NUDGE * (np.arange(problem.size) == place)
+            up, down = (responses.respond(problem, response, etas, rows, population + sign * nudge) for sign in (1, -1))
+            gradient[place] = (up - down) / (2 * _NUDGE)
     elif groups == "known" and estimate.effects is not None:
-        by_effect = np.array([slopes[i] for i in problem.random])
+        by_effect = np.array([slopes[i] for i in problem.grouping.blocks])
         gradient += np.einsum("jn,njp->pn", by_effect, estimate.effects.slope[rows.group])
         own = np.einsum("in,nij,jn->n", by_effect, estimate.effects.cov[rows.group], by_effect)
         gradient[:, np.abs(gradient).max(axis=0) < 1e-9 * np.abs(by_effect).max(axis=0)] = 0
@@ -115,11 +116,8 @@ def intervals(
     else:
         gradient, dof = quantities.spread, np.array(estimate.dof)
         variance = np.einsum("im,im->m", gradient, estimate.covariance @ gradient) + quantities.own_variance
-        if group is not None and solution.problem.separate and estimate.effects is not None:
-            dof = np.array(np.inf)
-            if estimate.effects.dof is not None:  # φ came from the subject's own few points
-                dof = estimate.effects.dof[group]
-                variance = variance * (1 + solution.problem.precision / dof)
+        if group is not None and estimate.effects is not None and (own := estimate.effects.own_fits):
+            dof, variance = own.dof[group], variance * own.inflation[group]
         se = np.where(estimate.withheld(gradient.T) | solution.has_run_off, np.nan, np.sqrt(np.maximum(variance, 0)))
         margin = critical(level, dof) * se
         lower, upper = value - margin, value + margin
@@ -149,22 +147,24 @@ def simulate(
     else:
         variance, axes = np.linalg.eigh(estimate.covariance * uncertain)
         thetas = estimate.theta + rng.standard_normal((count, problem.size)) @ (axes * np.maximum(variance, 0) ** 0.5).T
-    shifts = None
+    shifts: list[Array] = []
     if groups == "known" and estimate.effects is not None:
-        present, codes = np.unique(np.asarray(rows.group), return_inverse=True)
-        rows = replace(rows, group=codes)
-        if estimate.chains is not None and effects is not None:
-            shifts = effects[:, present][pick]
+        present, codes = np.unique(rows.group, return_inverse=True)
+        rows = rows.regrouped(codes)
+        if estimate.chains is not None and effects:
+            shifts = [effects[0][:, present][pick]]
         else:
             own = estimate.effects
-            variance, axes = np.linalg.eigh(own.cov[present] * (uncertain or not problem.separate))
+            is_taken_as_known = own.own_fits is not None and not uncertain  # like any other coefficient
+            variance, axes = np.linalg.eigh(own.cov[present] * (0 if is_taken_as_known else 1))
             noise = rng.standard_normal((count, *variance.shape)) * np.maximum(variance, 0) ** 0.5
-            shifts = own.mean[present] + np.einsum("gij,sgj->sgi", axes, noise)
-            shifts += np.einsum("gip,sp->sgi", own.slope[present], thetas - estimate.theta)
+            drawn = own.mean[present] + np.einsum("gij,sgj->sgi", axes, noise)
+            shifts = [drawn + np.einsum("gip,sp->sgi", own.slope[present], thetas - estimate.theta)]
     out = np.empty((count, rows.size))
     for index, part in rows.chunks(count):
         etas = problem.etas(thetas, part, shifts)
-        for j, i in enumerate(problem.random if groups == "average" else ()):
-            etas[i] = etas[i] + thetas[:, problem.n_fixed + j, None] * rng.standard_normal((count, part.size))
+        if groups == "average":
+            normals = (rng.standard_normal((count, part.size)) for _ in problem.variance_places)
+            etas = responses.with_new_groups(problem, etas, part, thetas, normals)
         out[:, index] = problem.family.row_draw(responses.parameters(problem, etas, part), rng)
     return out

@@ -16,6 +16,7 @@ from ..prepare.design import Categorical, Design, learn
 from ..prepare.prepared import Prepared, prepare
 from ..prepare.scaling import whiten
 from ..wording import count, quote
+from .grouping import Effect, Grouping, Members, Variances
 from .problem import Block, Problem, Rows
 from .structures import Discounted, Linked
 
@@ -37,24 +38,24 @@ def build(model: Model, frame: pd.DataFrame, family: Family) -> tuple[Problem, P
     if note:
         data = replace(data, flags=(*data.flags, note))
     blocks, designs = _blocks(model, family, data)
-    _check_reference(model, blocks)
     log_delay = None if data.delay is None else np.log(data.delay)
     structure = _structure(model, blocks[0], log_delay)
-    random = _random(model, family, len(structure.names))
-    rows = Rows(data.y.size, designs, log_delay, data.group)
-    n_groups = 0 if data.ids is None else len(data.ids)
-    separate = isinstance(model, Discounting) and model.pooling == "per-subject"
-    problem = Problem(family, structure, blocks, random, separate, rows, data.y, family.observe(data.y), n_groups)
+    groupings = _groupings(model, data, blocks, _varying_blocks(model, family, len(structure.names)))
+    rows = Rows(data.y.size, designs, log_delay, tuple(grouping.members for grouping in groupings))
+    problem = Problem(family, structure, blocks, groupings, rows, data.y, family.observe(data.y))
+    _check_reference(model, problem)
     _refuse_few_rows(rows.size, problem.size)
-    if random:
-        _check_groups(problem, quote(model.grouping))
+    if groupings:
+        _check_groups(problem, model)
     return problem, data
 
 
 def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, ...], tuple[Array, ...]]:
     plan: list[tuple[str, tuple[Term, ...]]] = [("", model.mean_terms)]
     if isinstance(model, Discounting):
-        plan = [("log_k", model.mean_terms)] + [("log_c", ((),))] * CURVES[model.curve].has_exponent
+        plan = [("log_k", model.mean_terms)]
+        if CURVES[model.curve].has_exponent:
+            plan.append(("log_c", ((),)))
     plan.append(("log_phi", model.precision_terms))
     extras = {extra.name: extra for extra in family.extras}
     plan += [(e.name, parse_terms(e.predictors) if e.predictors else model.mean_terms) for e in extras.values()]
@@ -74,10 +75,11 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     return tuple(blocks), tuple(made[terms][1] for _, terms in plan)
 
 
-def _check_reference(model: Model, blocks: tuple[Block, ...]) -> None:
-    codings = [pair for block in blocks for pair in block.design.codings.items()]
+def _check_reference(model: Model, problem: Problem) -> None:
     for name in model.reference or ():
-        kinds = [isinstance(coding, Categorical) for factor, coding in codings if factor.column == name]
+        kinds = [
+            isinstance(coding, Categorical) for factor, coding in problem.codings().items() if factor.column == name
+        ]
         if kinds and not any(kinds):
             raise InputError(
                 f"Column {quote(name)} is numeric, so it has no reference level. To treat it as categories, put it "
@@ -98,13 +100,25 @@ def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | D
     return Discounted(curve, float(log_delay.mean()) if mean.spans_constant else 0.0)
 
 
-def _random(model: Model, family: Family, precision: int) -> tuple[int, ...]:
+def _groupings(
+    model: Model, data: Prepared, blocks: tuple[Block, ...], varying: tuple[int, ...]
+) -> tuple[Grouping, ...]:
+    if model.grouping is None or data.ids is None:
+        return ()
+    effects = tuple(Effect(f"var_{blocks[i].name or 'group'}", i) for i in varying)
+    start = blocks[-1].span.stop
+    covariance = Variances(slice(start, start + len(effects)))
+    return (Grouping(model.grouping, data.ids, Members(data.group, np.ones((1, 1))), _INTERCEPT, effects, covariance),)
+
+
+def _varying_blocks(model: Model, family: Family, precision: int) -> tuple[int, ...]:
+    """The blocks in which each group has an intercept of its own."""
     if model.grouping is None:
         return ()
     if not isinstance(model, Discounting):
         return (0,)
     if model.pooling == "per-subject":
-        return tuple(range(precision + model.subject_precision))
+        return (*range(precision), precision) if model.subject_precision else tuple(range(precision))
     return (0, precision) if model.subject_precision and not family.constant_variance else (0,)
 
 
@@ -116,15 +130,14 @@ def _refuse_few_rows(rows: int, parameters: int) -> None:
         )
 
 
-def _check_groups(problem: Problem, name: str) -> None:
-    group, z = problem.rows.group, problem.rows.designs[0]
-    assert group is not None
-    if problem.n_groups == problem.rows.size:
+def _check_groups(problem: Problem, model: Model) -> None:
+    name, n_groups, z = quote(problem.grouping.column), problem.grouping.n_groups, problem.rows.designs[0]
+    if n_groups == problem.rows.size:
         raise InputError(
-            f"Column {name} has one row for each of its {problem.n_groups:,} groups, so differences between "
+            f"Column {name} has one row for each of its {n_groups:,} groups, so differences between "
             "groups cannot be told from the scatter within them. Choose a column whose values repeat."
         )
-    if problem.n_groups == 1:
+    if n_groups == 1:
         raise InputError(
             f"Column {name} has only one group, so there is no variation between groups to estimate. "
             "Fit the model without groups, or as a pooled curve."
@@ -132,14 +145,14 @@ def _check_groups(problem: Problem, name: str) -> None:
     if z.size == 1:
         return
     between = len(between_directions(problem, 0)[0].T)
-    if problem.separate and between < len(z):
+    if isinstance(model, Discounting) and model.pooling == "per-subject" and between < len(z):
         raise InputError(
             f"A predictor of log k changes within the subjects of {name}, but a per-subject fit gives each "
             "subject one k. Use the hierarchical model, or keep the rows of one condition."
         )
-    if between >= problem.n_groups:
+    if between >= n_groups:
         raise InputError(
-            f"The predictors already give each of the {problem.n_groups} groups of {name} its own mean, so "
+            f"The predictors already give each of the {n_groups} groups of {name} its own mean, so "
             "no variation is left for the groups. Use that column as a predictor or as the group, not both."
         )
 
@@ -147,16 +160,15 @@ def _check_groups(problem: Problem, name: str) -> None:
 def group_means(problem: Problem, block: int) -> Array:
     """Each group's average row of a block's whitened design: one column a group."""
     group, z = problem.rows.group, problem.rows.designs[block]
-    assert group is not None
     if z.size == 1:
-        return np.ones((1, problem.n_groups))
+        return np.ones((1, problem.grouping.n_groups))
     return np.array([np.bincount(group, row) for row in z]) / np.bincount(group)
 
 
 def between_directions(problem: Problem, block: int) -> tuple[Array, Array]:
     """The directions (columns) in a block's coefficients that move every group as a whole, and by how much."""
     means = group_means(problem, block)
-    sizes = np.bincount(problem.rows.group)  # type: ignore[arg-type]
+    sizes = np.bincount(problem.rows.group)
     share, directions = np.linalg.eigh((means * sizes) @ means.T / problem.rows.size)
     directions = directions[:, share > 1 - 1e-10]
     return directions, directions.T @ means

@@ -1,7 +1,7 @@
 """Rows sorted by group, handed out in runs of whole groups."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -34,7 +34,6 @@ class Run:
 
 class Grouped:
     def __init__(self, problem: Problem) -> None:
-        assert problem.rows.group is not None
         order = np.argsort(problem.rows.group, kind="stable")
         self.problem, self.group = problem, problem.rows.group[order]
         self.rows, self.observed, self.y = problem.rows.take(order), problem.observed[:, order], problem.y[order]
@@ -51,7 +50,7 @@ class Grouped:
 
     def jet(self, run: Run, theta: Array, effects: Array, derivatives: bool) -> Array:
         """The rows' jets, given the effects of the run's own groups."""
-        etas = self.problem.etas(theta, run.rows, effects)
+        etas = self.problem.etas(theta, run.rows, [effects])
         return self.problem.row_jet(etas, run.rows, run.observed, derivatives)
 
     def _cut(self, copies: int, chosen: Array) -> Iterator[Run]:
@@ -62,5 +61,5 @@ class Grouped:
         edges = [*np.flatnonzero(np.diff(starts // each, prepend=-1)), groups.size]
         for first, last in pairwise(edges):
             taken = index[starts[first] : starts[last - 1] + sizes[last - 1]]
-            rows = replace(self.rows.take(taken), group=np.repeat(np.arange(last - first), sizes[first:last]))
+            rows = self.rows.take(taken).regrouped(np.repeat(np.arange(last - first), sizes[first:last]))
             yield Run(groups[first:last], rows, self.observed[:, taken], starts[first:last] - starts[first])

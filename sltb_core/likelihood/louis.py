@@ -30,10 +30,12 @@ class Nodes(NamedTuple):
 
 def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, gradient: Array, hessian: Array) -> Array:
     """Add a run's part to ``gradient`` and ``hessian``. Returns the slope of each group's mean z by theta."""
-    (z, weight, jet, share), fixed, group = nodes, problem.n_fixed, np.asarray(run.rows.group)
-    rate = share / np.where(theta[fixed:] == 0, 1, theta[fixed:])
+    z, weight, jet, share = nodes
+    grouping, group, coefficients = problem.grouping, run.rows.group, problem.coefficients
+    sigma, places = grouping.covariance.sds(theta), grouping.covariance.places
+    rate = share / np.where(sigma == 0, 1, sigma)
     designs, centres = list(run.rows.designs), []
-    for j, i in enumerate(problem.random):
+    for j, i in enumerate(grouping.blocks):
         centres.append(run.means(designs[i]))
         designs[i] = designs[i] - (share[:, j] * centres[j]).take(group, axis=1)
     left, firsts = z * (1 - share), [run.total(jet[jets.grad(i)]) for i in range(len(designs))]
@@ -46,22 +48,22 @@ def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, grad
     accumulate(problem, replace(run.rows, designs=tuple(designs)), mean_jet, np.zeros(theta.size), hessian)
 
     drift = np.zeros((len(share), len(centres), theta.size))
-    for j, i in enumerate(problem.random):
-        at, span, c, x, own = fixed + j, problem.blocks[i].span, rate[:, j], centres[j], z[..., j]
+    for j, i in enumerate(grouping.blocks):
+        at, span, c, x, own = places[j], problem.blocks[i].span, rate[:, j], centres[j], z[..., j]
         score[span] += (c * x)[:, None, :] * own
         score[at] = firsts[i] * left[..., j] + c * (own * own - 1)
         weighted = (weight * left[..., j]).take(group, axis=1)
-        cross = np.zeros(fixed)
+        cross = np.zeros(problem.n_coefficients)
         for k, block in enumerate(problem.blocks):
             cross[block.span] = project(designs[k], np.einsum("qn,qn->n", jet[jets.hess(i, k)], weighted))
-        for m, k in enumerate(problem.random):
-            hessian[at, fixed + m] += (run.total(jet[jets.hess(i, k)]) * weight * left[..., j] * left[..., m]).sum()
+        for m, k in enumerate(grouping.blocks):
+            hessian[at, places[m]] += (run.total(jet[jets.hess(i, k)]) * weight * left[..., j] * left[..., m]).sum()
         # What the motion itself adds: through the bend of σ z, the normal density of z, and the Jacobian.
         cross[span] -= x @ (c * (weight * (firsts[i] + c * own)).sum(axis=0))
         hessian[at, at] -= (c * weight * (2 * firsts[i] * own + c * (own * own + 1))).sum()
         hessian[span, span] -= (x * c * c) @ x.T
-        hessian[at, :fixed] += cross
-        hessian[:fixed, at] += cross
+        hessian[at, coefficients] += cross
+        hessian[coefficients, at] += cross
         drift[:, j, span], drift[:, j, at] = (c * x).T, c * (weight * own).sum(axis=0)
 
     average = np.einsum("pqg,qg->pg", score, weight)

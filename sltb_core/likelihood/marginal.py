@@ -13,11 +13,26 @@ import numpy as np
 from ..numerics.jets import Array
 from .grouped import Grouped, Run
 from .louis import Nodes, add_derivatives
-from .plain import Point
+from .plain import IMPOSSIBLE, Point
 from .problem import Problem
 
 NODE_COUNTS = {1: (7, 15, 31, 63, 127), 2: (6, 10, 16, 24, 36)}
 """By the number of effects a group has: the ever finer rules, in nodes along each axis."""
+
+# Where the nodes lie decides only how many passes and how fine a rule a fit needs: ``_refine`` checks the result.
+_NEARBY = 0.1  # a change in theta that seldom moves a posterior off its nodes
+_MOST_PASSES = 20  # of moving the nodes, at one theta. Most groups settle in two or three
+_SHIFT_ALLOWED = 0.25  # of a posterior's mean from its nodes' centre, in SDs: a Gauss-Hermite rule hardly feels that
+_LOG_VARIANCE_ALLOWED = 0.35  # the same for its variance: a fifth more or less in its SD
+_PATIENCE_NEARBY = 2.0  # multiplies both allowances, where meeting them saves a whole pass
+_PATIENCE_GROWTH = 0.1  # with each pass, so that a group whose nodes swing to and fro comes to rest
+_OUTER_NODES = 0.8  # of the outermost node's distance: a mean this far out belongs to a posterior beyond the nodes
+_COLLAPSED = 0.2  # a variance that fell below this share in one pass has probably been caught by a single node
+_KEPT_IF_COLLAPSED, _KEPT_ALWAYS = 0.1, 1e-6  # shares of the old spread. The second keeps it positive definite
+_LEAST_SD = 1e-3  # below it, the nodes' places say nothing of the groups' likelihoods
+_MOST_RESCALING = 3.0  # of an SD in one step, as far as the nodes follow: further, the prediction is no guide
+_NO_WEIGHT = 1e-200
+_LEAST_KNOWN = 0.1  # share of an effect's variance that the data must settle for its nodes to follow theta
 
 
 @cache
@@ -35,12 +50,13 @@ class Marginal:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.grouped = problem, Grouped(problem)
-        self.q = len(problem.random)
-        self.mean = np.zeros((problem.n_groups, self.q))
-        self.cov = np.tile(np.eye(self.q), (problem.n_groups, 1, 1))
-        self.slope = np.zeros((problem.n_groups, self.q, problem.size))  # of the mean, by theta
+        self.grouping = problem.grouping
+        self.q, n_groups = len(self.grouping.effects), self.grouping.n_groups
+        self.mean = np.zeros((n_groups, self.q))
+        self.cov = np.tile(np.eye(self.q), (n_groups, 1, 1))
+        self.slope = np.zeros((n_groups, self.q, problem.size))  # of the mean, by theta
         self._centre, self._spread = self.mean.copy(), self.cov.copy()  # where the nodes are
-        self._value = np.zeros(problem.n_groups)
+        self._value = np.zeros(n_groups)
         self._last: Array | None = None
         self.use_rule(0)
 
@@ -51,7 +67,7 @@ class Marginal:
 
     def place(self, mean: Array, cov: Array, theta: Array) -> None:
         """Put the nodes where the groups' effects, σ z, are known to lie at this theta."""
-        sigma = theta[self.problem.n_fixed :]
+        sigma = self.grouping.covariance.sds(theta)
         if (sigma > 0).all():
             self._centre, self._spread, self._last = mean / sigma, cov / np.outer(sigma, sigma), theta.copy()
 
@@ -67,18 +83,19 @@ class Marginal:
         return point
 
     def _evaluate(self, theta: Array, derivatives: bool) -> Point:
+        everyone = np.ones(self._value.size, dtype=bool)
         # Close to the last point the nodes rarely need to move, and one pass does everything.
-        if derivatives and self._last is not None and np.abs(theta - self._last).max() < 0.1:
+        if derivatives and self._last is not None and np.abs(theta - self._last).max() < _NEARBY:
             point = self._differentiate(theta)
-            if not point.is_finite or not self._follow(np.ones(self._value.size, dtype=bool), 2.0).any():
+            if not point.is_finite or not self._follow(everyone, _PATIENCE_NEARBY).any():
                 return point
-        moving = np.ones(self._value.size, dtype=bool)
-        for attempt in range(20):
+        moving = everyone
+        for attempt in range(_MOST_PASSES):
             for run in self.grouped.runs(len(self.nodes), moving):
                 self._weigh(run, theta, False)
-            if not np.isfinite(self._value).all() or self._value.min() < -1e99:
+            if not np.isfinite(self._value).all() or self._value.min() < IMPOSSIBLE:
                 return Point(-np.inf)
-            moving = self._follow(moving, 1.0 + 0.1 * attempt)
+            moving = self._follow(moving, 1.0 + _PATIENCE_GROWTH * attempt)
             if not moving.any():
                 break
         return self._differentiate(theta) if derivatives else Point(float(self._value.sum()))
@@ -87,7 +104,7 @@ class Marginal:
         """The run's nodes, their posterior weights, and the rows' jets there."""
         root = np.linalg.cholesky(self._spread[run.groups])
         z = self._centre[run.groups] + np.einsum("gij,qj->qgi", root, self.nodes)
-        jet = self.grouped.jet(run, theta, z * theta[self.problem.n_fixed :], derivatives)
+        jet = self.grouped.jet(run, theta, z * self.grouping.covariance.sds(theta), derivatives)
         log_weight = run.total(jet[0]) + self._log_weights[:, None] - 0.5 * (z * z).sum(axis=-1)
         top = log_weight.max(axis=0)
         weight = np.exp(log_weight - top)
@@ -102,28 +119,32 @@ class Marginal:
         """Move the nodes of the groups whose posterior has left them, and say which those are."""
         now, then = (np.diagonal(matrix, axis1=1, axis2=2) for matrix in (self.cov, self._spread))
         shift = np.abs(self.mean - self._centre) / np.sqrt(then)
-        off = (shift > 0.25 * patience) | (np.abs(np.log(now / then + 1e-300)) > 0.35 * patience)
-        moving = chosen & off.any(axis=1)
+        has_shifted = shift > _SHIFT_ALLOWED * patience
+        has_rescaled = np.abs(np.log(now / then + 1e-300)) > _LOG_VARIANCE_ALLOWED * patience
+        moving = chosen & (has_shifted | has_rescaled).any(axis=1)
         # A posterior that falls between nodes or beyond them looks too narrow: shrink by steps.
-        floor = np.where(shift.max(axis=1) > 0.8 * self.nodes.max(), 1.0, 0.1)[:, None, None]
-        narrow = (np.linalg.det(self.cov) < 0.2**self.q * np.linalg.det(self._spread))[:, None, None]
-        self._spread[moving] = (self.cov + np.where(narrow, floor, 1e-6) * self._spread)[moving]
+        is_beyond = shift.max(axis=1) > _OUTER_NODES * self.nodes.max()
+        has_collapsed = np.linalg.det(self.cov) < _COLLAPSED**self.q * np.linalg.det(self._spread)
+        kept = np.where(has_collapsed, np.where(is_beyond, 1.0, _KEPT_IF_COLLAPSED), _KEPT_ALWAYS)
+        self._spread[moving] = (self.cov + kept[:, None, None] * self._spread)[moving]
         self._centre[moving] = self.mean[moving]
         return moving
 
     def _carry(self, old: Array, new: Array) -> None:
         """Predict the posteriors at a new theta, taking each group's likelihood to be Gaussian."""
-        problem, fixed = self.problem, self.problem.n_fixed
-        sigma = np.where(np.abs(old[fixed:]) > 1e-3, old[fixed:], np.inf)
-        ratio = np.clip(new[fixed:] / sigma, -3, 3)
-        etas = problem.etas(new - old, self.grouped.rows)
+        old_sds, new_sds = (self.grouping.covariance.sds(theta) for theta in (old, new))
+        sigma = np.where(np.abs(old_sds) > _LEAST_SD, old_sds, np.inf)
+        ratio = np.clip(new_sds / sigma, -_MOST_RESCALING, _MOST_RESCALING)
+        etas = self.problem.etas(new - old, self.grouped.rows)
         group, sizes, near = self.grouped.group, self.grouped.sizes, self.grouped.rows.near
         if near is not None:
             etas, sizes = [eta * near for eta in etas], np.maximum(np.bincount(group, near), 1)
-        moved = [np.bincount(group, np.broadcast_to(etas[i], group.shape)) / sizes for i in problem.random]
+        moved = [np.bincount(group, np.broadcast_to(etas[i], group.shape)) / sizes for i in self.grouping.blocks]
+        # A posterior's precision is the prior's, 1, plus the evidence of the group's own rows.
         precision = np.linalg.inv(self._spread)
         strength, axes = np.linalg.eigh(precision - np.eye(self.q))
         evidence = (axes * np.maximum(strength, 0)[:, None, :]) @ axes.transpose(0, 2, 1)
+        # Precision times mean, less what the coefficients' move now explains.
         pull = (evidence + np.eye(self.q)) @ self._centre[..., None]
         pull -= evidence @ (np.transpose(moved) / sigma)[..., None]
         scale = np.outer(ratio, ratio)
@@ -136,10 +157,10 @@ class Marginal:
         gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
         for run in self.grouped.runs(len(self.nodes)):
             z, weight, jet = self._weigh(run, theta, True)
-            if (lost := weight < 1e-200).any():  # their jets may hold anything
+            if (lost := weight < _NO_WEIGHT).any():  # their jets may hold anything
                 jet[:, lost[:, run.rows.group]] = 0
             # How much better than the prior the data know each effect: the share by which its nodes follow theta.
             known = 1 - np.diagonal(self.cov[run.groups], axis1=1, axis2=2)
-            nodes = Nodes(z, weight, jet, np.where(known > 0.1, known, 0.0))
+            nodes = Nodes(z, weight, jet, np.where(known > _LEAST_KNOWN, known, 0.0))
             self.slope[run.groups] = add_derivatives(self.problem, run, theta, nodes, gradient, hessian)
         return Point(float(self._value.sum()), gradient, hessian)

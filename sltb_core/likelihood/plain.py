@@ -9,6 +9,8 @@ from ..numerics import jets
 from ..numerics.jets import Array
 from .problem import Problem, Rows
 
+IMPOSSIBLE = -1e99  # a log-likelihood below it stands for a likelihood of 0
+
 
 class Point(NamedTuple):
     """An objective's value at some theta. The derivatives are empty unless they were asked for."""
@@ -19,7 +21,7 @@ class Point(NamedTuple):
 
     @property
     def is_finite(self) -> bool:
-        return bool(self.value > -1e99 and np.isfinite(self.value + self.gradient.sum() + self.hessian.sum()))
+        return bool(self.value > IMPOSSIBLE and np.isfinite(self.value + self.gradient.sum() + self.hessian.sum()))
 
 
 Objective = Callable[[Array, bool], Point]

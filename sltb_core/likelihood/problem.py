@@ -2,21 +2,23 @@
 
 Every parameter of a row (the mean's predictors, log φ, a family's extras) is a linear predictor
 with a ``Block`` of coefficients. ``theta`` holds the whitened coefficients of all blocks, then the
-SD of each group effect. ``Problem.report`` turns it into the terms that users see. Any leading axes
+covariance of each ``Grouping``. ``Problem.report`` turns it into the terms that users see. Any leading axes
 of ``theta`` (walkers, draws) pass through.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..families import Family
+from ..formula import Factor
 from ..numerics import jets
 from ..numerics.jets import Array
-from ..prepare.design import Design, numbered
+from ..prepare.design import Categorical, Design, Numeric, numbered
+from .grouping import Grouping, Members
 from .structures import Discounted, Linked
 
 CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
@@ -58,8 +60,20 @@ class Rows:
     size: int
     designs: tuple[Array, ...]
     log_delay: Array | None = None
-    group: Array | None = None
+    members: tuple[Members, ...] = ()  # for each of the problem's groupings
     near: Array | None = None  # where some rows lie far out: the others, which alone set the search's scales
+
+    @property
+    def group(self) -> Array:
+        """Each row's group, where there is one grouping and the rows' groups are known."""
+        (members,) = self.members
+        assert members.codes is not None
+        return members.codes
+
+    def regrouped(self, codes: Array) -> "Rows":
+        """The same rows, with these codes for the one grouping."""
+        (members,) = self.members
+        return replace(self, members=(replace(members, codes=codes),))
 
     def take(self, index: slice | Array) -> "Rows":
         size = len(range(self.size)[index]) if isinstance(index, slice) else len(index)
@@ -67,7 +81,7 @@ class Rows:
             size,
             tuple(z if z.size == 1 else z[:, index] for z in self.designs),
             None if self.log_delay is None else self.log_delay[index],
-            None if self.group is None else self.group[index],
+            tuple(members.take(index) for members in self.members),
             None if self.near is None else self.near[index],
         )
 
@@ -86,30 +100,50 @@ class Problem:
     family: Family
     structure: Linked | Discounted
     blocks: tuple[Block, ...]
-    random: tuple[int, ...]  # the blocks that have group effects
-    separate: bool  # the groups are fitted one by one, not as draws from a population
+    groupings: tuple[Grouping, ...]
     rows: Rows
     y: Array
     observed: Array  # what the family needs of y
-    n_groups: int
 
     @property
-    def n_fixed(self) -> int:
+    def n_coefficients(self) -> int:
         return self.blocks[-1].span.stop
 
     @property
+    def coefficients(self) -> slice:
+        """Where all blocks' coefficients are in theta."""
+        return slice(0, self.n_coefficients)
+
+    @property
     def size(self) -> int:
-        return self.n_fixed + len(self.random)
+        return self.n_coefficients + len(self.variance_places)
+
+    @cached_property
+    def variance_places(self) -> list[int]:
+        """Where all groupings' SDs are in theta, and their variances among the terms."""
+        return [place for grouping in self.groupings for place in grouping.covariance.places]
+
+    @property
+    def grouping(self) -> Grouping:
+        """For the estimators that take exactly one grouping, with no slopes."""
+        (grouping,) = self.groupings
+        assert grouping.design.intercept_only
+        return grouping
 
     @property
     def precision(self) -> int:
         """Which block is log φ. Those before it belong to the mean."""
         return len(self.structure.names)
 
+    def codings(self, with_precision: bool = True) -> dict[Factor, Numeric | Categorical]:
+        """How each factor is coded, whichever blocks it enters."""
+        blocks = [block for i, block in enumerate(self.blocks) if with_precision or i != self.precision]
+        return {factor: coding for block in blocks for factor, coding in block.design.codings.items()}
+
     @cached_property
     def terms(self) -> tuple[str, ...]:
         names = [term for block in self.blocks for term in block.terms]
-        names += [f"var_{self.blocks[i].name or 'group'}" for i in self.random]
+        names += [effect.variance_term for grouping in self.groupings for effect in grouping.effects]
         return tuple(numbered(names))
 
     @cached_property
@@ -125,7 +159,8 @@ class Problem:
         if isinstance(self.structure, Discounted):
             shift = self.structure.unit_shift(theta[..., mean.span.stop, None])
             out[..., mean.span] += shift * (mean.to_raw @ mean.constant)
-        out[..., self.n_fixed :] **= 2
+        for grouping in self.groupings:
+            out[..., grouping.covariance.span] = grouping.covariance.report(theta)
         return out
 
     def report_jacobian(self, theta: Array) -> Array:
@@ -133,22 +168,25 @@ class Problem:
         if isinstance(self.structure, Discounted) and self.structure.curve.powers_delay:
             shift = self.structure.unit_shift(theta[mean.span.stop])
             jacobian[mean.span, mean.span.stop] = shift * (mean.to_raw @ mean.constant)
-        jacobian[self.n_fixed :] *= 2 * theta[self.n_fixed :, None]
+        for covariance in (grouping.covariance for grouping in self.groupings):
+            jacobian[covariance.span, covariance.span] = covariance.report_jacobian(theta)
         return jacobian
 
-    def encode(self, frame: pd.DataFrame, delay: Array | None = None, group: Array | None = None) -> Rows:
+    def encode(self, frame: pd.DataFrame, delay: Array | None, codes: Sequence[Array | None]) -> Rows:
+        """``codes`` gives, for each grouping, the rows' groups if they are known."""
         designs = tuple(
             np.ones((1, 1)) if block.design.intercept_only else block.to_raw.T @ block.design.encode(frame)
             for block in self.blocks
         )
-        return Rows(len(frame), designs, None if delay is None else np.log(np.maximum(delay, 1e-300)), group)
+        members = tuple(grouping.encode(frame, own) for grouping, own in zip(self.groupings, codes, strict=True))
+        return Rows(len(frame), designs, None if delay is None else np.log(np.maximum(delay, 1e-300)), members)
 
-    def etas(self, theta: Array, rows: Rows, effects: Array | None = None) -> list[Array]:
-        """Each block's linear predictor. ``effects`` has axes (..., group, random block)."""
+    def etas(self, theta: Array, rows: Rows, effects: Sequence[Array] = ()) -> list[Array]:
+        """Each block's linear predictor. ``effects`` has each grouping's, with axes (..., group, effect); or none."""
         etas = [theta[..., block.span] @ z for block, z in zip(self.blocks, rows.designs, strict=True)]
-        if effects is not None:
-            for j, i in enumerate(self.random):
-                etas[i] = etas[i] + effects[..., j].take(rows.group, axis=-1)  # type: ignore[arg-type]
+        if effects:
+            for grouping, members, own in zip(self.groupings, rows.members, effects, strict=True):
+                etas = grouping.shifted(etas, members, grouping.by_row(own, members))
         return etas
 
     def parameters(self, etas: Sequence[Array], rows: Rows) -> list[Array]:
@@ -169,7 +207,7 @@ class Problem:
         """The most that this change in theta moves any linear predictor, far rows apart."""
         near, etas = self.rows.near, self.etas(step, self.rows)
         moves = [np.abs(eta if near is None else eta * near).max() for eta in etas]
-        return float(max(moves + [2 * abs(sd) for sd in step[self.n_fixed :].tolist()]))
+        return float(max(moves + [grouping.covariance.reach(step) for grouping in self.groupings]))
 
     def start(self) -> Array:
         """Least squares on the link's scale, then the family's guess at the rest."""
@@ -180,7 +218,8 @@ class Problem:
         guesses = self.family.start(self.y, 1 / (1 + np.exp(-np.clip(logit, -30, 30))))
         for block, guess in zip(self.blocks[self.precision :], guesses, strict=True):
             theta[block.span] = guess * block.constant
-        theta[self.n_fixed :] = 0.7
+        for grouping in self.groupings:
+            theta = grouping.covariance.started(theta)
         return theta
 
     def _parameters(self, logit: Array, etas: Sequence[Array], rows: Rows) -> list[Array]:

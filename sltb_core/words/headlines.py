@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.families import Pair
-from ..comparison.margins import mean_terms
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..fit.result import Fit
 from ..study import EFFECT, StudyResult
@@ -13,7 +12,7 @@ from ..wording import count, listing, number, quote, quoted
 
 def headline(fit: Fit) -> str:
     """The answer, in a sentence."""
-    table, slopes = fit.summary(), mean_terms(fit, slopes_only=True)
+    table, slopes = fit.summary(), fit.mean_terms(slopes_only=True)
     if not fit.is_finite:
         return "This fit found no finite answer, so its estimates should not be reported."
     subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome)

@@ -3,11 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..comparison.margins import mean_terms
 from ..curves import CURVES
 from ..effects.averages import DIFFERENCE
 from ..effects.predictors import predictors
-from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
 from ..families import SLTB
 from ..fit.result import Fit
 from ..formula import write_terms
@@ -31,18 +29,17 @@ _FAMILIES = {
 
 
 def convergence(fit: Fit) -> str:
-    chains = fit.solution.estimate.chains
-    assert chains is not None
-    verdict = "The chains converged" if is_mixed(chains.rhat, chains.ess) else "The chains did not converge"
+    run = fit.sampling
+    assert run is not None
+    verdict = "The chains converged" if run.has_mixed else "The chains did not converge"
     return (
-        f"{verdict}: the smallest effective sample size was {chains.ess.min():,.0f} (target {TARGET_ESS}) and the "
-        f"largest R-hat {chains.rhat.max():.3f} (target at most {TARGET_RHAT})."
+        f"{verdict}: the smallest effective sample size was {run.smallest_ess:,.0f} (target {run.target_ess}) and the "
+        f"largest R-hat {run.largest_rhat:.3f} (target at most {run.target_rhat})."
     )
 
 
 def prior_words(fit: Fit) -> tuple[str, ...]:
-    chains = fit.solution.estimate.chains
-    return () if chains is None else chains.priors
+    return () if fit.sampling is None else fit.sampling.priors
 
 
 def coding_words(fit: Fit) -> str:
@@ -54,12 +51,12 @@ def coding_words(fit: Fit) -> str:
 
 
 def methods(fit: Fit) -> str:
-    model, family, y = fit.model, fit.family, fit.solution.data.y
+    model, family, (zeros, ones) = fit.model, fit.family, fit.n_at_ends
     low, high = model.bounds
     used = f"{fit.n:,} observations" + (f" of {fit.rows_given:,}" if fit.n < fit.rows_given else "")
     sentences = [
-        f"We modelled {model.outcome} ({used}; bounds {low:g} and {high:g}, with {(y == 0).sum():,} at the lower and "
-        f"{(y == 1).sum():,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
+        f"We modelled {model.outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at the lower and "
+        f"{ones:,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
     ]
     if isinstance(family, SLTB):
         sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")
@@ -78,7 +75,7 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
     """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
     sentences = [caveat(fit)] if fit.warnings else []
     table, provisional = fit.summary(), " (provisional: see the warning)" * bool(fit.warnings)
-    for term in mean_terms(fit, slopes_only=True) or mean_terms(fit):
+    for term in fit.mean_terms(slopes_only=True) or fit.mean_terms():
         row = table.loc[term]
         if np.isnan(row.se) or not fit.is_finite:
             sentences.append(f"The coefficient of {term} is not reported, because the fit has no finite answer for it.")
@@ -103,7 +100,7 @@ def _interval(fit: Fit, row: pd.Series) -> str:
 def _statistics(fit: Fit, row: pd.Series) -> str:
     if fit.method == "mcmc":
         return f"posterior M = {number(row.estimate)}, SD = {number(row.se)}, {_interval(fit, row)}"
-    dof, p = fit.solution.estimate.dof, p_value(row.p)
+    dof, p = fit.dof, p_value(row.p)
     test = f"{'z' if np.isinf(dof) else f't({dof:g})'} = {row.z:.2f}".replace("-", "−")
     return (
         f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, p "
@@ -112,12 +109,12 @@ def _statistics(fit: Fit, row: pd.Series) -> str:
 
 
 def _structure(fit: Fit) -> str:
-    model, problem = fit.model, fit.solution.problem
+    model, n_groups = fit.model, 0 if fit.group_ids is None else len(fit.group_ids)
     terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
     coded = f" Categories had {words}." if (words := coding_words(fit)) else ""
     if isinstance(model, Linear):
         group = (
-            f", plus a normal random intercept for each of the {problem.n_groups:,} levels of {model.group}"
+            f", plus a normal random intercept for each of the {n_groups:,} levels of {model.group}"
             if model.group
             else ""
         )
@@ -128,15 +125,14 @@ def _structure(fit: Fit) -> str:
         )
         return f"Through a {model.link} link, μ depended on {terms}{group}; the precision {precision}.{coded}"
     assert isinstance(model, Discounting)
-    curve, own = CURVES[model.curve], "log k and log φ" if problem.precision in problem.random else "log k"
+    curve, own = CURVES[model.curve], "log k and log φ" if "var_log_phi" in fit.variance_terms else "log k"
     pooling = {
         "pooled": f"All points were pooled and treated as independent, with log k depending on {terms}",
         "per-subject": (
-            f"Each of the {problem.n_groups:,} subjects was fitted separately, and their log k were then regressed on "
-            f"{terms}"
+            f"Each of the {n_groups:,} subjects was fitted separately, and their log k were then regressed on {terms}"
         ),
         "hierarchical": (
-            f"Each of the {problem.n_groups:,} subjects had their own normally distributed {own}, with the mean of "
+            f"Each of the {n_groups:,} subjects had their own normally distributed {own}, with the mean of "
             f"log k depending on {terms}"
         ),
     }
@@ -147,20 +143,19 @@ def _structure(fit: Fit) -> str:
 
 
 def _estimation(fit: Fit) -> str:
-    problem, chains = fit.solution.problem, fit.solution.estimate.chains
-    if chains is None:
-        if problem.separate:
+    run = fit.sampling
+    if run is None:
+        if not fit.has_one_likelihood:
             return "Each subject's estimates are maximum likelihood, and the population's intervals are t intervals."
         integral = (
-            ", with the group effects integrated out by adaptive Gauss-Hermite quadrature" if problem.random else ""
+            ", with the group effects integrated out by adaptive Gauss-Hermite quadrature" if fit.variance_terms else ""
         )
         return (
             f"Estimation was by maximum likelihood{integral}; intervals are Wald intervals from the {fit.information} "
             "information."
         )
-    steps, walkers, _ = chains.theta.shape
     return (
-        f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {walkers} walkers in {chains.runs} "
-        f"independent runs took {steps:,} steps after {chains.warm_up:,} of warm-up, with seed {fit.seed}. The priors "
-        f"were, for {'; for '.join(chains.priors)}. {convergence(fit)}"
+        f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {run.walkers} walkers in {run.runs} "
+        f"independent runs took {run.steps:,} steps after {run.warm_up:,} of warm-up, with seed {fit.seed}. The priors "
+        f"were, for {'; for '.join(run.priors)}. {convergence(fit)}"
     )

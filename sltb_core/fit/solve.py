@@ -1,0 +1,78 @@
+"""From a model and its data to a solution. The estimator that suits the model's pooling is chosen here, once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import InputError, Progress
+from ..estimate.ensemble import Ensembles
+from ..estimate.far_rows import best_maximum
+from ..estimate.hierarchy import Hierarchy
+from ..estimate.mcmc import Sampler, sample
+from ..estimate.mle import with_expected_information
+from ..estimate.priors import Choice
+from ..estimate.records import Estimate
+from ..estimate.separate import Separate
+from ..estimate.subjects import separate_fits
+from ..families import Family
+from ..likelihood.build import build
+from ..likelihood.problem import Problem
+from ..models import Discounting, Model
+from ..prepare.prepared import Prepared
+from .end_levels import EndLevel, end_levels, with_runaways
+from .solution import Solution, SubjectSolution
+
+Maximum = tuple[Problem, Estimate, tuple[EndLevel, ...]]
+
+
+@dataclass(frozen=True)
+class Estimator:
+    maximize: Callable[[Problem, Prepared, Progress], Maximum]
+    sampler: type[Sampler]
+    solution: type[Solution]
+
+
+def by_maximum_likelihood(
+    model: Model, frame: pd.DataFrame, family: Family, progress: Progress, information: str = "observed"
+) -> Solution:
+    problem, data = build(model, frame, family)
+    estimator = _estimator_for(model)
+    problem, estimate, levels = estimator.maximize(problem, data, progress)
+    if information == "expected":
+        estimate = with_expected_information(problem, estimate)
+    return estimator.solution(model, problem, data, estimate, levels)
+
+
+def by_mcmc(
+    model: Model,
+    frame: pd.DataFrame,
+    family: Family,
+    progress: Progress,
+    priors: Choice,
+    seed: int,
+    max_steps: int | None,
+) -> Solution:
+    problem, data = build(model, frame, family)
+    if not family.is_density:
+        raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
+    estimator = _estimator_for(model)
+    estimate = sample(problem, estimator.sampler, priors, seed, max_steps, progress)
+    return estimator.solution(model, problem, data, estimate, end_levels(problem, data))
+
+
+def _estimator_for(model: Model) -> Estimator:
+    if isinstance(model, Discounting) and model.pooling == "per-subject":
+        return Estimator(_each_subject, Separate, SubjectSolution)
+    return Estimator(_all_at_once, Ensembles if model.grouping is None else Hierarchy, Solution)
+
+
+def _all_at_once(problem: Problem, data: Prepared, progress: Progress) -> Maximum:
+    problem, estimate = best_maximum(problem, progress)
+    levels = end_levels(problem, data)
+    return problem, with_runaways(problem, estimate, levels), levels
+
+
+def _each_subject(problem: Problem, data: Prepared, progress: Progress) -> Maximum:
+    """The subjects of a level at an end each have their own k withheld, so no term needs to be."""
+    return problem, separate_fits(problem, progress), end_levels(problem, data)
