@@ -13,6 +13,7 @@ lint: .venv/dev.ok
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 paper: .venv/run.ok
 	$(BIN)/python -m benchmarks.paper

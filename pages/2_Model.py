@@ -1,8 +1,7 @@
 import streamlit as st
 
-from sltb_core import SLTB
+from sltb_core import Analysis
 from sltb_core.families import objection
-from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quote
 from sltb_core.words.equation import equation
 from sltb_ui.modelling import model_controls, outside_controls
@@ -22,16 +21,16 @@ with page("Model") as session:
     st.caption("μ is the mean and φ the precision: the larger it is, the closer values lie to the mean.")
 
     table = session.ready()
-    problem, rows = session.remember("checked", (table, model), lambda: build(model, table.frame, SLTB()))
+    outline = session.remember("checked", (table, model), lambda: Analysis(model=model).outline(table.frame))
     bullets(table.notes[len(session.shaped().notes) :])
-    show_flags(flag for flag in rows.flags if flag.code != "repeated_delays")
+    show_flags(flag for flag in outline.flags if flag.code != "repeated_delays")
     lacking = "Confirm its bounds to go on." if session.confirmed != (model.outcome, model.bounds) else ""
     lacking = lacking or ("Explain the repeated delays to go on." if session.repeats(model) else "")
     with lead:
         ready = lacking or "It is ready to fit."
         answer(
-            f"This model explains {quote(model.outcome)} with {count(problem.size, 'parameter')}, from "
-            f"{count(rows.y.size, 'row')}. {ready}"
+            f"This model explains {quote(model.outcome)} with {count(len(outline.terms), 'parameter')}, from "
+            f"{count(outline.n, 'row')}. {ready}"
         )
     if st.button("Fit it", type="primary", disabled=bool(lacking)):
         session.start_fit()

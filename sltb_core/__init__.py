@@ -9,16 +9,19 @@ from .comparison.families import beside, compare_families
 from .comparison.heldout import cross_validate
 from .comparison.margins import sensitivity
 from .comparison.predictive import predictive_check
-from .comparison.verdict import compare
+from .comparison.verdict import Comparison, compare
 from .effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
 from .effects.predictions import prediction_curve, predictions
 from .effects.term_tests import term_tests
 from .errors import InputError
 from .export.report import html_report
-from .families import SLTB, XBX, ZOIB, Beta, Normal, OrderedBeta, RoundedBeta
-from .fit.fitting import fit_mcmc, fit_mle
-from .models import Discounting, Linear
+from .families import SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta
+from .fit.result import Fit
+from .fitting import fit_mcmc, fit_mle
+from .flags import Flag, Remedy
+from .models import Discounting, Linear, Model
 from .read.reader import read_table
+from .read.table import Table
 from .study import Study, run_study
 from .version import __version__ as __version__
 
@@ -28,13 +31,20 @@ __all__ = [
     "ZOIB",
     "Analysis",
     "Beta",
+    "Comparison",
     "Discounting",
+    "Family",
+    "Fit",
+    "Flag",
     "InputError",
     "Linear",
+    "Model",
     "Normal",
     "OrderedBeta",
+    "Remedy",
     "RoundedBeta",
     "Study",
+    "Table",
     "adjusted_means",
     "beside",
     "compare",

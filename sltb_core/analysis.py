@@ -10,15 +10,27 @@ from .columns import column, is_numeric
 from .errors import InputError, Progress, require_choice
 from .estimate.priors import Choice
 from .families import SLTB, Family, family_from_dict
-from .fit.fitting import fit_mcmc, fit_mle
 from .fit.result import Fit
+from .fitting import fit_mcmc, fit_mle
+from .flags import Flag, Remedy
+from .likelihood.build import build
 from .models import Model
+from .prepare.prepared import repeated_delays
 from .read.levels import spelt_as
 from .read.reader import Source, read_table
 from .read.table import Table
 
 Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 """A method of ``Table``, with its arguments and keywords."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a fit would estimate, from how many rows, and the flags that those rows already raise."""
+
+    terms: tuple[str, ...]
+    n: int
+    flags: tuple[Flag, ...]
 
 
 @dataclass(frozen=True)
@@ -91,11 +103,22 @@ class Analysis:
             return {} if self.information == "observed" else {"information": self.information}
         return {"seed": self.seed, "priors": self.priors} | ({"max_steps": self.max_steps} if self.max_steps else {})
 
+    def outline(self, frame: pd.DataFrame) -> Outline:
+        """Check the model against the data without fitting it. It raises what a fit would."""
+        problem, rows = build(self._require_model(), frame, self.family)
+        return Outline(problem.terms, rows.y.size, rows.flags)
+
+    def repeated_delays(self, frame: pd.DataFrame) -> tuple[str, list[str]] | None:
+        """A message if a subject has one delay twice with nothing to say why, and the columns that could."""
+        return repeated_delays(self._require_model(), frame)
+
+    def remedied(self, remedy: Remedy) -> "Analysis":
+        """This analysis with a flag's remedy applied."""
+        return replace(self, **remedy.changes)
+
     def fit(self, frame: pd.DataFrame, progress: Progress | None = None) -> Fit:
-        if self.model is None:
-            raise InputError("This analysis has no model yet. Choose an outcome and its predictors.")
         estimator = fit_mle if self.method == "mle" else fit_mcmc
-        return estimator(self.model, frame, self.family, progress=progress, **self.estimator_settings)
+        return estimator(self._require_model(), frame, self.family, progress=progress, **self.estimator_settings)
 
     def run(self, source: Source) -> Fit:
         """Read, reshape and fit."""
@@ -111,6 +134,11 @@ class Analysis:
         settings["model"] = settings["model"] and Model.from_dict(settings["model"])
         settings |= {name: family_from_dict(settings[name]) for name in ("family", "margins")}
         return cls(**settings)
+
+    def _require_model(self) -> Model:
+        if self.model is None:
+            raise InputError("This analysis has no model yet. Choose an outcome and its predictors.")
+        return self.model
 
     def _shaping(self) -> list[Step]:
         steps: list[Step] = [] if self.wide is None else [("to_long", (), dict(self.wide))]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -53,6 +53,12 @@ class Model:
     @property
     def precision_terms(self) -> tuple[Term, ...]:
         return ((),)
+
+    def columns(self, further: Iterable[Term] = ()) -> list[str]:
+        """The names of the columns that it uses, with those of any further terms."""
+        factors = factors_of((*self.mean_terms, *self.precision_terms, *further))
+        names = [self.outcome, self.delay_column, self.cluster, *(factor.column for factor in factors)]
+        return list(dict.fromkeys(name for name in names if name is not None))
 
     def own_units(self, unit: Array) -> Array:
         """Values on the 0-1 scale, in the outcome's own units."""

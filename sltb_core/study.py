@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .comparison.families import attempt
 from .effects.averages import marginal_effects
 from .errors import InputError, Progress, require_count, require_seed
 from .families import SLTB, XBX, ZOIB, Beta, Family, RoundedBeta
+from .fitting import attempt
 from .models import Linear
 from .parallel import run_all
 from .simulate.data import PAPER_COEFFICIENTS, linear_truth, simulate_linear

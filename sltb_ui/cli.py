@@ -12,7 +12,6 @@ from sltb_core import SLTB, Analysis, Discounting, InputError, Linear, RoundedBe
 from sltb_core.export.results import coefficients
 from sltb_core.families import FAMILIES, Family
 from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, Model
-from sltb_core.prepare.prepared import columns_used
 from sltb_core.read.delays import DAYS, typed_delays
 from sltb_core.read.table import Table
 from sltb_core.read.values import TYPES
@@ -75,7 +74,7 @@ def _as_typed(table: Table, analysis: Analysis) -> Table:
     """Let a name on the command line differ in case from its column, if only one column could be meant."""
     assert analysis.model is not None
     typed = [
-        *columns_used(analysis.model),
+        *analysis.model.columns(),
         *analysis.keep,
         *analysis.leave_out,
         *((analysis.wide or {}).get("delays") or ()),

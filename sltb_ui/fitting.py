@@ -7,9 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import SLTB, ZOIB, Beta, InputError, RoundedBeta
-from sltb_core.estimate.priors import Choice
 from sltb_core.families import FAMILIES, Family, objection
-from sltb_core.likelihood.build import build
 from sltb_core.wording import count, quoted
 from sltb_core.words.markup import markdown
 
@@ -178,13 +176,12 @@ def _sampler_settings(session: Session) -> None:
     session.update(priors=priors, seed=seed, max_steps=steps)
 
 
-def _own_priors(session: Session) -> Choice:
+def _own_priors(session: Session) -> dict[str, tuple[float, float]]:
     analysis, table = session.analysis, session.ready()
     given = session.drafts.get("priors", {}) if isinstance(analysis.priors, str) else analysis.priors
 
     def start() -> pd.DataFrame:
-        assert analysis.model is not None
-        terms = build(analysis.model, table.frame, analysis.family)[0].terms
+        terms = analysis.outline(table.frame).terms
         return pd.DataFrame(
             [given.get(term, (None, None)) for term in terms], pd.Index(terms, name="Term"), ["Mean", "SD"], dtype=float
         )

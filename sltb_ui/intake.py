@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from sltb_core import SLTB, Analysis, InputError
 from sltb_core.export.saved import digest, open_analysis
-from sltb_core.prepare.prepared import columns_used
 from sltb_core.read.table import Table
 from sltb_core.samples import Sample
 
@@ -66,7 +65,7 @@ def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) ->
 def _if_it_suits(analysis: Analysis, data: bytes) -> Table | None:
     try:
         table = analysis.read(data)
-        needed = columns_used(analysis.model) if analysis.model else []
+        needed = analysis.model.columns() if analysis.model else []
         return table if set(needed) <= set(analysis.shape(table).frame) else None
     except InputError:
         return None

@@ -14,7 +14,6 @@ from sltb_core.errors import Progress
 from sltb_core.export.saved import Saved
 from sltb_core.fit.result import Fit
 from sltb_core.models import Model
-from sltb_core.prepare.prepared import repeated_delays
 from sltb_core.read.table import Table
 
 from .failures import Failure, TooEarly
@@ -137,7 +136,9 @@ class Session:
     def repeats(self, model: Model) -> tuple[str, list[str]] | None:
         shaped = self.shaped()
         return self.remember(
-            f"repeats {getattr(model, 'replicates', '')}", (shaped, model), lambda: repeated_delays(model, shaped.frame)
+            f"repeats {getattr(model, 'replicates', '')}",
+            (shaped, model),
+            lambda: Analysis(model=model).repeated_delays(shaped.frame),
         )
 
     @property

@@ -8,7 +8,7 @@ import streamlit as st
 from sltb_core import SLTB, InputError
 from sltb_core.bounds import snapped, to_unit
 from sltb_core.columns import as_numbers
-from sltb_core.prepare.step import suited_margin
+from sltb_core.step import suited_margin
 from sltb_core.teaching import PRESETS
 from sltb_core.wording import quote
 from sltb_core.words.markup import markdown

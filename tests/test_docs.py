@@ -55,7 +55,7 @@ def test_links():
 
 def test_every_flag_is_documented():
     source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("sltb_core/**/*.py"))
-    codes = set(re.findall(r'Flag\(\s*"(\w+)"', source)) | set(re.findall(r'cause == "(\w+)"', source))
+    codes = set(re.findall(r'Flag\(\s*"(\w+)"', source))
     assert codes == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/flags.md").read_text(encoding="utf-8"), re.MULTILINE))
 
 

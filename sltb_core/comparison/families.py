@@ -8,11 +8,10 @@ import pandas as pd
 
 from ..errors import InputError, Progress
 from ..families import FAMILIES, SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta, objection
-from ..fit.fitting import fit_mle, refit
 from ..fit.result import Fit
+from ..fitting import attempt, refit
 from ..flags import code_list
 from ..likelihood.build import own_terms
-from ..models import Model
 from ..numerics.jets import Array
 from ..parallel import run_all, share_of
 from ..prepare.prepared import pick, usable_rows
@@ -26,16 +25,6 @@ def rivals(fit: Fit, sltb: SLTB | None = None) -> list[Family]:
     if fit.model.delay_column is not None:
         others.append(Normal())
     return [fit.family, *(each for each in others if each.key != fit.family.key and not objection(each, fit.model))]
-
-
-def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
-    """The maximum-likelihood fit, or why there is none."""
-    try:
-        return fit_mle(model, frame, family)
-    except InputError as error:
-        return str(error)
-    except (ArithmeticError, ValueError) as error:
-        return f"The computation failed ({error}). Try a simpler model, or leave this family out."
 
 
 def listed(fit: Fit, families: Iterable[Family] | None, sltb: SLTB | None = None) -> list[Family]:

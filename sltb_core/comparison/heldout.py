@@ -13,10 +13,11 @@ from ..families import Family
 from ..fit import responses
 from ..fit.result import Fit
 from ..fit.uncertainty import simulate
+from ..fitting import attempt
 from ..models import Model
 from ..numerics.jets import Array
 from ..parallel import run_all
-from .families import attempt, shared_rows
+from .families import shared_rows
 from .predictive import as_recorded
 
 CONSTANT = "No predictors (the other rows' values)"

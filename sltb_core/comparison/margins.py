@@ -9,11 +9,11 @@ import pandas as pd
 from ..errors import Progress
 from ..families import SLTB
 from ..fit.result import Fit
+from ..fitting import attempt
 from ..flags import code_list
 from ..models import Model
 from ..parallel import run_all
-from ..prepare.step import suited_margin
-from .families import attempt
+from ..step import suited_margin
 
 MARGINS = tuple(10.0**power for power in range(-12, -1))
 

@@ -10,8 +10,9 @@ from scipy import special
 
 from ..errors import InputError, Progress, quietly, silent
 from ..estimate.mle import maximum_likelihood
-from ..fit.fitting import fit_mle
 from ..fit.result import Fit
+from ..fit.solution import Solution
+from ..fit.solve import by_maximum_likelihood
 from ..formula import Term, backtick, factors_of, write_terms
 from ..likelihood.problem import Block
 from ..models import Discounting, Linear, Model
@@ -51,12 +52,12 @@ def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
     parts = (model.mean_terms, model.precision_terms)
 
     @cache
-    def fitted(mean: Terms, precision: Terms) -> Fit:
+    def fitted(mean: Terms, precision: Terms) -> Solution:
         if (mean, precision) == parts:
-            return fit
-        return fit_mle(_with_terms(fit, mean, precision), fit.frame, fit.family)
+            return fit.solution
+        return by_maximum_likelihood(_with_terms(fit, mean, precision), fit.frame, fit.family, silent)
 
-    def with_part(part: int, terms: Terms) -> Fit:
+    def with_part(part: int, terms: Terms) -> Solution:
         return fitted(terms, parts[1]) if part == _MEAN else fitted(parts[0], terms)
 
     def tested(part: int, term: Term) -> Outcome:
@@ -95,16 +96,16 @@ def _outcome(full: _Summit, reduced: _Summit) -> Outcome:
     return np.nan, df, np.nan, f"withheld: {reason}"
 
 
-def _summit(fit: Fit) -> _Summit:
-    return _Summit(fit.loglik, fit.n_parameters, fit.is_finite)
+def _summit(solution: Solution) -> _Summit:
+    return _Summit(solution.estimate.loglik, solution.n_parameters, solution.is_finite)
 
 
-def _summit_at_zero(fit: Fit, part: int) -> _Summit:
+def _summit_at_zero(solution: Solution, part: int) -> _Summit:
     """The maximum with this part's linear predictor held at 0, which no formula can ask for."""
-    problem = fit.solution.problem
-    held = [_block(fit, part)]
+    problem = solution.problem
+    held = [_block(solution, part)]
     if part == _MEAN:  # extra parameters that take the mean's predictors lose them with it
-        extras = zip(problem.blocks[problem.precision + 1 :], fit.family.extras, strict=True)
+        extras = zip(problem.blocks[problem.precision + 1 :], problem.family.extras, strict=True)
         held += [block for block, extra in extras if extra.predictors is None]
     designs, is_free = list(problem.rows.designs), np.ones(problem.size, dtype=bool)
     for i, block in enumerate(problem.blocks):
@@ -116,8 +117,8 @@ def _summit_at_zero(fit: Fit, part: int) -> _Summit:
     return _Summit(estimate.loglik, int(is_free.sum()), is_finite)
 
 
-def _block(fit: Fit, part: int) -> Block:
-    problem = fit.solution.problem
+def _block(solution: Solution, part: int) -> Block:
+    problem = solution.problem
     return problem.blocks[0 if part == _MEAN else problem.precision]
 
 

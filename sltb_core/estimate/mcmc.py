@@ -38,7 +38,7 @@ def sample(
     progress(0.0, "Finding a starting point")
     prior = Prior(problem, priors, kind.has_population)
     sampler = kind(problem, prior, np.random.SeedSequence(seed))
-    room = limits.MCMC_BYTES // (8 * sampler.walkers * problem.size)
+    room = room_for_steps(sampler.walkers, problem.size)
     if max_steps is not None and max_steps > room:
         raise InputError(f"{max_steps:,} steps would pass the memory limit for draws. Ask for at most {room:,}.")
     budget = max_steps or min(room, _MOST_STEPS, max(int(_WORK / sampler.step_cost), 4 * sampler.least_steps))
@@ -67,6 +67,10 @@ def sample(
     warm_up = next(ticks) - 1
     chains = Chains(draws, sampler.runs, warm_up, rhat, ess, prior.logpdf(draws), tuple(prior.words), stored, thin)
     return _summarise(sampler, chains)
+
+
+def room_for_steps(walkers: int, terms: int) -> int:
+    return limits.MCMC_BYTES // (8 * walkers * terms)
 
 
 def diagnose(draws: Array, runs: int) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from ..numerics import jets
 from ..numerics.jets import Array
 from ..numerics.shapes import Shapes
 from ..numerics.tails import log_tail
-from ..prepare.step import recording_step
+from ..step import recording_step
 from .base import Family, Parameters
 from .beta import interior_loglik, observe_interior
 

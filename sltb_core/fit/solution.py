@@ -16,7 +16,7 @@ from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
 from ..prepare.prepared import Prepared, delays
-from ..prepare.step import recording_step
+from ..step import recording_step
 from ..wording import level_name
 from . import responses
 from .end_levels import EndLevel

@@ -10,7 +10,7 @@ from .. import limits
 from ..columns import as_levels, as_numbers, column, locate
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
-from ..formula import Term, factors_of
+from ..formula import Term
 from ..models import Discounting, Model
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
@@ -29,14 +29,8 @@ class Prepared:
     flags: tuple[Flag, ...]
 
 
-def columns_used(model: Model, further: Iterable[Term] = ()) -> list[str]:
-    factors = factors_of((*model.mean_terms, *model.precision_terms, *further))
-    names = [model.outcome, model.delay_column, model.cluster, *(factor.column for factor in factors)]
-    return list(dict.fromkeys(name for name in names if name is not None))
-
-
 def pick(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> dict[str, pd.Series]:
-    return {name: column(frame, name) for name in columns_used(model, further)}
+    return {name: column(frame, name) for name in model.columns(further)}
 
 
 def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> tuple[Array, list[Flag]]:
@@ -81,7 +75,7 @@ def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] 
     """A message if a subject has one delay twice with nothing to say why, and the columns that could."""
     if not isinstance(model, Discounting) or model.subject is None or model.replicates:
         return None
-    keys = [column(frame, name).name for name in columns_used(model) if name != model.outcome]
+    keys = [column(frame, name).name for name in model.columns() if name != model.outcome]
     again = frame.duplicated(keys).to_numpy() & frame[keys].notna().all(axis=1).to_numpy()
     if not again.any():
         return None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numerics.jets import Array
+from .numerics.jets import Array
 
 _PARTS = np.array([*range(2, 1001), 2000, 2500, 4000, 5000, 10**4, 2 * 10**4, 10**5, 10**6])
 _NOISE = 1.5e-7  # of a value that passed through single precision

@@ -8,13 +8,14 @@ import numpy as np
 from ..estimate.mle import objective_for, thinned
 from ..estimate.newton import ascent
 from ..families import SLTB
+from ..fit.solution import Solution
 from ..flags import Flag
 from ..likelihood.marginal import Marginal
 from ..likelihood.plain import Point
 from ..likelihood.problem import Problem
-from ..prepare.step import suited_margin
+from ..step import suited_margin
 from ..wording import count
-from .solution import Solution
+from .advice import ROUNDED
 
 NOTE, WARNING = 0.4, 1.0  # standard errors after one step; a full refit usually moves half as far again
 
@@ -25,9 +26,9 @@ class _Rough(SLTB):
     tiny = 0.1
 
 
-def margin_flags(solution: Solution) -> Iterator[Flag]:
+def check(solution: Solution) -> Iterator[Flag]:
     problem, estimate, y, family = solution.problem, solution.estimate, solution.data.y, solution.problem.family
-    if not isinstance(family, SLTB) or not family.is_density or not solution.has_one_likelihood or solution.has_run_off:
+    if not isinstance(family, SLTB) or not family.is_density or solution.has_run_off:
         return
     ends = int(((y == 0) | (y == 1)).sum())
     if not ends or ends == y.size or not estimate.converged:
@@ -57,7 +58,7 @@ def margin_flags(solution: Solution) -> Iterator[Flag]:
             f"estimates by {size}, which the intervals do not allow for. Try those margins or the rounded beta, and "
             "compare."
         )
-        yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms)
+        yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms, remedy=ROUNDED)
 
 
 def _evaluate(solution: Solution, problem: Problem) -> Point:

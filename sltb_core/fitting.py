@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import Progress, quietly, require_choice, require_count, require_seed, silent
-from ..estimate.priors import Choice
-from ..families import SLTB, Family
-from ..likelihood.build import build
-from ..models import Model
-from .checks import check
-from .result import Fit
-from .solve import by_maximum_likelihood, by_mcmc
+from .checks import flags_of
+from .errors import InputError, Progress, quietly, require_choice, require_count, require_seed, silent
+from .estimate.priors import Choice
+from .families import SLTB, Family
+from .fit.result import Fit
+from .fit.solve import by_maximum_likelihood, by_mcmc
+from .likelihood.build import build
+from .models import Model
 
 DEFAULT_FAMILY = SLTB()
 
@@ -36,7 +36,7 @@ def fit_mle(
     began, progress = time.perf_counter(), progress or silent
     require_choice("kind of information", information, ("observed", "expected"))
     solution = by_maximum_likelihood(model, frame, family, progress, information)
-    flags = check(solution)
+    flags = flags_of(solution)
     progress(1.0, "Done")
     return Fit(solution, flags, time.perf_counter() - began, len(frame), information)
 
@@ -63,7 +63,7 @@ def fit_mcmc(
     if max_steps is not None:
         require_count("max_steps", max_steps, 10, 10**7)
     solution = by_mcmc(model, frame, family, progress, priors, seed, max_steps)
-    fit = Fit(solution, check(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
+    fit = Fit(solution, flags_of(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
     progress(1.0, "Done")
     kept = dict(priors) if isinstance(priors, Mapping) else priors
     return replace(fit, priors=kept, seconds=time.perf_counter() - began)
@@ -85,3 +85,13 @@ def refit(
         terms = build(fit.model, frame, family)[0].terms
         priors = {term: prior for term, prior in priors.items() if term in terms}
     return fit_mcmc(fit.model, frame, family, progress=progress, seed=fit.seed, priors=priors, max_steps=fit.max_steps)
+
+
+def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
+    """The maximum-likelihood fit, or why there is none."""
+    try:
+        return fit_mle(model, frame, family)
+    except InputError as error:
+        return str(error)
+    except (ArithmeticError, ValueError) as error:
+        return f"The computation failed ({error}). Try a simpler model, or leave this family out."

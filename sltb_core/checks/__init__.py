@@ -1,0 +1,63 @@
+"""The checks that a fit goes through. Each is one file, with its threshold, its message and its remedy."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..fit.solution import Solution, SubjectSolution
+from ..flags import Flag
+from . import (
+    depends_on_margins,
+    flat_likelihood,
+    level_at_end,
+    lone_level,
+    lost_subjects,
+    no_finite_maximum,
+    nonsystematic,
+    not_a_density,
+    not_converged,
+    poor_mixing,
+    prior_driven,
+    rough_integration,
+    subjects_differ,
+    truncation_bites,
+    worse_than_constant,
+    zero_variance,
+)
+
+
+class Check(NamedTuple):
+    """A check runs on every fit, unless it is kept to one method or to one kind of solution."""
+
+    find: Callable[[Solution], Iterator[Flag]]
+    method: str | None = None
+    kind: type[Solution] | None = None
+
+    def applies_to(self, solution: Solution) -> bool:
+        return self.method in (None, solution.method) and self.kind in (None, type(solution))
+
+
+CHECKS = (
+    Check(not_a_density.check),
+    Check(not_converged.check, "mle"),
+    Check(no_finite_maximum.check, "mle", Solution),
+    Check(flat_likelihood.check, "mle"),
+    Check(rough_integration.check, "mle"),
+    Check(zero_variance.check, "mle", Solution),
+    Check(poor_mixing.check, "mcmc"),
+    Check(prior_driven.check, "mcmc", Solution),
+    Check(lost_subjects.check_posterior, "mcmc", SubjectSolution),
+    Check(level_at_end.check),
+    Check(worse_than_constant.check),
+    Check(depends_on_margins.check, kind=Solution),
+    Check(truncation_bites.check),
+    Check(lost_subjects.check_maximum, "mle", SubjectSolution),
+    Check(nonsystematic.check),
+    Check(lone_level.check),
+    Check(subjects_differ.check),
+)
+
+
+def flags_of(solution: Solution) -> tuple[Flag, ...]:
+    """Warnings first, then notes; each in the order of ``CHECKS``, and those of preparing the rows last."""
+    flags = [flag for check in CHECKS if check.applies_to(solution) for flag in check.find(solution)]
+    return tuple(sorted([*flags, *solution.data.flags], key=lambda flag: flag.level != "warning"))

@@ -1,0 +1,24 @@
+"""Does a level lie wholly at one end?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..fit.end_levels import describe
+from ..fit.solution import Solution
+from ..flags import MOST_ROWS, Flag
+from .advice import END_LEVEL_ADVICE
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    """For the fits in which such a level did not run off. Otherwise ``no_finite_maximum`` names it."""
+    levels = solution.end_levels
+    if not levels or solution.has_run_off:
+        return
+    message = (
+        f"{describe(levels, solution.model.bounds)}. Such rows cannot show how near that end their mean lies, or "
+        "how they scatter, so what the fit says of them comes from the prior or from the model's form. "
+        f"{END_LEVEL_ADVICE}"
+    )
+    rows = np.unique(np.concatenate([level.rows for level in levels]))[:MOST_ROWS]
+    yield Flag("level_at_end", "warning", message, rows=tuple(solution.data.frame.index[rows]))

@@ -1,0 +1,55 @@
+"""Did any term run off to infinity? Each block of the problem names the flag that its own terms raise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..families import ZOIB
+from ..fit.end_levels import describe
+from ..fit.solution import Solution
+from ..flags import Flag, Remedy
+from ..wording import quoted
+from .advice import END_LEVEL_ADVICE, way_on, way_on_remedy
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    problem = solution.problem
+    causes = [block.runaway for block in problem.blocks for _ in block.terms]
+    causes += ["no_finite_maximum"] * len(problem.variance_places)
+    lost: dict[str, tuple[str, ...]] = {}
+    for place in np.flatnonzero(solution.withheld):
+        lost[causes[place]] = (*lost.get(causes[place], ()), problem.terms[place])
+    for cause, names in lost.items():
+        yield _FLAGS[cause](solution, names)
+
+
+def _no_stretch(solution: Solution, names: tuple[str, ...]) -> Flag:
+    message = (
+        "XBX's stretch ν went to 0, so this is the standard beta and log_nu has no standard error. "
+        "That is usual when no value lies at an end."
+    )
+    return Flag("no_stretch", "note", message, names)
+
+
+def _separation(solution: Solution, names: tuple[str, ...]) -> Flag:
+    message = (
+        f"Separation: the predictors say exactly which rows can reach an end, so {quoted(names)} ran off to "
+        "infinity. Their standard errors and p-values are withheld; the other terms are not affected. "
+        "Give the end parts fewer predictors, or use the ordered beta."
+    )
+    remedy = Remedy("Give the end parts no predictors", {"family": ZOIB(zero="1", one="1")})
+    return Flag("separation", "warning", message, names, remedy=remedy)
+
+
+def _no_maximum(solution: Solution, names: tuple[str, ...]) -> Flag:
+    cause, remedy = way_on(solution), way_on_remedy(solution)
+    if solution.end_levels:
+        cause, remedy = f"{describe(solution.end_levels, solution.model.bounds)}. {END_LEVEL_ADVICE}", None
+    message = (
+        f"The likelihood has no finite maximum: it keeps rising as {quoted(names)} run off to infinity. The "
+        f"estimates are only where the search stopped, and their standard errors and p-values are withheld. {cause}"
+    )
+    return Flag("no_finite_maximum", "warning", message, names, remedy=remedy)
+
+
+_FLAGS = {"no_stretch": _no_stretch, "separation": _separation, "no_finite_maximum": _no_maximum}

@@ -1,0 +1,50 @@
+"""Have the chains mixed, for the terms and for each group's own effect?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, room_for_steps
+from ..estimate.records import Chains
+from ..fit.solution import Solution
+from ..flags import Flag, Level, Remedy
+from ..wording import count, listing, quoted
+
+_GROUP_RHAT = 1.1  # looser than the terms' target: the effects are stored thinned, and there are many
+_MOST_SLOW = 0.05  # share of the groups that may pass it by chance
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    chains, terms = solution.estimate.chains, np.array(solution.problem.terms)
+    assert chains is not None
+    if (slow := (chains.rhat > TARGET_RHAT) | (chains.ess < TARGET_ESS)).any():
+        message = (
+            f"The chains have not mixed for {quoted(terms[slow])}: the smallest effective sample size is "
+            f"{chains.ess.min():.0f} (it should reach {TARGET_ESS}) and the largest R-hat {chains.rhat.max():.3f} (it "
+            f"should be at most {TARGET_RHAT}). Another run could give other numbers. Allow more steps, use the weak "
+            "priors, or simplify the model."
+        )
+        yield Flag("poor_mixing", "warning", message, tuple(terms[slow].tolist()), remedy=_more_steps(chains))
+    yield from _slow_groups(solution, chains)
+
+
+def _slow_groups(solution: Solution, chains: Chains) -> Iterator[Flag]:
+    ids = solution.data.ids
+    if chains.effects is None or ids is None or len(chains.effects) < 4:
+        return
+    rhat = array_stats.rhat(chains.effects[..., 0].transpose(2, 1, 0).astype(float), method="split")
+    if (slow := rhat > _GROUP_RHAT).any():
+        message = (
+            f"The chains disagree about the own effect of {count(int(slow.sum()), 'group')} ({listing(ids[slow])}), "
+            f"with R-hat above {_GROUP_RHAT}. Allow more steps before reporting those groups on their own."
+        )
+        level: Level = "warning" if slow.mean() > _MOST_SLOW else "note"
+        yield Flag("poor_mixing", level, message, subjects=tuple(ids[slow]))
+
+
+def _more_steps(chains: Chains) -> Remedy | None:
+    steps, walkers, terms = chains.theta.shape
+    if 2 * steps > room_for_steps(walkers, terms):
+        return None
+    return Remedy("Allow twice the steps", {"max_steps": 2 * steps})

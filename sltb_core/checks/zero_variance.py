@@ -1,0 +1,17 @@
+"""Is a variance of group effects estimated at 0?"""
+
+from collections.abc import Iterator
+
+from ..fit.solution import Solution
+from ..flags import Flag
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    problem = solution.problem
+    for i in problem.variance_places:
+        if solution.estimate.theta[i] == 0:
+            message = (
+                f"{problem.terms[i]} is estimated at 0: the groups differ no more than chance would make them, so "
+                "it has no standard error. The other estimates are those of the model without it."
+            )
+            yield Flag("zero_variance", "note", message, (problem.terms[i],))
