@@ -76,9 +76,10 @@ def cross_validate(
     results = iter(run_all(_score, tasks, progress, "Predicting held-out rows", workers))
     scores, remarks = {}, {}
     for label in [*named, CONSTANT]:
-        parts = [
-            next(results) if label != CONSTANT else _baseline(y[fold != k], y[test]) for k, test in enumerate(tests)
-        ]
+        if label == CONSTANT:
+            parts = [_baseline(y[fold != k], y[test]) for k, test in enumerate(tests)]
+        else:
+            parts = [next(results) for _ in tests]
         remarks[label] = next((remark for _, remark in parts if remark), "")
         scores[label] = np.hstack([part for part, _ in parts])
     table = _gaps(scores, np.concatenate([unit[test] for test in tests])).assign(remark=pd.Series(remarks))

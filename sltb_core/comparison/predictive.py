@@ -51,17 +51,16 @@ def predictive_check(
     require_seed(seed)
     require_count("The number of replications", replications, 20, 10_000)
     solution, y = fit.solution, fit.solution.data.y
-    shares, offsets = np.zeros((replications, BINS + 2)), np.arange(replications)[:, None] * (BINS + 2)
+    shares = np.zeros((replications, BINS + 2))
+    offsets = np.arange(replications)[:, None] * (BINS + 2)  # so that one count serves all the replications
     step, on_grid = solution.recording
     for i, (index, rows) in enumerate(solution.problem.rows.chunks()):
         (progress or silent)((index.start or 0) / y.size, "Simulating data from the fit")
         draws = simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i)
         draws = as_recorded(draws, step, on_grid)
         shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size).reshape(shares.shape) / y.size
-    observed, edges = (
-        np.bincount(bin_of(y), minlength=BINS + 2) / y.size,
-        solution.own_units(np.linspace(0, 1, BINS + 1)),
-    )
+    observed = np.bincount(bin_of(y), minlength=BINS + 2) / y.size
+    edges = solution.own_units(np.linspace(0, 1, BINS + 1))
     labels = [
         f"exactly {edges[0]:g}",
         *(f"{a:g} to {b:g}" for a, b in pairwise(edges)),

@@ -98,9 +98,9 @@ class Comparison:
         elif not leaders:
             accuracy = "On held-out rows every family does worse than using no predictors"
         elif len(leaders) == 1 and self.held_out.table.crps.count() > 2:
-            accuracy = f"On held-out rows {leaders[0]} predicts best, by more than noise" + (
-                " (though no better than using no predictors)" * (CONSTANT in self._leaders())
-            )
+            accuracy = f"On held-out rows {leaders[0]} predicts best, by more than noise"
+            if CONSTANT in self._leaders():
+                accuracy += " (though no better than using no predictors)"
         else:
             accuracy = f"On held-out rows {listing(leaders)} " + (
                 "predict equally well, within noise" if len(leaders) > 1 else "is the only family scored"

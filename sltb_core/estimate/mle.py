@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError, Progress
 from ..likelihood.marginal import NODE_COUNTS, Marginal
-from ..likelihood.plain import Plain, accumulate
+from ..likelihood.plain import Plain, Point, accumulate
 from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
 from ..numerics import jets
 from ..numerics.jets import Array
@@ -17,6 +17,9 @@ from .records import Estimate, GroupEffects
 
 _PILOT_ROWS = 4000
 _AS_GOOD_AS_ZERO = 0.01  # an SD under this, and under this share of its standard error
+_ERROR_A_GROUP = 1e-3  # in log-likelihood, by which two rules may differ
+_SMALL_MOVE = 0.15  # standard errors
+_SAFE_STEP = 0.1  # in theta: short enough to take on trust, without another pass over the rows
 _LOOSE = 10.0  # a standard error, on the link's scale, that suggests a runaway
 _SLIGHT = 1.0  # a curvature past which a direction is not worth the look
 _RUNAWAY_STEPS = 20  # each divides a runaway's curvature by about e
@@ -106,18 +109,27 @@ def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Sum
         point = None
         if summit is not None and summit.point.is_finite:
             start, point = summit.theta, objective(summit.theta, True)
-            if point.is_finite and summit.converged:
-                step = ascent(point.gradient, point.hessian, 1.0)
-                # Each rule's error is about a tenth of the last one's, and so of the change between them.
-                gain, change = float(point.gradient @ step), abs(point.value - summit.point.value)
-                if change < 0.05 + 1e-3 * objective.grouping.n_groups and gain < 0.15**2:  # under 0.15 standard errors
-                    if np.abs(step).max() < 0.1:
-                        start, point = start + step, point._replace(value=point.value + gain / 2)
-                    return Summit(start, point, True), False
+            if point.is_finite and summit.converged and (last := _confirmed(objective, summit, point)):
+                return last, False
         settings = {"noise": objective.noise, "tolerance": 1e-4}
         summit = maximize(objective, start, problem.reach, point=point, each_step=each_step, **settings)
     assert summit is not None
     return summit, True
+
+
+def _confirmed(objective: Marginal, summit: Summit, finer: Point) -> Summit | None:
+    """The summit under the finer rule, if that rule barely moves it.
+
+    Each rule's error is about a tenth of the last one's, and so of the change between them.
+    """
+    step = ascent(finer.gradient, finer.hessian, 1.0)
+    gain = float(finer.gradient @ step)  # the step's squared length, in standard errors
+    allowed = objective.noise + _ERROR_A_GROUP * objective.grouping.n_groups
+    if not (abs(finer.value - summit.point.value) < allowed and gain < _SMALL_MOVE**2):
+        return None
+    if np.abs(step).max() < _SAFE_STEP:
+        return Summit(summit.theta + step, finer._replace(value=finer.value + gain / 2), True)
+    return Summit(summit.theta, finer, True)
 
 
 def _follow_runaways(objective: Marginal, summit: Summit, each_step: EachStep) -> Summit:

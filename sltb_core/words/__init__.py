@@ -1,1 +1,1 @@
-"""The product's sentences, and tables as they are shown. No file format is known here."""
+"""The product's sentences and equations, and tables as they are shown. Pages and exports both use them."""

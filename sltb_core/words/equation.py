@@ -7,6 +7,8 @@ from ..models import Discounting, Linear, Model
 from ..prepare.design import factor_name
 from .markup import latex_in_math
 
+_LINE_WIDTH, _COEFFICIENT_WIDTH = 60, 5  # in characters
+
 
 def equation(model: Model, family: Family) -> str:
     """A categorical predictor's β stands for one coefficient for each level but the reference."""
@@ -16,35 +18,50 @@ def equation(model: Model, family: Family) -> str:
         shift = f" {'-' if low > 0 else '+'} {abs(low):g}" if low else ""
         outcome = rf"\frac{{{outcome}{shift}}}{{{high - low:g}}}"
     lines = [rf"{outcome} &\sim \text{{{family.name}}}(\mu, \phi)"]
-    own = f"_{{{latex_in_math(model.grouping)}}}"
     if isinstance(model, Linear):
-        lines.append(
-            rf"\operatorname{{{model.link}}}(\mu) &= {_sum(model.mean_terms, 'beta')}"
-            + (f" + u{own}" if model.group else "")
-        )
-        lines += [rf"\log\phi &= {_sum(model.precision_terms, 'gamma')}"] * (model.precision_terms != ((),))
-        lines += [rf"u{own} &\sim N(0, \sigma^2)"] * bool(model.group)
+        lines += _linear(model)
     elif isinstance(model, Discounting):
-        lines.append(rf"\mu &= {CURVES[model.curve].latex}, \quad D = {latex_in_math(model.delay)}")
-        rate = _sum(model.mean_terms, "beta")
-        if model.pooling == "pooled":
-            lines.append(rf"\log k &= {rate}")
-        elif model.pooling == "per-subject":
-            lines.append(rf"\log k{own} &\;\text{{fitted alone, then described by }} {rate}")
-        else:
-            lines.append(rf"\log k{own} &= {rate} + u{own}, \quad u \sim N(0, \sigma^2_k)")
-            lines += [rf"\log\phi{own} &\sim N(\gamma_0, \sigma^2_\phi)"] * (
-                model.subject_precision and not family.constant_variance
-            )
+        lines += _discounting(model, family)
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
 
 
+def _linear(model: Linear) -> list[str]:
+    own = _subscript(model)
+    mean = rf"\operatorname{{{model.link}}}(\mu) &= {_sum(model.mean_terms, 'beta')}"
+    lines = [f"{mean} + u{own}" if model.group else mean]
+    if model.precision_terms != ((),):
+        lines.append(rf"\log\phi &= {_sum(model.precision_terms, 'gamma')}")
+    if model.group:
+        lines.append(rf"u{own} &\sim N(0, \sigma^2)")
+    return lines
+
+
+def _discounting(model: Discounting, family: Family) -> list[str]:
+    own, rate = _subscript(model), _sum(model.mean_terms, "beta")
+    lines = [rf"\mu &= {CURVES[model.curve].latex}, \quad D = {latex_in_math(model.delay)}"]
+    if model.pooling == "pooled":
+        lines.append(rf"\log k &= {rate}")
+    elif model.pooling == "per-subject":
+        lines.append(rf"\log k{own} &\;\text{{fitted alone, then described by }} {rate}")
+    else:
+        lines.append(rf"\log k{own} &= {rate} + u{own}, \quad u \sim N(0, \sigma^2_k)")
+        if model.subject_precision and not family.constant_variance:
+            lines.append(rf"\log\phi{own} &\sim N(\gamma_0, \sigma^2_\phi)")
+    return lines
+
+
+def _subscript(model: Model) -> str:
+    return f"_{{{latex_in_math(model.grouping)}}}"
+
+
 def _sum(terms: tuple[Term, ...], letter: str) -> str:
+    """β0 is kept for the intercept. A long sum goes on over further lines."""
     text, width = "", 0
-    for i, term in enumerate(terms, start=() not in terms):
+    for i, term in enumerate(terms, start=0 if () in terms else 1):
         names = [factor_name(factor) for factor in term]
-        width += 5 + sum(map(len, names))
-        if text and width > 60:
-            text, width = text + r" \\ &\quad", 5 + sum(map(len, names))
+        length = _COEFFICIENT_WIDTH + sum(map(len, names))
+        width += length
+        if text and width > _LINE_WIDTH:
+            text, width = text + r" \\ &\quad", length
         text += (" + " if text else "") + rf"\{letter}_{{{i}}}\," + r" \times ".join(map(latex_in_math, names))
     return text

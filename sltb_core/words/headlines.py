@@ -9,6 +9,8 @@ from ..fit.result import Fit
 from ..study import EFFECT, StudyResult
 from ..wording import count, listing, number, quote, quoted
 
+_ABOUT_EQUAL = 1.02  # a ratio of mean squared errors
+
 
 def headline(fit: Fit) -> str:
     """The answer, in a sentence."""
@@ -38,11 +40,11 @@ def headline(fit: Fit) -> str:
 
 
 def pair_headline(pair: Pair) -> str:
-    (first, second), wins = (pair.first, pair.second), pair.wins()
+    first, second, wins = pair.first, pair.second, pair.wins()
     rows = f"the {first.n:,} rows between the ends" if pair.left_out else f"all {first.n:,} rows"
     better, worse = sorted((first, second), key=lambda fit: fit.mse)
     verdict = f"{better.family.name} fits more closely than {worse.family.name}"
-    if worse.mse < 1.02 * better.mse:
+    if worse.mse < _ABOUT_EQUAL * better.mse:
         verdict = f"{first.family.name} and {second.family.name} fit about equally well"
     return (
         f"On {rows}, {verdict}: mean squared error {number(first.mse)} for {first.family.name} and "
@@ -78,5 +80,6 @@ def study_headline(result: StudyResult) -> str:
     rows = result.estimates[result.estimates.term != EFFECT]
     coverage = rows.groupby("family", sort=False).coverage.mean()
     shares = listing((f"{share:.0%} of the time for {label}" for label, share in coverage.items()), 10)
-    kept = f" (of {result.study.replications:,}; the rest had no 0 or 1)" * (result.samples < result.study.replications)
+    drawn = result.study.replications
+    kept = f" (of {drawn:,}; the rest had no 0 or 1)" if result.samples < drawn else ""
     return f"Over {count(result.samples, 'sample')}{kept}, 95% intervals held the generator's coefficients {shares}."

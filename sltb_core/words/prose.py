@@ -74,7 +74,8 @@ def caveat(fit: Fit) -> str:
 def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]:
     """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
     sentences = [caveat(fit)] if fit.warnings else []
-    table, provisional = fit.summary(), " (provisional: see the warning)" * bool(fit.warnings)
+    table = fit.summary()
+    provisional = " (provisional: see the warning)" if fit.warnings else ""
     for term in fit.mean_terms(slopes_only=True) or fit.mean_terms():
         row = table.loc[term]
         if np.isnan(row.se) or not fit.is_finite:
