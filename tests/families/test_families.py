@@ -7,11 +7,8 @@ from scipy import integrate, special
 
 import sltb_core as sltb
 from sltb_core.families import FAMILIES, family_from_dict
-from sltb_core.likelihood.build import build
-from sltb_core.likelihood.marginal import Marginal
-from sltb_core.likelihood.plain import Plain
-from sltb_core.models import CURVE_NAMES, LINK_NAMES
-from sltb_core.simulate.data import END_PARAMETERS, simulate_discounting, simulate_grouped, simulate_linear
+from sltb_core.simulate.data import END_PARAMETERS
+from tests.families.rows import rows_for
 
 EVERY = [kind(step=0.02) if kind is sltb.RoundedBeta else kind() for kind in FAMILIES.values()]
 EVERY += [sltb.SLTB(1.08, 0.04), sltb.ZOIB(parts=(1,)), sltb.OrderedBeta(parts=(0,))]
@@ -32,55 +29,6 @@ def test_probabilities_draws_and_mean(family, mu, phi):
     assert abs(draws.mean() - family.mean(*parameters)) < 4 * draws.std() / 200
     assert family.cdf(family.ppf(0.4, *parameters), *parameters) == pytest.approx(0.4, abs=1e-8)
     assert family_from_dict(family.to_dict()) == family
-
-
-def check_derivatives(objective, tolerance=2e-6):
-    """Central differences, away from the optimum."""
-    theta = objective.problem.start() + np.random.default_rng(5).normal(0, 0.3, objective.problem.size)
-    point = objective(theta, True)
-    steps = [(objective(theta + step, True), objective(theta - step, True)) for step in 1e-5 * np.eye(theta.size)]
-    gradient, hessian = ([(up[i] - down[i]) / 2e-5 for up, down in steps] for i in (0, 1))
-    assert np.abs(point.gradient).max() > 1
-    assert_allclose(point.gradient, gradient, atol=tolerance * np.abs(gradient).max())
-    assert_allclose(point.hessian, hessian, atol=tolerance * np.abs(hessian).max())
-    assert objective(theta, False).value == pytest.approx(point.value, abs=1e-7)
-
-
-def rows_for(family):
-    frame = simulate_linear(150, coefficients=(0.3, -1.4, 0.6, -0.5), phi=3, seed=2)
-    frame["g"] = np.arange(150) % 15
-    return frame[(frame.y > 0) & (frame.y < 1)] if family.ends == "refused" else frame
-
-
-@pytest.mark.parametrize("family", [*EVERY, sltb.SLTB(normalizer="published")], ids=repr)
-def test_derivatives_of_each_family(family):
-    check_derivatives(Plain(build(sltb.Linear("y ~ x1 * x2", precision="x2"), rows_for(family), family)[0]))
-
-
-@pytest.mark.parametrize("link", LINK_NAMES)
-def test_derivatives_of_each_link(link):
-    check_derivatives(Plain(build(sltb.Linear("y ~ x1 + x2", link=link), rows_for(sltb.SLTB()), sltb.SLTB())[0]))
-
-
-@pytest.mark.parametrize("curve", CURVE_NAMES)
-@pytest.mark.parametrize("family", [sltb.SLTB(), sltb.RoundedBeta(), sltb.Normal()], ids=repr)
-def test_derivatives_of_each_curve(curve, family):
-    model = sltb.Discounting("value", "delay", curve=curve, rate="arm")
-    check_derivatives(Plain(build(model, simulate_discounting(20), family)[0]))
-
-
-@pytest.mark.parametrize(
-    ("model", "frame"),
-    [
-        (sltb.Linear("absence ~ stage + support", group="school"), simulate_grouped(10, 6)),
-        (sltb.Discounting("value", "delay", subject="subject", pooling="hierarchical"), simulate_discounting(8)),
-    ],
-    ids=["one effect", "two effects"],
-)
-def test_derivatives_of_the_integrated_likelihood(model, frame):
-    objective = Marginal(build(model, frame, sltb.RoundedBeta())[0])
-    objective.use_rule(4)
-    check_derivatives(objective, 1e-5)
 
 
 def test_the_integrated_likelihood_is_the_integral(absence):

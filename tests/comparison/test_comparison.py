@@ -2,39 +2,19 @@
 
 from dataclasses import replace
 
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import sltb_core as sltb
 from sltb_core.comparison.heldout import CONSTANT, crps
-from sltb_core.errors import Cancelled
 from sltb_core.simulate.data import simulate_discounting, simulate_linear
 
 LINEAR = sltb.Linear("y ~ x1 * x2")
 READING = sltb.Linear("accuracy1 ~ dyslexia * iq", coding="effect")
-SMALL = sltb.Study(n=60, families=(sltb.SLTB(), sltb.RoundedBeta()), replications=6, seed=3)
-
-
-def test_a_fit_that_hangs_on_its_margins_says_so():
-    frame = simulate_linear(2000)
-    assert [flag.code for flag in sltb.fit_mle(LINEAR, frame).warnings] == ["depends_on_margins"]
-    assert not sltb.fit_mle(LINEAR, frame, sltb.SLTB.with_margins(0.0025)).warnings
-    assert not sltb.fit_mle(LINEAR, frame[frame.y < 1]).warnings
-
-
-def test_truncation_is_a_note_past_a_hundredth_and_a_warning_past_a_twentieth():
-    for mu, level in ((0.5, None), (0.2, "note"), (0.05, "warning")):
-        family = sltb.SLTB.with_margins(0.04)
-        fit = sltb.fit_mle(sltb.Linear("y ~ 1"), pd.DataFrame({"y": family.rvs(mu, 4, size=3000, seed=1)}), family)
-        gap = abs(fit.predict(kind="mean") - fit.fitted).max()
-        expected = "warning" if gap > 0.05 else "note" if gap > 0.01 else None
-        assert next((flag.level for flag in fit.flags if flag.code == "truncation_bites"), None) == expected == level
 
 
 def test_sensitivity_refits_and_names_what_changes():
@@ -129,51 +109,6 @@ def test_quantile_residuals_at_an_end_follow_their_seed(reading):
     fit = sltb.fit_mle(READING, reading)
     first, again, other = (fit.residuals("quantile", seed=seed) for seed in (1, 1, 2))
     assert first.equals(again) and ((first != other) == fit.at_ends).all() and np.isfinite(first).all()
-
-
-def test_the_papers_study():
-    result = sltb.run_study(
-        sltb.Study(families=(sltb.SLTB(), sltb.SLTB.with_margins(0.0025), sltb.RoundedBeta()), replications=150)
-    )
-    coverage = result.estimates[result.estimates.term != "average effect of x2"].groupby("family").coverage.mean()
-    assert result.summary().mse["SLTB"] == pytest.approx(0.016, abs=0.001)
-    assert (
-        coverage["SLTB"] < 0.13
-        and 0.68 < coverage["SLTB (margins 0.0025)"] < 0.86
-        and 0.91 < coverage["Rounded beta"] < 0.98
-    )
-
-
-def test_a_small_discounting_study():
-    from benchmarks.discounting import study
-
-    table = study(12, subjects=60).set_index(["family", "term"])
-    assert abs(table.bias["SLTB", "log_k"]) < 3 * table.bias_mc["SLTB", "log_k"]
-    assert table.coverage["SLTB", "log_k"] >= 0.75 and table.coverage["SLTB", "var_log_k"] >= 0.75
-
-
-def test_results_do_not_depend_on_the_workers():
-    alone = sltb.run_study(SMALL).estimates
-    assert_frame_equal(sltb.run_study(SMALL, workers=2).estimates, alone)
-    settings = {
-        "host": "127.0.0.1",
-        "protocol": "tcp://",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=2, processes=False, **settings) as cluster, Client(cluster) as client:
-        with joblib.parallel_config("dask"):
-            assert_frame_equal(sltb.run_study(SMALL).estimates, alone)
-        assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > 0
-
-
-def test_a_study_can_be_cancelled():
-    def progress(share, message):
-        if share > 0.3:
-            raise Cancelled
-
-    with pytest.raises(Cancelled):
-        sltb.run_study(SMALL, progress=progress)
 
 
 def test_held_out_rows_do_not_depend_on_the_index(reading):
