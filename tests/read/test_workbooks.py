@@ -284,3 +284,11 @@ def test_one_odd_date_does_not_refuse_a_workbook(serial):
         book.active.cell(book.active.max_row, 2).number_format = "yyyy-mm-dd"
     read = values(saved(book))
     assert read["y"] == [0.1, 0.2, 0.3, 0.4] and read["day"][0] == "2024-03-01"
+
+
+def test_an_ods_file_spells_times_as_an_excel_file_does():
+    content = unzipped(ods(Page([["at", "span", "y"], [71, 72, 0.5], [71, 72, 0.6]])))
+    xml = content["content.xml"].replace(b'office:value="71"', b'office:date-value="2024-03-01T18:30:00.5"')
+    xml = xml.replace(b'office:value="72"', b'office:time-value="-PT12H00M00S"')
+    frame = sltb.read_table(zipped(content | {"content.xml": xml}), types={"span": "date"}).frame
+    assert frame["at"][0] == "2024-03-01T18:30:00.500000" and frame.span[0] == -0.5

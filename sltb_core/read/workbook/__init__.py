@@ -95,7 +95,8 @@ def _note_oddities(oddities: Oddities, notes: list[str]) -> None:
             Change(
                 f"Counted as missing: {count(len(oddities.unsaved), 'formula')} with no saved value, the first in "
                 f"{_first_address(oddities.unsaved)}. To use them, open the workbook in Excel or LibreOffice, have "
-                "it recalculate every formula, and save it."
+                "it recalculate every formula (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it. "
+                "Saving alone can leave them all as 0."
             )
         )
 

@@ -23,7 +23,7 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_DURATION = re.compile(r"P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S")
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S")
 _MOST_SPACES = 1000  # of one run of spaces in a cell
 
 
@@ -120,7 +120,7 @@ def _value(cell: Element) -> object:
     if number := cell.get(f"{_OFFICE}value"):
         return float(number)
     if date := cell.get(f"{_OFFICE}date-value"):
-        return date
+        return _with_full_fraction(date)
     if duration := cell.get(f"{_OFFICE}time-value"):
         return _time(duration)
     if truth := cell.get(f"{_OFFICE}boolean-value"):
@@ -131,11 +131,16 @@ def _value(cell: Element) -> object:
     return cell.get(f"{_OFFICE}string-value") or "\n".join(map(_words, paragraphs))
 
 
+def _with_full_fraction(date: str) -> str:
+    """Parts of a second get six digits, as they have when read from an Excel workbook."""
+    return re.sub(r"\.\d+$", lambda fraction: fraction[0].ljust(len(".000000"), "0"), date)
+
+
 def _time(text: str) -> object:
     if not (match := _DURATION.fullmatch(text)):
         return text
-    days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
-    duration = datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    duration = datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if match[1] else 1)
     return duration if duration.days else (datetime.datetime.min + duration).time()
 
 
