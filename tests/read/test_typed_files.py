@@ -199,3 +199,9 @@ def test_a_format_that_is_not_read_is_named_with_the_way_out(name, data, words):
 
 def test_a_text_table_is_read_whatever_its_name_and_first_word():
     assert values(CSV.replace(b"y", b"MATLAB score"), name="grades.mat")["x"] == [1, 2]
+
+
+def test_an_r_object_that_is_not_read_is_not_called_damage():
+    raw_vector = b"X\n" + b"".join(n.to_bytes(4) for n in (2, 0x040200, 0x020300, 24, 1)) + b"\x07"
+    with pytest.raises(sltb.InputError, match=r"a kind of R object that cannot be read.*save the data frame alone"):
+        sltb.read_table(raw_vector, name="bytes.rds")

@@ -1,6 +1,7 @@
 """R's .rds and .rda files. rdata parses the bytes in Python, and nothing in the file is ever evaluated.
 
 Only the parts that make up a data frame are converted, so functions or models saved beside it do no harm.
+The parser must still get past them, and it stops at a few kinds, such as raw bytes.
 """
 
 import warnings
@@ -48,8 +49,14 @@ def data_frames(data: bytes, name: str) -> dict[str, RObject]:
     expanders = dict(parser.DEFAULT_ALTREP_MAP)
     for sequence in (b"compact_intseq", b"compact_realseq"):
         expanders[sequence] = _within_limits(expanders[sequence])
-    with warnings.catch_warnings(action="ignore"):  # of a file name that it was not told
-        top = parser.parse_data(data, altrep_constructor_dict=expanders).object
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of a file name that it was not told
+            top = parser.parse_data(data, altrep_constructor_dict=expanders).object
+    except NotImplementedError as error:
+        raise InputError(
+            f"{quote(name)} holds a kind of R object that cannot be read here ({quote(error)}). In R, save the data "
+            "frame alone, without any columns of lists or raw bytes, with saveRDS(x, 'data.rds')."
+        ) from error
     if top.info.type == RObjectType.LIST:
         objects = dict(_pairs(top))
     elif top.info.type == RObjectType.VEC and not _is_frame(top):
