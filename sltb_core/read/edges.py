@@ -11,8 +11,10 @@ from .numbers import MISSING, parse_number
 
 EDGE_ROWS = 100  # looked at, at each end: more than any title block or footer, and few enough to be quick
 _WORDS_AROUND = 2  # a numeric column has this many words for free: its name, and a unit or a total's label
-_NO_ANSWER = re.compile(
-    r"(absent|miss|refus|declin|drop|withdr|lost|dead|died|sick|skip|exclu|unknown|none|not\b|no\b|did\b|n\.?d\b).*",
+SENTENCE_WORDS = 5  # names of people and species, and reasons for a missing value, seldom take this many
+_FOR_A_VALUE = re.compile(
+    r"[(\[]?(absent|miss|refus|declin|drop|withdr|lost|dead|died|sick|skip|exclu|unknown|none|"
+    r"(not|no|did|too|ill|away|left|moved|on leave|trace|n[./]?d|n/[rt])\b|[<>≤≥]).*|[+?]+|--",
     re.IGNORECASE,
 )
 
@@ -35,7 +37,8 @@ class Edges:
         self._kinds = np.array([[known[text] for text in row] for row in self._texts])
         self.texts: dict[int, np.ndarray] = dict(zip(self.near, self._texts, strict=True))
         self.kinds: dict[int, np.ndarray] = dict(zip(self.near, self._kinds, strict=True))
-        numbers, words = (self._kinds == Kind.NUMBER).sum(axis=0), (self._kinds == Kind.WORD).sum(axis=0)
+        in_table = self._kinds[[not self._is_lone_sentence(row) for row in self.near]]
+        numbers, words = (in_table == Kind.NUMBER).sum(axis=0), (in_table == Kind.WORD).sum(axis=0)
         self.numeric = numbers > np.maximum(words - _WORDS_AROUND, 0)
         below_titles = self._kinds[len(self._kinds) // 4 :]
         self.typical = float(np.median((below_titles != Kind.EMPTY).sum(axis=1)))  # filled cells of a row
@@ -78,6 +81,10 @@ class Edges:
                 return True
         return False
 
+    def holds_ids(self, place: int, rows: pd.Index) -> bool:
+        """Whether a column has only numbers, or codes such as P01, in these rows. A plain word is a stranger there."""
+        return all(re.search(r"\d", label) for label in self.labels(place, rows))
+
     def times_in_column(self, row: int, place: int) -> int:
         return int((self.cells.iloc[:, place].str.strip() == self.texts[row][place]).sum())
 
@@ -93,10 +100,14 @@ class Edges:
         rest = texts[values.isna()]
         return values.fillna(rest.map({text: rough_value(text) for text in rest.unique()}).astype(float)).to_numpy()
 
+    def _is_lone_sentence(self, row: int) -> bool:
+        """Such a row is a title or a remark, and says nothing of what its column holds."""
+        return self.filled(row) == 1 and len("".join(self.texts[row]).split()) >= SENTENCE_WORDS
 
-def says_no_answer(text: str) -> bool:
-    """Whether a word in place of a number explains its absence, as “refused” does."""
-    return bool(_NO_ANSWER.fullmatch(text))
+
+def stands_for_a_value(text: str) -> bool:
+    """Whether a word is one that people write in place of a number, such as “refused”, “trace” or “<1”."""
+    return bool(_FOR_A_VALUE.fullmatch(text))
 
 
 def rough_value(text: str) -> float:

@@ -6,22 +6,31 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .edges import EDGE_ROWS, Edges, Kind, rough_value
+from .edges import EDGE_ROWS, SENTENCE_WORDS, Edges, Kind, rough_value, stands_for_a_value
 
 _TAIL = r"\b[\W\dn]*"  # as in “Total (n = 60):”
-_SUMMARY = re.compile(rf"((grand |sub-?)?(totals?|sum)|means?|average|avg|median|overall){_TAIL}", re.IGNORECASE)
+_SUMMARY_WORD = r"((grand |sub-?)?(totals?|sum)|means?|average|avg|median|overall)"
+_SUMMARY = re.compile(rf"{_SUMMARY_WORD}(\W+(sd|sem?))?{_TAIL}", re.IGNORECASE)
+# Labels such as “Mean score” could name a row of data too, so they count only if the arithmetic bears them out.
+_HINT = re.compile(
+    rf"\b({_SUMMARY_WORD}|all|mittelwert|summe|gesamt|moyenne|somme|m[eé]dia|promedio|suma|totale|totaal)\b",
+    re.IGNORECASE,
+)
 # These are also names, states and sexes, so they count only under a summary, or if the arithmetic bears them out.
 _STATISTIC = re.compile(
     r"(m|n|count|s\.?d|s\.?e\.?m?|(st|std|standard)\.? ?(dev(iation)?|err(or)?)?|var(iance)?|min(imum)?|max(imum)?|"
-    rf"range|cv|iqr|mode|q[13]|(95 ?% )?ci|skew(ness)?|kurtosis){_TAIL}",
+    rf"range|cv|iqr|mode|q[13]|missing|(lower |upper )?(95 ?% )?ci|skew(ness)?|kurtosis){_TAIL}",
     re.IGNORECASE,
 )
+_NAMES = (_SUMMARY, _STATISTIC)
 _CREDIT = re.compile(r"(notes?|sources?)\s*[:.]\s*\S", re.IGNORECASE)
-_MARKED = re.compile(r"[#*†]+\s|[*†]+\w|.*:(\s|$)")
-_SENTENCE_WORDS = 3
+_MARKED = re.compile(r"[#*†]+\s|[*†]+\w|.*:(\s|$)|.* = |(notes?|legend)$|[-=_*~`]{3,}$", re.IGNORECASE)
+_PHRASE_WORDS = 3  # enough for a remark where an empty row sets it off
 _MOST_SUMMARIES = 20  # rows with numbers; a longer run is a table
+_MOST_UNNAMED = 3  # summaries with no label, one under another: a mean, an SD and a count
 _MOST_CHECKED = 50_000  # rows whose sums are worked out: nobody totals more by hand
 _COINCIDENCE = 1e-4  # an unlabelled row must match the means more closely than this share of data rows would
+_SUSPICION = 1e-2  # if it matches them only this closely, it is kept with a note
 
 Statistic = Callable[[np.ndarray], float]
 _CENTRES: tuple[Statistic, ...] = (np.sum, np.mean, np.median)
@@ -53,14 +62,25 @@ class Footer:
     def first_doubt(self, length: int) -> int | None:
         """The highest of the last data rows that looks like a summary, though not surely enough to leave out."""
         end = len(self.body) - length
-        for start in range(max(1, end - _MOST_SUMMARIES), end):
+        first = end
+        while first > 1 and end - first < _MOST_SUMMARIES and self._is_doubtful(first - 1):
+            first -= 1
+        for start in range(max(1, end - _MOST_SUMMARIES), first):
             row = int(self.body[start])
-            if self._summary_label(row, _SUMMARY) is not None:
+            is_unnamed_summary = start >= first - _MOST_UNNAMED and self._chance_of_match(row, start) < _SUSPICION
+            if self._summary_label(row, _SUMMARY) is not None or (is_unnamed_summary and not self.edges.belongs(row)):
                 return row
-            could_be_unlabelled = start == end - 1 and start > _MOST_SUMMARIES and not self.edges.belongs(row)
-            if could_be_unlabelled and self._matching(row, start, _CENTRES) == self._count_numbers(row) > 1:
-                return row
-        return None
+        return int(self.body[first]) if first < end else None
+
+    def _is_doubtful(self, position: int) -> bool:
+        """Whether a row has a statistic's name and value, or a lone word that may as well be a remark as a name."""
+        row, above = int(self.body[position]), self.body[:position]
+        if self.edges.belongs(row):
+            return False
+        if (place := self._summary_label(row, _STATISTIC)) is not None:
+            return self.edges.holds_ids(place, above) or self._is_borne_out(row, position, _CENTRES + _SPREADS)
+        is_lone_word = self.edges.filled(row) == 1 == len(self.edges.places(row, Kind.WORD))
+        return is_lone_word and self.edges.typical > 1
 
     def _earliest_start(self) -> int:
         start, with_numbers = len(self.body), 0
@@ -78,10 +98,11 @@ class Footer:
         for position in range(start, len(self.body)):
             row = int(self.body[position])
             has_gap_above = row - self.body[start - 1] > position - start + 1
-            is_set_off = has_gap_above or under_summary
+            # In a table of one column, an empty row is only a missing value.
+            is_set_off = under_summary or (has_gap_above and len(self.named) > 1)
             if self._is_summary(row, start, is_set_off, under_summary):
                 under_summary = True
-            elif not self._is_remark(row, start, is_set_off):
+            elif not self._is_remark(row, start, is_set_off, under_summary):
                 return False
         return True
 
@@ -99,40 +120,49 @@ class Footer:
             )
             return not could_be_level or is_set_off or lacks_labels or start > _MOST_CHECKED
         if (place := self._summary_label(row, _STATISTIC)) is not None and self._opens(row, place):
-            is_borne_out = self._matching(row, start, _CENTRES + _SPREADS) == numbers > 0
-            return under_summary or (is_borne_out and self._is_among_statistics(row))
-        return self._is_unnamed_summary(row, start)
+            return under_summary or self._is_first_statistic(row, place, start, is_set_off)
+        has_hint = any(_HINT.search(text) for text in self.edges.texts[row])
+        if has_hint and not self.edges.belongs(row) and self._has_new_value(row, start):
+            return self._is_borne_out(row, start, _CENTRES)
+        return self._chance_of_match(row, start) < _COINCIDENCE
 
-    def _is_among_statistics(self, row: int) -> bool:
-        """Whether the next row has a statistic's name too. Max alone may be a person with the highest score."""
-        below = self.body[self.body > row][:1]
-        return any(self._summary_label(each, names) is not None for each in below for names in (_SUMMARY, _STATISTIC))
+    def _is_first_statistic(self, row: int, place: int, start: int, is_set_off: bool) -> bool:
+        """Whether SD, Max or the like opens the footer. Among names, Max may be the person with the highest score."""
+        below = [int(each) for each in self.body[self.body > row]]
+        is_followed = any(self._summary_label(each, names) is not None for each in below[:1] for names in _NAMES)
+        if not is_followed or not self._is_borne_out(row, start, _CENTRES + _SPREADS):
+            return False
+        if is_set_off or self.edges.holds_ids(place, self.body[:start]):
+            return True
+        summaries = [each for each in below if self._summary_label(each, _SUMMARY) is not None]
+        is_counted_in = any(self._is_borne_out(each, self.body.get_loc(each), _CENTRES) for each in summaries)
+        return self._has_new_value(row, start) and not is_counted_in
 
-    def _is_unnamed_summary(self, row: int, start: int) -> bool:
-        """Whether all the numbers, two at least, are sums or means of the rows above, beyond coincidence."""
+    def _chance_of_match(self, row: int, start: int) -> float:
+        """The share of data rows that would match the sums or means above as well as this row's numbers all do."""
         places = self.edges.places(row, Kind.NUMBER)
         has_own_number = len(places) > 0 and places[0] == 0 and not len(self.edges.places(row, Kind.WORD))
         if len(places) < 2 or start <= _MOST_SUMMARIES / 2 or (has_own_number and self._counts_rows(start)):
-            return False
+            return 1.0
         chance = 1.0
         for place in places:
             values, (value, rounding) = self._above(place, start), _as_written(self.edges.texts[row][place])
-            if len(values) < 2 or not np.ptp(values):
-                return False
+            if len(values) < 2:
+                return 1.0
             if abs(value - values.sum()) <= rounding and value > values.max():
                 chance *= 1 / len(values) ** 2  # a new record, and by just the right amount
-            elif abs(value - values.mean()) <= rounding and value not in values:
-                chance *= min(1, rounding / values.std())
             elif abs(value - values.mean()) > rounding:
-                return False
-        return chance < _COINCIDENCE
+                return 1.0
+            elif np.ptp(values):
+                chance *= min(1, max(rounding / values.std(), float(np.mean(values == value))))
+        return chance
 
-    def _is_remark(self, row: int, start: int, is_set_off: bool) -> bool:
+    def _is_remark(self, row: int, start: int, is_set_off: bool, under_summary: bool) -> bool:
         edges = self.edges
         filled = np.flatnonzero(edges.kinds[row]).tolist()
         if is_set_off and not any(self.named[place] or self._is_used(place, start) for place in filled):
             return True  # it lies wholly beside the table
-        place, is_sparse = filled[0], len(filled) < max(2, edges.typical)
+        place = filled[0]
         label = edges.texts[row][place]
         if edges.kinds[row][place] != Kind.WORD:
             return False
@@ -143,13 +173,21 @@ class Footer:
             return False
         if _MARKED.match(label) and not any(map(_MARKED.match, others)):
             return True
-        words = len(label.split())
+        is_sparse = len(filled) < max(2, edges.typical)
+        if under_summary and is_sparse:
+            return True
+        return self._is_prose(row, place, start, is_set_off) and (is_sparse or is_set_off)
+
+    def _is_prose(self, row: int, place: int, start: int, is_set_off: bool) -> bool:
+        """Whether a row's first text could be neither one more label of its column, nor a word for a number."""
+        label, others = self.edges.texts[row][place], self.edges.labels(place, self.body[:start])
+        words, is_among_numbers = len(label.split()), bool(self.edges.numeric[place])
         is_wordier = words > max((len(other.split()) for other in others), default=0)
-        if not is_set_off:
-            is_first_column = not any(self._is_used(before, start) for before in range(place))
-            return is_wordier and words >= _SENTENCE_WORDS and is_first_column and is_sparse
-        holds_ids = all(re.search(r"\d", other) for other in others) and not re.search(r"\d", label)
-        return is_wordier or bool(edges.numeric[place]) or (holds_ids and is_sparse)
+        if words >= SENTENCE_WORDS and is_wordier:
+            return is_set_off or not any(self._is_used(before, start) for before in range(place))
+        if not is_set_off or any(map(stands_for_a_value, self.edges.words_for_numbers(row))):
+            return False
+        return is_among_numbers or (is_wordier and words >= _PHRASE_WORDS and not label.istitle())
 
     def _summary_label(self, row: int, names: re.Pattern[str]) -> int | None:
         """The place of the row's first word, if it is one of these names and stands nowhere else in its column."""
@@ -163,7 +201,7 @@ class Footer:
 
     def _holds_levels(self, place: int, start: int) -> bool:
         labels = self.edges.labels(place, self.body[:start])
-        return len(set(labels)) < len(labels) and not all(re.search(r"\d", label) for label in labels)
+        return len(set(labels)) < len(labels) and not self.edges.holds_ids(place, self.body[:start])
 
     def _counts_rows(self, start: int) -> bool:
         """Whether the first column numbers the rows, this one included."""
@@ -175,6 +213,14 @@ class Footer:
 
     def _count_numbers(self, row: int) -> int:
         return len(self.edges.places(row, Kind.NUMBER))
+
+    def _is_borne_out(self, row: int, start: int, statistics: tuple[Statistic, ...]) -> bool:
+        return self._matching(row, start, statistics) == self._count_numbers(row) > 0
+
+    def _has_new_value(self, row: int, start: int) -> bool:
+        """Whether some number of the row is in none of the rows above. A copy of their values proves nothing."""
+        places = self.edges.places(row, Kind.NUMBER)
+        return any(rough_value(self.edges.texts[row][place]) not in self._above(place, start) for place in places)
 
     def _matching(self, row: int, start: int, statistics: tuple[Statistic, ...]) -> int:
         """How many of the row's numbers are one of these statistics of the rows above, to the digits written."""

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .edges import EDGE_ROWS, Edges, Kind, rough_value, says_no_answer
+from .edges import EDGE_ROWS, Edges, Kind, rough_value, stands_for_a_value
 
 _MARKED_TITLE = re.compile(r"#\s|(table|figure|fig\.) \w*\d", re.IGNORECASE)
 _TITLE_WORDS = 4  # a first cell this long is more often a title than a column's name
 _WIDE_SHARE = 0.75  # of a typical row's cells; a header may leave a few columns unnamed
 _TABLE_ROWS = 3  # this many rows of several numbers are a table, and no list of settings
 _MOST_EXTRA_ROWS = 3  # under the header: Qualtrics writes two, and a row of units may join them
+_MOST_REASONS = 2  # a dropout's row repeats a reason or two, where a description has a word for each column
 _RARELY = 0.05  # if at most this share of the rows rise from left to right, one that does is a row of delays or years
 _ID_NAME = re.compile(
     r"(.*[\W_])?(id|subj(ect)?|participant|person|name|species|taxon|taxa|site|plot|group|country|sample|item|code)s?",
@@ -20,9 +21,9 @@ _ID_NAME = re.compile(
 )
 _BRACKETED = re.compile(r"(\s*([(\[][^)\]]*[)\]]|%|[-=_]++))++\s*")  # units in brackets, or a rule of dashes
 _UNIT = re.compile(
-    r"[kcmdµun]?(m|g|l|s|mol|pa|hz)[23²³]?|h|hrs?|min|sec|ha|ppm|°.?|%|[$€£]|eur|usd|.+/.+|"
+    r"[kcmdµun]?(m|g|l|s|mol|pa|hz)[23²³]?|h|hrs?|min|sec|ha|ppm|°.?|%|[$€£]|eur|usd|\S+ ?/ ?\S+|"
     r"(year|yr|month|week|day|hour|minute|second|percent|proportion|ratio|count|score|point|unit|degree|number)s?|"
-    r"numeric|integer|int|float|double",
+    r"numeric|integer|int|float|double|text|string",
     re.IGNORECASE,
 )
 
@@ -57,22 +58,61 @@ def extra_header_rows(edges: Edges, body: pd.Index) -> int:
     return most
 
 
+def may_continue_header(edges: Edges, header: int, row: int) -> bool:
+    """Whether the first row of data could instead be a second row of names, though not surely enough to leave out."""
+    if not {header, row} <= edges.kinds.keys() or edges.belongs(row):
+        return False
+    if not edges.tally(row, Kind.NUMBER):
+        return _names_a_column(edges, row)
+    # As with “cover” over 2020 and 2021: a heading is shared, and the column of ids needs no second name.
+    headings = edges.texts[header][edges.kinds[row] != Kind.EMPTY]
+    is_shared = "" in headings or len(set(headings)) < len(headings)
+    return is_shared and edges.kinds[row][0] == Kind.EMPTY != edges.kinds[header][0]
+
+
 def _describes_columns(edges: Edges, row: int) -> bool:
-    if row not in edges.kinds:
+    if row not in edges.kinds or edges.tally(row, Kind.NUMBER) or _has_words_of_data(edges, row):
         return False
-    texts = edges.texts[row]
-    is_all_dashes = not len(edges.places(row, Kind.WORD))  # single dashes, which also stand for missing values
-    if _BRACKETED.fullmatch(" ".join(texts)) and not edges.tally(row, Kind.NUMBER) and not is_all_dashes:
-        return True
+    if _BRACKETED.fullmatch(" ".join(edges.texts[row])):
+        return len(edges.places(row, Kind.WORD)) > 0 or not _has_dashes_below(edges, row)
     words = edges.words_for_numbers(row)
-    if edges.tally(row, Kind.NUMBER) or len(words) < max(2, edges.numeric.sum() / 2) or edges.belongs(row):
-        return False
-    if any(map(says_no_answer, words)):
-        return False
-    is_unlabelled = len(words) == len(edges.places(row, Kind.WORD))
+    labels = [place for place in edges.places(row, Kind.WORD) if not edges.numeric[place]]
     units = sum(bool(_UNIT.fullmatch(word)) for word in words)
-    questions = len({word for word in words if " " in word})
-    return units + questions >= len(words) / 2 or (is_unlabelled and len(set(words)) > 1)
+    if words and units == len(words) and not labels:
+        return True
+    if len(words) < max(2, edges.numeric.sum() / 2) or edges.belongs(row):
+        return False
+    if units >= len(words) / 2 or len(set(words)) > _MOST_REASONS or any(map(_is_question, words)):
+        return True
+    if _names_an_id(edges, row) or any(_UNIT.fullmatch(edges.texts[row][place]) for place in labels):
+        return True
+    below = edges.near[edges.near > row]
+    lacks_its_label = not labels and any(
+        edges.labels(place, below) for place in np.flatnonzero(~edges.numeric).tolist()
+    )
+    has_no_name = all(edges.holds_ids(place, below[:_TABLE_ROWS]) for place in labels)
+    return lacks_its_label or (has_no_name and len(set(words)) > 1)
+
+
+def _has_words_of_data(edges: Edges, row: int) -> bool:
+    """Whether the row has “refused” or the like for a number, or a word that other rows have beside their numbers."""
+    for place in np.flatnonzero(edges.numeric & (edges.kinds[row] == Kind.WORD)):
+        word = edges.texts[row][place]
+        others = (each for each in edges.near[edges.near > row] if edges.texts[each][place] == word)
+        if (stands_for_a_value(word) and not _is_question(word)) or any(
+            edges.tally(each, Kind.NUMBER) for each in others
+        ):
+            return True
+    return False
+
+
+def _has_dashes_below(edges: Edges, row: int) -> bool:
+    """A row of single dashes says “no unit”, unless the data use dashes for missing values."""
+    return any("-" in edges.texts[each] for each in edges.near[edges.near > row])
+
+
+def _is_question(text: str) -> bool:
+    return " " in text and text.endswith("?")
 
 
 def _is_wide(edges: Edges, row: int) -> bool:
@@ -96,7 +136,7 @@ def _is_labelled_data(edges: Edges, row: int) -> bool:
 
 
 def _names_a_column(edges: Edges, row: int) -> bool:
-    return not all(map(says_no_answer, edges.words_for_numbers(row)))
+    return not all(map(stands_for_a_value, edges.words_for_numbers(row)))
 
 
 def _names_an_id(edges: Edges, row: int) -> bool:
@@ -109,7 +149,7 @@ def _is_partial_header(edges: Edges, row: int) -> bool:
 
 def _is_title_of(edges: Edges, row: int, later: int) -> bool:
     """Whether ``row`` is a title that commas or tabs have spread out, with ``later`` as the real header."""
-    if edges.belongs(later) or edges.belongs(row):
+    if edges.belongs(later) or edges.belongs(row) or _heads_a_dropout(edges, row, later):
         return False
     first_cell = next(text for text in edges.texts[row] if text)
     is_lone_cell = edges.filled(row) == 1 < edges.filled(later)
@@ -120,6 +160,15 @@ def _is_title_of(edges: Edges, row: int, later: int) -> bool:
         return False
     reads_as_title = bool(_MARKED_TITLE.match(first_cell)) or len(first_cell.split()) >= _TITLE_WORDS
     return reads_as_title or edges.filled(later) > edges.filled(row)
+
+
+def _heads_a_dropout(edges: Edges, row: int, later: int) -> bool:
+    """Whether ``row`` names a column of names, and ``later`` could be one of those with a reason for each number."""
+    if edges.filled(row) < 2 or not _ID_NAME.fullmatch(edges.texts[row][0]) or _names_an_id(edges, later):
+        return False
+    has_name = edges.kinds[later][0] == Kind.WORD and not edges.holds_ids(0, edges.near[edges.near > later])
+    is_covered = edges.filled(row) >= edges.filled(later)
+    return has_name and is_covered and len(set(edges.words_for_numbers(later))) <= _MOST_REASONS
 
 
 def _names_after_preamble(edges: Edges, top: list[int]) -> int | None:
@@ -144,7 +193,7 @@ def _starts_the_table(edges: Edges, before: list[int], names: int) -> bool:
     """Whether the rows before a row of names are themselves a header and its data."""
     if max(map(edges.filled, before)) > edges.filled(names):
         return True
-    if any((edges.texts[row] == edges.texts[names]).all() for row in before):
+    if any((edges.texts[row] == edges.texts[names]).all() or _heads_a_dropout(edges, row, names) for row in before):
         return True
     full = [row for row in before if edges.filled(row) == edges.filled(names)]
     if any(edges.has_values(row) and edges.belongs(row) for row in full):

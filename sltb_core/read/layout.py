@@ -12,7 +12,7 @@ from ..wording import count, quote, quoted, tidy
 from .edges import Edges
 from .footer import Footer
 from .grid import Grid, column_letters, refuse_size
-from .header import extra_header_rows, find_header
+from .header import extra_header_rows, find_header, may_continue_header
 from .merges import joined_titles, upper_header_row
 from .notes import Change
 
@@ -63,6 +63,8 @@ def find_layout(
         if len(these):
             start = f"starting with row {these[0]:,} of the file, {quote(_row_text(grid, these[0], ' '))}"
             notes.append(Change(f"Left out: {count(len(these), 'row')} {where}, {start}."))
+    if join_headers is None and 0 < header.first == header.last and not extra:
+        _note_doubtful_header(grid, edges, header.last, int(body[0]), notes)
     if footer_rows is None:
         _note_doubtful_rows(grid, rows, body, footer.first_doubt(below), notes)
 
@@ -134,10 +136,20 @@ def _copies(grid: Grid, header: int, rows: pd.Index) -> pd.Index:
     return rows
 
 
-def _note_doubtful_rows(grid: Grid, rows: pd.Index, body: pd.Index, summary: int | None, notes: list[str]) -> None:
+def _note_doubtful_header(grid: Grid, edges: Edges, header: int, row: int, notes: list[str]) -> None:
+    if may_continue_header(edges, header, row):
+        notes.append(
+            Change(
+                f"Kept as data: row {row:,} of the file, {quote(_row_text(grid, row, ' '))}. If it holds units or "
+                "further names, say that the header takes two rows, or delete that row from the file."
+            )
+        )
+
+
+def _note_doubtful_rows(grid: Grid, rows: pd.Index, body: pd.Index, doubt: int | None, notes: list[str]) -> None:
     gaps = np.flatnonzero(np.diff(body) > 1)
-    if summary is not None:
-        first, reason = summary, f"from row {summary:,} of the file, {quote(_row_text(grid, summary, ' '))}"
+    if doubt is not None:
+        first, reason = doubt, f"from row {doubt:,} of the file, {quote(_row_text(grid, doubt, ' '))}"
     elif len(gaps) == 1 and len(body) - 1 - gaps[0] <= _FEW_ROWS <= gaps[0]:
         first = body[gaps[0] + 1]
         reason = f"after the gap above row {first:,} of the file"
@@ -145,8 +157,8 @@ def _note_doubtful_rows(grid: Grid, rows: pd.Index, body: pd.Index, summary: int
         return
     notes.append(
         Change(
-            f"Kept as data: {count(int((body >= first).sum()), 'row')} {reason}. If those are summaries, leave out "
-            f"{count(int((rows >= first).sum()), 'row')} at the bottom."
+            f"Kept as data: {count(int((body >= first).sum()), 'row')} {reason}. If those are summaries or "
+            f"remarks, leave out {count(int((rows >= first).sum()), 'row')} at the bottom."
         )
     )
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .dates import DATE_TYPES, ORIGIN, as_days, looks_like_dates
+from .doubts import doubts_about
 from .levels import merged
 from .notes import Change
 from .numbers import MISSING, Written, from_percent, parse_number
@@ -22,11 +23,10 @@ TYPES = ("number", "percent", "category", *DATE_TYPES)
 _ID = re.compile(
     r"(^|[\W_])(id|code|subj|subject|participant|pid|zip|no|nr|well|plot|site|household)($|[\W_])|id$", re.IGNORECASE
 )
-_DOUBTS = {
-    r"^(?:grand |sub-?)?totals?\b": "If such rows are sums of other rows, leave them out.",
-    r"(?:^|\n)[-\d.]+[,;\t].*[,;\t]\s*$|\n[-\d.]+[,;\t].*[,;\t]": "A stray quotation mark may have swallowed a row.",
-}
-_SUSPECTS = (-9, -99, -999, -9999, 999, 9999)
+_SUSPECTS = (-9, -99, -999, -9999, 999, 9999)  # the usual codes for no answer
+_CLEARLY_BEYOND = 1.2  # times the largest other value: nearer than that, a suspect may be a measurement
+_MANY_TEXTS = 2000  # with this many different ones, a sample is tried first, since parsing them all is slow
+_SAMPLE_TEXTS = 500
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Column:
         self.written: dict[str, Written | None] = {}
         if self.plain is None:
             distinct = text[self.open].unique()
-            if len(distinct) < 2000 or any(map(parse_number, distinct[:: len(distinct) // 500])):
+            if len(distinct) < _MANY_TEXTS or any(map(parse_number, distinct[:: len(distinct) // _SAMPLE_TEXTS])):
                 self.written = {cell: parse_number(cell) for cell in distinct}
 
     def marks(self) -> tuple[set[str], str | None]:
@@ -141,6 +141,7 @@ class Column:
             self.notes.append(Change(f"In {quote(self.name)}, {found}."))
         if not words.any():
             return pd.Series(values)
+        self.notes += doubts_about(self.name, self.text.where(words, ""))
         first = int(words.argmax())
         self.notes.append(
             f"Column {quote(self.name)} holds {holds}, but has text in {count(int(words.sum()), 'row')}, such as "
@@ -205,12 +206,7 @@ class Column:
 
     def _levels(self, merge: bool, literal: bool) -> pd.Series:
         gone = self.coded | (self.text == "").to_numpy()
-        for pattern, doubt in _DOUBTS.items():
-            if (found_rows := self.text.str.contains(pattern, case=False).to_numpy()).any():
-                first = int(found_rows.argmax())
-                self.notes.append(
-                    Change(f"In {quote(self.name)}, {row_name(first)} has {quote(self.text.iloc[first])}. {doubt}")
-                )
+        self.notes += doubts_about(self.name, self.text)
         if self.coded.any():
             self.notes.append(_matched_codes(self.name, int(self.coded.sum())))
         tokens = self.tokens & ~gone & ~self.text.isin(("-", "–", "—")).to_numpy()
@@ -245,7 +241,7 @@ def without_codes(name: str, values: Array, codes: Collection[str], notes: list[
     if (
         odd.any()
         and (rest := values[~odd & ~np.isnan(values)]).size
-        and np.abs(rest).max() < np.abs(values[odd]).min() / 1.2
+        and np.abs(rest).max() < np.abs(values[odd]).min() / _CLEARLY_BEYOND
     ):
         notes.append(
             f"Column {quote(name)} has the value {values[odd][0]:g}, far from the rest. If it means no answer, name "

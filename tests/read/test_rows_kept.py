@@ -102,3 +102,128 @@ def test_what_is_left_out_is_counted_and_shown():
 def test_two_header_rows_of_a_text_file_are_joined_on_request():
     frame = read("plot,cover,,height", ",2020,2021,", "a,0.1,0.2,3", "b,0.4,0.5,6", join_headers=True).frame
     assert list(frame) == ["plot", "cover 2020", "cover 2021", "height"] and np.array_equal(frame.height, [3, 6])
+
+
+NAMES = ["Ada", "Bo", "Cy", "Dee", "Eli", "Flo", "Gus", "Hal", "Ivy", "Jo", "Kit", "Lu"]
+NUMBERS = [row.split(",", 2)[2] for row in ROWS]
+NAMED = [f"{name},{numbers}" for name, numbers in zip(NAMES, NUMBERS, strict=True)]
+CODED = [f"P{i + 1:02},{numbers}" for i, numbers in enumerate(NUMBERS)]
+SCORES = [numbers.split(",")[1] for numbers in NUMBERS]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["id,age,score", "Zed,n/d,n/t", *NAMED],
+        ["id,age,score", "Zed,war krank,war krank", *NAMED],
+        ["id,age,score", "Zed,(ill),(ill)", *NAMED],
+        ["id,age,score", "", "Zed,krank,verreist", *NAMED],
+        ["id,age,score", NAMED[0], "", "Zed,krank,verreist", *NAMED[1:]],
+        ["Name of the child tested,age,score", "Zed,ill,away", *NAMED],
+        ["age,score", "trace,<5", *NUMBERS],
+        ["age,score", "r,s", *NUMBERS, "r,0.5"],
+        ["age,score", "-,-", *NUMBERS, "-,0.5"],
+        ["score", "0.5", "", "trace", *SCORES],
+    ],
+)
+def test_a_row_of_words_near_the_top_stays_data(lines):
+    table = read(*lines)
+    assert list(table.frame) == lines[0].split(",") and len(table.frame) == sum(map(bool, lines)) - 1
+
+
+@pytest.mark.parametrize("rows", [NAMED, CODED])
+@pytest.mark.parametrize(
+    "row", ["-,-,-", ",-,-", ",years,", "ID,Alter,Anteil", "Unit,NTU,PSU", ",Likert,Likert", "Who,Not young?,Did well?"]
+)
+def test_a_row_that_describes_the_columns_is_left_out(row, rows):
+    table = read("id,age,score", row, *rows)
+    assert table.frame.equals(read("id,age,score", *rows).frame) and table.left_out.index.tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "joined"),
+    [
+        ("id,cover,", ",2020,2021", ["id", "cover 2020", "cover 2021"]),
+        ("id,cover,cover", ",2020,2021", ["id", "cover 2020", "cover 2021"]),
+        ("id,age,score", ",,prop.", ["id", "age", "score prop."]),
+    ],
+)
+def test_a_possible_second_header_row_is_named_and_the_advice_works(header, row, joined):
+    assert "Kept as data: row 2 of the file" in read(header, row, *NAMED).changes[0]
+    table = read(header, row, *NAMED, join_headers=True)
+    assert list(table.frame) == joined and table.frame.id.tolist() == NAMES
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["id,age,score", *NAMED, "Mary Ann Lee,,"],
+        ["id,age,score", *NAMED, "", "Mary Ann Lee,absent,absent"],
+        ["id,age,score", *CODED, "", "pilot,,"],
+        ["age,score", *NUMBERS, "", "refused,refused"],
+        ["score", *SCORES, "did not answer"],
+        ["score", *SCORES, "", "krank"],
+        ["drink", "tea", "milk", "passion fruit juice"],
+    ],
+)
+def test_a_last_row_that_could_be_a_name_or_a_reason_stays(lines):
+    assert len(read(*lines).frame) == sum(map(bool, lines)) - 1
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["id,a,b", "Ada,1,1", "Bo,1,1", "Max,1,1", "Total,3,3"],
+        ["id,a", "Ada,2", "Bo,5", "Max,5", "Mean,4.0", "SD,1.414"],
+        ["id,a", "Ada,1", "Bo,3", "Max,2", "Mean,2.0"],
+    ],
+)
+def test_a_person_called_max_stays_above_a_summary(lines):
+    assert read(*lines).frame.id.tolist() == ["Ada", "Bo", "Max"]
+
+
+@pytest.mark.parametrize("rows", [NAMED, CODED])
+@pytest.mark.parametrize(
+    "footer",
+    [
+        ["Mean score,36.5,0.43"],
+        ["Mittelwert,36.5,0.4"],
+        ["All,36.5,0.43"],
+        [",36.5,0.43"],
+        ["Mean (SD),36.5 (10.8),0.43 (0.3)"],
+        ["N,12,12", "Mean,36.5,0.43", "Lower CI,30,0.2", "Upper CI,43,0.6", "Missing,0,0"],
+        ["Total,438,5.2", "End"],
+        ["", "Notes", "n = 12"],
+        ["```"],
+    ],
+)
+def test_summaries_and_remarks_in_other_words_are_left_out(footer, rows):
+    assert read("id,age,score", *rows, *footer).frame.equals(read("id,age,score", *rows).frame)
+
+
+@pytest.mark.parametrize("footer", [["SD,10.8,0.31"], [",36.5,0.4"], [",36.5,0.43", ",10.8,0.31"], ["Draft,,"]])
+def test_a_possible_footer_is_named_and_the_advice_works(footer):
+    lines = ["id,age,score", *NAMED, *footer]
+    assert f"leave out {len(footer)} row" in read(*lines).changes[0]
+    assert read(*lines, footer_rows=len(footer)).frame.id.tolist() == NAMES
+
+
+@pytest.mark.parametrize("ids", [NAMES, range(12)])
+@pytest.mark.parametrize("label", ["Mean", "Average", "north Total"])
+def test_a_summary_far_from_the_bottom_has_a_note(label, ids):
+    rows = [f"{each},{numbers}" for each, numbers in zip(ids, NUMBERS, strict=True)]
+    table = read("id,age,score", *rows, f"{label},36.5,0.43", *rows, *rows)
+    assert len(table.frame) == 37 and f"data row 13 has “{label}”" in " ".join(table.changes)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["a,b,c", "1,0,1", "0,1,0", *["0,0,0"] * 30], ["rating,y", *["average,0.5", "above average,0.7"] * 3]],
+)
+def test_ordinary_rows_raise_no_doubt(lines):
+    assert read(*lines).changes == ()
+
+
+def test_a_title_and_remarks_do_not_outvote_a_short_column():
+    table = read("Results of the second survey", "score", "1", "2", "", "Note: two plots were flooded", "* provisional")
+    assert table.frame.to_dict("list") == {"score": [1, 2]}
