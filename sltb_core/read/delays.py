@@ -39,7 +39,7 @@ def parse_delay(text: str) -> Delay | None:
     text = text.strip().lower()
     if text in _NOW:
         return 0.0, "days"
-    if re.fullmatch(f"-?{_AMOUNT}", text):
+    if re.fullmatch(rf"-?{_AMOUNT}(e[+-]\d+)?", text):  # R writes 100000 as 1e+05
         return _amount(text, None)
     for unit, spellings in _SPELLINGS.items():
         # A lone letter before a number, as in d1 or y2, is more likely a counter than a unit.

@@ -125,3 +125,8 @@ def test_the_caregiver_files_agree(outside):
         for delay, table in (("delay", wide), ("delay_days", long))
     ]
     assert_allclose(fits[0].summary().estimate, fits[1].summary().estimate, atol=1e-8)
+
+
+def test_a_delay_with_an_exponent_is_not_passed_over():
+    long = read("id,7E+00,30,1e+05\na,90,80,20\nb,70,50,10\n").to_long(subject="id").frame
+    assert long.delay.tolist() == [7, 30, 100_000] * 2
