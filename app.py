@@ -6,9 +6,9 @@ from sltb_core import figures
 from sltb_core.samples import SAMPLES
 from sltb_core.teaching import TEACHING
 from sltb_core.words.prose import CITATION
-from sltb_ui.intake import use_sample
-from sltb_ui.page import go_to, onward, page
-from sltb_ui.widgets import answer, kept_chart, section
+from sltb_ui.shell.intake import use_sample
+from sltb_ui.shell.page import go_to, onward, page
+from sltb_ui.shell.widgets import answer, kept_chart, section
 
 with page("Home") as session:
     words, picture = st.columns([3, 2], gap="large", vertical_alignment="center")

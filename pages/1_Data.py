@@ -4,11 +4,12 @@ from sltb_core import figures
 from sltb_core.columns import is_numeric
 from sltb_core.read.describe import describe_columns, describe_ends, likely_outcome, suggest_bounds
 from sltb_core.wording import count
-from sltb_ui.loading import ways_in
-from sltb_ui.page import page
-from sltb_ui.reading import how_it_was_read, reading_options
-from sltb_ui.shaping import row_filter, wide_layout
-from sltb_ui.widgets import answer, choose, kept_chart, preview, section
+from sltb_ui.data.reading import how_it_was_read, reading_options
+from sltb_ui.data.row_filter import row_filter
+from sltb_ui.data.ways_in import ways_in
+from sltb_ui.data.wide_layout import wide_layout
+from sltb_ui.shell.page import page
+from sltb_ui.shell.widgets import answer, choose, kept_chart, preview, section
 
 with page("Data") as session:
     ways_in(session)

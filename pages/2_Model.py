@@ -4,9 +4,9 @@ from sltb_core import Analysis
 from sltb_core.families import objection
 from sltb_core.wording import count, quote
 from sltb_core.words.equation import equation
-from sltb_ui.modelling import model_controls, outside_controls
-from sltb_ui.page import go_to, page
-from sltb_ui.widgets import answer, bullets, section, show_flags
+from sltb_ui.model.controls import model_controls, outside_controls
+from sltb_ui.shell.page import go_to, page
+from sltb_ui.shell.widgets import answer, bullets, section, show_flags
 
 with page("Model") as session:
     session.require_source()

@@ -4,18 +4,18 @@ import streamlit as st
 
 from sltb_core import SLTB, figures, teaching
 from sltb_core.wording import number
-from sltb_ui import tuning
-from sltb_ui.page import page
-from sltb_ui.widgets import answer, chart, kept_chart, section, show_table
+from sltb_ui.shell.page import page
+from sltb_ui.shell.widgets import answer, chart, kept_chart, section, show_table
+from sltb_ui.tune import controls
 
 with page("Tune") as session:
-    tuning.read_address(session)
+    controls.read_address(session)
     lead = st.container()
-    family = tuning.margin_controls(session)
+    family = controls.margin_controls(session)
     whole, zoom = st.columns(2, gap="medium")
-    mu, phi = tuning.shape_controls(session)
-    tuning.write_address(session)
-    tuning.require_drawable(family, mu, phi)
+    mu, phi = controls.shape_controls(session)
+    controls.write_address(session)
+    controls.require_drawable(family, mu, phi)
     lower, upper = teaching.cut_off(family, mu, phi)
     share = f"{number(100 * (lower + upper), 2)}%" if lower + upper >= 1e-6 else "less than a millionth"
     with lead:

@@ -6,9 +6,9 @@ from sltb_core.export.results import coefficients
 from sltb_core.families import Family
 from sltb_core.wording import count
 from sltb_core.words.headlines import pair_headline
-from sltb_ui.fitting import require_result
-from sltb_ui.page import guarded, page
-from sltb_ui.widgets import answer, kept_chart, section, show_flags, show_table, switch, work
+from sltb_ui.shell.current_fit import require_result
+from sltb_ui.shell.page import guarded, page
+from sltb_ui.shell.widgets import answer, kept_chart, section, show_flags, show_table, switch, work
 
 with page("Residuals") as session:
     if (result := require_result(session)) is not None:

@@ -2,10 +2,10 @@ import streamlit as st
 
 import sltb_core as sltb
 from sltb_core.comparison.families import rivals
-from sltb_ui import compare_views
-from sltb_ui.fitting import require_result
-from sltb_ui.page import guarded, page
-from sltb_ui.widgets import answer, choose_many, work
+from sltb_ui.compare import sections
+from sltb_ui.shell.current_fit import require_result
+from sltb_ui.shell.page import guarded, page
+from sltb_ui.shell.widgets import answer, choose_many, work
 
 MOST_XBX_ROWS = 20_000
 
@@ -41,12 +41,12 @@ with page("Compare") as session:
             )
             if found is not None:
                 answer(found.verdict)
-                compare_views.ways_on(session, found)
+                sections.ways_on(session, found)
                 for view in (
-                    compare_views.margins,
-                    compare_views.side_by_side,
-                    compare_views.held_out,
-                    compare_views.predictive,
+                    sections.margins,
+                    sections.side_by_side,
+                    sections.held_out,
+                    sections.predictive,
                 ):
                     with guarded():
                         view(found)

@@ -1,16 +1,16 @@
 import streamlit as st
 
-from sltb_ui import effect_views
-from sltb_ui.fitting import require_result
-from sltb_ui.omission_views import part
-from sltb_ui.page import page
+from sltb_ui.effects import tabs
+from sltb_ui.shell.current_fit import require_result
+from sltb_ui.shell.omissions import part
+from sltb_ui.shell.page import page
 
 VIEWS = {
-    "Average effects": effect_views.average_effects,
-    "Group means": effect_views.group_means,
-    "Curves": effect_views.curves,
-    "Predictions": effect_views.predictions,
-    "Tests of terms": effect_views.tests,
+    "Average effects": tabs.average_effects,
+    "Group means": tabs.group_means,
+    "Curves": tabs.curves,
+    "Predictions": tabs.predictions,
+    "Tests of terms": tabs.tests,
 }
 
 with page("Effects") as session:

@@ -1,10 +1,10 @@
 from sltb_core import export
-from sltb_ui import export_views
-from sltb_ui.fitting import require_result
-from sltb_ui.loading import loading_messages, uploader
-from sltb_ui.omission_views import part
-from sltb_ui.page import guarded, page
-from sltb_ui.widgets import answer, section, work
+from sltb_ui.export import sections
+from sltb_ui.shell.current_fit import require_result
+from sltb_ui.shell.omissions import part
+from sltb_ui.shell.page import guarded, page
+from sltb_ui.shell.upload_box import loading_messages, uploader
+from sltb_ui.shell.widgets import answer, section, work
 
 with page("Export") as session:
     with guarded():
@@ -24,12 +24,12 @@ with page("Export") as session:
                 lambda progress: export.tables(fit, comparison, progress=progress),
             )
             if named is not None:
-                export_views.downloads(result, comparison, named)
-                export_views.not_made(session, result, comparison, named)
+                sections.downloads(result, comparison, named)
+                sections.not_made(session, result, comparison, named)
                 with part("Text for your paper"):
-                    export_views.words(result, named)
-                export_views.figure_saver(session, result, comparison)
-            export_views.repeat(session, result)
+                    sections.words(result, named)
+                sections.figure_saver(session, result, comparison)
+            sections.repeat(session, result)
     section("Reopen a saved analysis")
     uploader(session, "A .sltb file", saved_only=True)
     loading_messages(session)

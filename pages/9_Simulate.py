@@ -4,10 +4,10 @@ import streamlit as st
 
 import sltb_core as sltb
 from sltb_core.words.headlines import study_headline
-from sltb_ui.callbacks import deferred
-from sltb_ui.page import onward, page
-from sltb_ui.study_form import study_form
-from sltb_ui.widgets import answer, kept_chart, section, show_table, work
+from sltb_ui.shell.callbacks import deferred
+from sltb_ui.shell.page import onward, page
+from sltb_ui.shell.widgets import answer, kept_chart, section, show_table, work
+from sltb_ui.simulate.form import study_form
 
 with page("Simulate") as session:
     lead = st.container()

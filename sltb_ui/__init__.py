@@ -1,1 +1,1 @@
-"""What the pages share, and the command line."""
+"""The dashboard and the command line: a package for each page, above the ``shell`` that they share."""

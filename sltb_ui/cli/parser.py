@@ -1,0 +1,101 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any
+
+from sltb_core import __version__
+from sltb_core.families import FAMILIES
+from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
+from sltb_core.read.delays import DAYS
+from sltb_core.read.values import TYPES
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text.rpartition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} must have the form NAME=VALUE")
+    return name, value
+
+
+class _Once(argparse.Action):
+    """Stores an option's value, but refuses a second one, which argparse would silently put in the first's place."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, option: str | None = None
+    ) -> None:
+        given = vars(namespace).setdefault("given", {})
+        if given.setdefault(self.dest, values) != values:
+            parser.error(f"{option} takes one value, and was given both {given[self.dest]} and {values}. Keep one.")
+        setattr(namespace, self.dest, values)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="sltb", description="Regression for proportions with exact 0s and 1s.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    app = commands.add_parser(
+        "app", help="start the dashboard", description="Further options go to Streamlit.", allow_abbrev=False
+    )
+    app.add_argument("--port", type=int)
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    fit = commands.add_parser("fit", help="fit a file, and print the summary and the flags", allow_abbrev=False)
+    fit.register("action", None, _Once)
+    fit.add_argument("file")
+    fit.add_argument("formula", nargs="?", help="such as 'y ~ a * b'")
+    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+
+    add = fit.add_argument_group("reading").add_argument
+    add("--sheet")
+    add("--encoding")
+    add("--delimiter", help="one character, or tab or space")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
+    add("--header-row", type=int, help="counted from 1; 0 for none")
+    add("--join-headers", action=argparse.BooleanOptionalAction, help="whether the column names take two rows")
+    add("--footer-rows", type=int, help="how many to leave out at the bottom")
+    add("--missing", action="append", default=[], metavar="CODE", help="such as --missing=-99; may be repeated")
+    add("--type", metavar="COLUMN=TYPE", help=", ".join(TYPES), **pairs)
+    add("--word-value", metavar="WORD=NUMBER", help="such as --word-value '<1=0.5'; may be repeated", **pairs)
+    add("--no-merge", action="store_true", help="keep apart levels that differ only by case or spaces")
+    add("--keep", metavar="COLUMN=LEVEL", help="keep only these rows; may be repeated", **pairs)
+    add("--leave-out", metavar="COLUMN=LEVEL", help="may be repeated", **pairs)
+    add("--outside", choices=["refuse", "clip", "drop"], default="refuse", help="values outside the bounds")
+
+    add = fit.add_argument_group("model").add_argument
+    add("--bounds", nargs=2, type=float, default=(0, 1), metavar=("LOW", "HIGH"))
+    add("--precision", metavar="TERMS")
+    add("--link", choices=LINK_NAMES)
+    add("--group", metavar="COLUMN", help="a random intercept")
+    add("--coding", choices=CODINGS, default="treatment")
+    add("--reference", metavar="COLUMN=LEVEL", **pairs)
+
+    add = fit.add_argument_group("discounting, in place of a formula").add_argument
+    add("--discounting", nargs=2, metavar=("VALUE", "DELAY"), help="the two columns of a long file")
+    add(
+        "--wide",
+        nargs="*",
+        type=_pair,
+        metavar="COLUMN=DELAY",
+        help="a wide file; alone, reads the delays from the headers",
+    )
+    add("--subject", metavar="COLUMN")
+    add("--curve", choices=CURVE_NAMES)
+    add("--pooling", choices=POOLINGS)
+    add("--rate", metavar="TERMS", help="predictors of log k")
+    add("--shared-precision", dest="subject_precision", action="store_false", default=None)
+    add("--replicates", action="store_true", default=None, help="a subject's repeated delays are replicates")
+    add("--delay-unit", choices=list(DAYS), help="of bare numbers among delays with units")
+
+    add = fit.add_argument_group("family and estimator").add_argument
+    add("--family", choices=list(FAMILIES), default="sltb")
+    add("--s", type=float)
+    add("--l", type=float)
+    add("--margins", type=float, help="equal margins, in place of --s and --l")
+    add("--normalizer", choices=["exact", "published"])
+    add("--step", type=float, help="the rounded beta's recording step, on the 0-1 scale")
+    add("--method", choices=["mle", "mcmc"], default="mle")
+    add("--seed", type=int, default=1)
+    add("--priors", choices=["weak", "paper"], default="weak")
+    add("--information", choices=["observed", "expected"], default="observed")
+    add("--profile", action="store_true", help="profile-likelihood intervals")
+    add("--groups", action="store_true", help="also print a row for each group or subject")
+    return parser

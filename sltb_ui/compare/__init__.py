@@ -1,0 +1,1 @@
+"""The Compare page: the same model under other margins and families."""

@@ -1,0 +1,116 @@
+"""The sections of the Compare page."""
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core import SLTB, figures
+from sltb_core.comparison.heldout import HeldOut
+from sltb_core.comparison.verdict import Comparison
+from sltb_core.families import Family
+from sltb_core.wording import count, listing, number, quoted
+from sltb_core.words.markup import markdown
+
+from ..shell.current_fit import refit_with
+from ..shell.page import go_to
+from ..shell.session import Session
+from ..shell.widgets import bullets, kept_chart, section, show_table
+
+
+def ways_on(session: Session, found: Comparison) -> None:
+    """One click to a sounder fit."""
+    offers: dict[str, Family] = {}
+    if found.suggestion is not None:
+        offers[f"Use {found.suggestion.family.label}"] = found.suggestion.family
+    if found.sensitivity.suited and found.fit.at_ends.any():
+        offers[f"Use SLTB with margins of {found.sensitivity.suited:.3g}"] = SLTB.with_margins(found.sensitivity.suited)
+    with st.container(horizontal=True):
+        for i, (label, family) in enumerate(offers.items()):
+            kind = "primary" if found.suggestion and not i else "secondary"
+            if family != found.fit.family and st.button(label, type=kind, disabled=session.is_stale):  # type: ignore[arg-type]
+                refit_with(session, family=family, information="observed")
+                go_to("Fit")
+    if found.fit.method == "mcmc":
+        st.caption("The comparisons on this page are by maximum likelihood, which is quick enough for so many fits.")
+
+
+def margins(found: Comparison) -> None:
+    sweep = found.sensitivity
+    section(
+        "If s and l were different",
+        "The margins are what SLTB cuts off each end of the beta. A level line means that they do not matter.",
+    )
+    changes = [
+        f"The {what} of {quoted(terms)} changes."
+        for what, terms in (("sign", sweep.sign_changes), ("significance", sweep.significance_changes))
+        if terms
+    ]
+    st.markdown(markdown(" ".join(changes) or "No coefficient changes its sign or its significance."))
+    kept_chart("Coefficients along the margins", found, lambda: figures.sensitivity_paths(sweep))
+    with st.expander("The numbers"):
+        show_table(sweep.table.set_index("term"))
+
+
+def side_by_side(found: Comparison) -> None:
+    side = found.side_by_side
+    section(
+        "The families side by side",
+        "All are fitted to the same rows. Residuals are in the outcome's units, and MSEs on the 0-1 scale. AIC is "
+        "not shown: it does not compare across these families.",
+    )
+    if side.fits:
+        kept_chart("Residuals by family", found, lambda: figures.residual_panels(list(side.fits.values())))
+    show_table(side.table())
+    if side.fits:
+        cells = side.coefficients().apply(lambda row: f"{number(row.estimate)} ({number(row.se, 2)})", axis=1)
+        terms = cells.index.unique("term")
+        table = pd.DataFrame({fit.family.name: cells[label].reindex(terms) for label, fit in side.fits.items()}).fillna(
+            ""
+        )
+        st.markdown(
+            "**Coefficients (standard errors).** They differ in meaning, so compare their signs, and compare sizes "
+            "on Effects."
+        )
+        show_table(table)
+        bullets(f"{fit.family.name}: {fit.family.meaning}" for fit in side.fits.values())
+
+
+def held_out(found: Comparison) -> None:
+    scores = found.held_out
+    section("Predicting rows that the fit has not seen")
+    if not isinstance(scores, HeldOut):
+        st.info(markdown(scores))
+        return
+    unscored = (
+        f" {count(scores.unscored, 'row')} with a level that the other folds lack could not be scored."
+        if scores.unscored
+        else ""
+    )
+    st.caption(
+        f"{scores.folds}-fold cross-validation{', holding out whole groups' * scores.by_group}, with seed "
+        f"{scores.seed}. Lower is better. A bar that reaches 0 is within noise of the best.{unscored}"
+    )
+    kept_chart("Held-out accuracy", found, lambda: figures.held_out_scores(scores))
+    show_table(scores.table)
+
+
+def predictive(found: Comparison) -> None:
+    if not found.checks:
+        return
+    first = next(iter(found.checks.values()))
+    rounding = (
+        f"rounded to {first.step:.3g} as the data were"
+        if first.step
+        else "with values closer to an end than any in the data counted as that end"
+    )
+    section(
+        "Do data simulated from each fit look like yours?",
+        f"Bars are your data. Dots are {first.replications} simulated data sets, {rounding}, with their 95% range.",
+    )
+    kept_chart("Predictive check", found, lambda: figures.predictive_shares(found.checks))
+    rows = {"Your data": [f"{share:.1%}" for share in first.table.observed.iloc[[0, -1]]] + [""]}
+    for label, check in found.checks.items():
+        ends = check.table.iloc[[0, -1]]
+        rows[label] = [f"{row.simulated:.1%} ({row.lower:.1%} to {row.upper:.1%})" for _, row in ends.iterrows()] + [
+            listing(check.misfits, 4) or "nowhere"
+        ]
+    show_table(pd.DataFrame(rows, [*first.table.index[[0, -1]], "misses the data at"]).T.rename_axis("family"))

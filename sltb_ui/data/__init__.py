@@ -1,0 +1,1 @@
+"""The Data page: getting a file in, and checking how it was read."""

@@ -1,0 +1,94 @@
+"""Reshaping a discounting file that has a column for each delay."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core import InputError
+from sltb_core.read.delays import CONVENTION, likely_points, parse_delay, typed_delays
+from sltb_core.read.describe import kind_of, likely_subject
+from sltb_core.wording import level_name
+
+from ..shell.callbacks import callback
+from ..shell.page import guarded
+from ..shell.session import Session
+from ..shell.widgets import choose, choose_many
+
+
+def wide_layout(session: Session) -> bool:
+    """Returns whether the file looks like a wide one that has yet to be reshaped."""
+    frame, wide = session.require_source().table.frame, session.analysis.wide
+    numeric = [name for name in frame if kind_of(frame[name]) != "category"]
+    guess = likely_points(numeric)
+    is_due = bool(guess) and wide is None and session.confirmed is None
+    with (
+        st.expander(
+            "Discounting data with a column for each delay (wide layout)",
+            expanded=is_due,
+        ),
+        guarded(),
+    ):
+        if wide is not None:
+            st.write("The table has been reshaped to a row for each point.")
+            st.button("Undo the reshaping", on_click=callback(_reshape, session, None))
+        else:
+            _reshaper(session, frame, numeric, guess)
+    return is_due
+
+
+def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: list[str]) -> None:
+    (left, right), last = st.columns(2), session.drafts.get("wide", {})
+    with left:
+        points = choose_many("Columns that hold indifference points", numeric, last.get("delays", guess))
+        others: list[str | None] = [None, *(name for name in frame if name not in points)]
+        subject = choose(
+            "Subject's id",
+            others,
+            last.get("subject") if last else likely_subject(frame),
+            lambda name: name or "(none: each row is a subject)",
+        )
+        typed = st.text_input(
+            "Delays, in the columns' order",
+            placeholder="7, 14, 30  or  1 week, 6 months",
+            help=f"Fills in the table. With units, {CONVENTION}.",
+            key=session.key("delays"),
+            persist_state="session",
+        )
+    if not points:
+        return
+    stated = {name: parse_delay(name) for name in points}
+    delays = [f"{level_name(delay[0])} {delay[1] or ''}".strip() if delay else "" for delay in stated.values()]
+    if list(last.get("delays", ())) == points:
+        delays = list(map(level_name, last["delays"].values()))
+    if typed.strip():
+        delays = [part.strip() for part in typed.replace(";", ",").split(",")]
+        if len(points) % len(delays):
+            raise InputError(
+                f"There are {len(points)} columns but {len(delays)} delays. Give one delay for each column."
+            )
+    named = [last.get("conditions", {}).get(name, "") for name in points]
+    start = pd.DataFrame({"Column": points, "Delay": delays * (len(points) // len(delays)), "Condition": named})
+    with right:
+        edited = st.data_editor(
+            start, key=session.key(f"wide {points} {typed}"), disabled=["Column"], hide_index=True
+        ).fillna("")
+        st.caption(
+            "Every column needs its delay: a number that ends a name may only count the columns. Fill in Condition "
+            "if a subject has several series."
+        )
+    if left.button("Reshape", type="primary"):
+        conditions = dict(zip(points, edited.Condition.str.strip(), strict=True))
+        wide = {
+            "delays": typed_delays(dict(zip(points, edited.Delay, strict=True))),
+            "subject": subject,
+            "conditions": conditions if any(conditions.values()) else None,
+        }
+        session.require_source().table.to_long(**wide)  # type: ignore[arg-type]
+        _reshape(session, {name: value for name, value in wide.items() if value})
+        st.rerun()
+
+
+def _reshape(session: Session, wide: dict[str, Any] | None) -> None:
+    session.drafts = {"wide": wide or session.analysis.wide, "left out": session.drafts.get("left out", {})}
+    session.reset_widgets(wide=wide, model=None)

@@ -1,0 +1,1 @@
+"""The Effects page: the fit on the outcome's own scale."""

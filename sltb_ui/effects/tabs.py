@@ -1,0 +1,195 @@
+"""The tabs of the Effects page."""
+
+import pandas as pd
+import streamlit as st
+
+import sltb_core as sltb
+from sltb_core.effects.predictors import categorical, levels_of, predictors, typical_row
+from sltb_core.effects.term_tests import no_tests
+from sltb_core.export.results import with_warnings
+from sltb_core.figures.estimates import interval_plot
+from sltb_core.figures.style import family_colour
+from sltb_core.fit.responses import GROUP_CHOICES
+from sltb_core.wording import level_name
+from sltb_core.words.headlines import effect_headline
+
+from ..shell.callbacks import callback, deferred
+from ..shell.curve_axes import GROUP_VIEWS, axis_controls
+from ..shell.omissions import part
+from ..shell.session import Result, Session
+from ..shell.uploads import keep_upload
+from ..shell.widgets import answer, bullets, chart, choose, section, show_table, switch, work
+
+_MOST_SIMULATED = 2000
+
+
+def average_effects(session: Session, result: Result) -> None:
+    fit, top = result.fit, st.container()
+    groups = _population(result, "effects")
+    with top:
+        table = work(
+            session,
+            "effects",
+            (result, groups),
+            lambda progress: sltb.marginal_effects(fit, groups=groups, progress=progress),
+        )
+        if table is None:
+            return
+        if table.empty:
+            st.info("This model has no predictors, so it has no effects. Predictions gives its mean.")
+            return
+        answer(effect_headline(fit, table), "effects")
+        with part("Figure: Average effects"):
+            labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
+            axis = "Average change in the outcome, with its 95% interval"
+            chart(interval_plot(labelled, family_colour(fit.family.label), axis), "Average effects")
+        show_table(table)
+        st.caption(
+            "Each predictor is changed for every row in turn, with the others left as they are, and the changes in "
+            "the mean are averaged. A number with only two values gets the difference between them."
+        )
+
+
+def group_means(session: Session, result: Result) -> None:
+    fit, names = result.fit, categorical(result.fit)
+    by = choose("Compare the levels of", names, None, key=f"levels of {names}") if names else None
+    if fit.model.delay_column:
+        section("k and ED50", "ED50 is the delay at which a reward has lost half its value.")
+        with part("k and ED50"):
+            show_table(session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
+        if by:
+            with part(f"Ratios of k by {by}"):
+                show_table(session.remember("ratios", (result, by), lambda: sltb.rate_ratios(fit, by)))
+    if by is None:
+        st.caption("With a categorical predictor in the model, its levels are compared here.")
+        return
+    section("Adjusted means", "The mean outcome if every row had this level, with its other predictors as they are.")
+    groups = _population(result, "means")
+    with part(f"Means by {by}"):
+        means = work(session, "means", (result, by, groups), lambda _: sltb.adjusted_means(fit, by, groups=groups))
+        if means is None:
+            return
+        with part("Figure: Adjusted means"):
+            axis = f"Mean of {fit.model.outcome}, with its 95% interval"
+            chart(interval_plot(means, family_colour(fit.family.label), axis, None), "Adjusted means")
+        show_table(means)
+    holm = "Holm's p allows for testing every pair; the intervals do not." if fit.method == "mle" else ""
+    section("Differences", holm)
+    with part(f"Contrasts of {by}"):
+        pairs = work(session, "contrasts", (result, by, groups), lambda _: sltb.contrasts(fit, by, groups=groups))
+        if pairs is not None:
+            show_table(pairs)
+
+
+def curves(session: Session, result: Result) -> None:
+    fit = result.fit
+    over, by, groups, group, log_delay = axis_controls(fit, "effects")
+    if over is None:
+        st.info("This model has no predictor to draw along.")
+        return
+    key = (result, over, by, groups, group)
+    curve = work(session, "curve", key, lambda _: sltb.prediction_curve(fit, over, by, groups=groups, group=group))
+    if curve is not None:
+        chart(
+            sltb.figures.prediction_bands(fit, curve, over, by, group=group, log_delay=log_delay), "Prediction curves"
+        )
+        st.caption(
+            "The shaded band is where the mean lies. The dashed lines are where one new observation would fall, "
+            "which is far less certain."
+        )
+
+
+def predictions(session: Session, result: Result) -> None:
+    fit, groups, group = result.fit, "typical", result.fit.model.grouping
+    if group:
+        groups = switch(
+            "Predict for",
+            {"known": "A group in the data"} | GROUP_VIEWS,
+            groups,
+            help="; ".join(GROUP_CHOICES.values()),
+        )
+    session.drafts["rows"] = switch(
+        "Rows", {"type": "Type them", "upload": "Upload them"}, session.drafts.get("rows", "type")
+    )
+    if session.drafts["rows"] == "type":
+        frame = _typed_rows(result, groups)
+        key = frame.to_json()
+    elif file := st.file_uploader(
+        "A table with the predictors' columns", key="new rows", on_change=callback(keep_upload, session, "new rows")
+    ) or session.drafts.get("new rows"):
+        session.drafts["new rows"], key = file, file.file_id
+        table = session.remember(
+            "new rows", (result, key), lambda: result.analysis.read_new_rows(file.getvalue(), file.name, fit)
+        )
+        frame = table.frame
+        bullets([f"Rows from {file.name}.", *table.notes[1:]])
+    else:
+        return
+    simulated = len(frame) <= _MOST_SIMULATED
+    found = work(
+        session,
+        "predictions",
+        (result, key, groups),
+        lambda _: sltb.predictions(fit, frame, groups=groups, new_observation=simulated),
+    )
+    if found is not None:
+        show_table(found.set_axis(pd.RangeIndex(1, len(found) + 1, name="Row")))
+        st.caption(
+            "The first interval is for the mean, and the second for one new value. That one is simulated, so trust "
+            "about two digits of it."
+            if simulated
+            else f"Ranges for new values are given for up to {_MOST_SIMULATED:,} rows."
+        )
+        both = pd.concat([frame, with_warnings(found, fit)], axis=1)
+        st.download_button(
+            "Predictions (CSV)",
+            deferred(sltb.export.to_csv, both),
+            "predictions.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def tests(session: Session, result: Result) -> None:
+    st.caption(
+        "Would the model fit clearly worse without this term? All the levels of a categorical predictor are tested "
+        "together, and interactions that contain a term are left out while it is tested."
+    )
+    if reason := no_tests(result.fit):
+        st.info(reason)
+    elif (
+        table := work(session, "tests", result, lambda progress: sltb.term_tests(result.fit, progress=progress))
+    ) is not None:
+        show_table(table) if len(table) else st.info("This model has no terms to test.")
+
+
+def _population(result: Result, place: str) -> str:
+    return (
+        switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")
+        if result.fit.model.grouping
+        else "average"
+    )
+
+
+def _typed_rows(result: Result, groups: str) -> pd.DataFrame:
+    fit, row, looks = result.fit, typical_row(result.fit), {}
+    choices = {
+        name: list(levels_of(fit, name)) for name, coding in predictors(fit, with_precision=True).items() if coding
+    }
+    if groups == "known" and fit.model.grouping and (ids := fit.group_ids) is not None:
+        choices[fit.model.grouping], row[fit.model.grouping] = list(map(level_name, ids)), ids[0]
+    for name, value in row.items():
+        row[name] = level_name(value) if name in choices else float(f"{value:.4g}")
+        looks[name] = (
+            st.column_config.SelectboxColumn(options=choices[name])
+            if name in choices
+            else st.column_config.NumberColumn()
+        )
+    if not row:
+        return pd.DataFrame(index=[0])
+    st.caption("Edit the cells, and add rows at the bottom.")
+    edited = st.data_editor(
+        pd.DataFrame([row]), column_config=looks, num_rows="dynamic", hide_index=True, key=f"rows {result.key} {groups}"
+    )
+    return edited.reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""The Export page: files and text for a paper."""

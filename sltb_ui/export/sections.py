@@ -1,0 +1,140 @@
+"""The sections of the Export page. A file is made only when its button is pressed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core import export, html_report
+from sltb_core.comparison.verdict import Comparison
+from sltb_core.errors import Progress
+from sltb_core.export.gallery import drawn, embedded, gallery, plotly_script
+from sltb_core.export.omissions import Omissions
+from sltb_core.export.results import FITTED_VALUES, Tables, with_fitted_rows, with_warnings
+from sltb_core.words.prose import CITATION
+
+from ..shell.callbacks import deferred
+from ..shell.omissions import part, show_omissions
+from ..shell.session import Result, Session
+from ..shell.widgets import choose, section, work
+
+
+def downloads(result: Result, comparison: Comparison | None, named: Tables) -> None:
+    fit, analysis = result.fit, result.analysis
+    rows = partial(_fitted_rows, result)
+
+    def everything() -> Tables:
+        notes = pd.DataFrame({"note": [analysis.file_name, *result.notes]})
+        return with_fitted_rows(named, rows) | {"Reading notes": notes}
+
+    def report() -> str:
+        return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=named)
+
+    _button(result, "Report (HTML)", "report.html", report, primary=True)
+    section(
+        "Tables",
+        "Excel and CSV keep full precision. Fitted values stand beside your own rows, and are empty where a row was "
+        "left out.",
+    )
+    with st.container(horizontal=True):
+        _button(result, "Excel workbook", "tables.xlsx", lambda: export.to_excel(everything()))
+        _button(result, "CSV files (ZIP)", "tables.zip", lambda: export.to_csv_archive(everything()))
+        _button(result, "Markdown", "tables.md", lambda: export.to_markdown(named))
+        _button(result, "LaTeX", "tables.tex", lambda: export.to_latex(named))
+        _button(result, "Fitted values (CSV)", "fitted.csv", lambda: export.to_csv(rows()))
+        if fit.method == "mcmc":
+            _button(
+                result, "Posterior draws (CSV)", "draws.csv", lambda: export.to_csv(with_warnings(fit.draws(), fit))
+            )
+
+
+def not_made(session: Session, result: Result, comparison: Comparison | None, named: Tables) -> None:
+    """What the downloads lack, and why. The figures and the fitted values are tried here to find that out."""
+
+    def try_the_rest(progress: Progress) -> Omissions:
+        omissions = Omissions(progress)
+        drawn(result.fit, comparison, omissions)
+        with omissions.making(FITTED_VALUES):
+            _fitted_rows(result)
+        return omissions
+
+    show_omissions(Omissions.among(named))
+    if (rest := work(session, "omissions", (result, comparison), try_the_rest)) is not None:
+        show_omissions(rest)
+
+
+def words(result: Result, named: Tables) -> None:
+    section("Text for your paper", "Written from this fit. Copy it with the button in the corner of each box.")
+    sentences = export.result_sentences(result.fit, named.get("Marginal effects"))
+    for text in (export.methods(result.fit), "\n".join(sentences), CITATION):
+        st.code(text, None, wrap_lines=True)
+
+
+def figure_saver(session: Session, result: Result, comparison: Comparison | None) -> None:
+    section("Figures")
+    drawers = gallery(result.fit, comparison)
+    name = choose("Figure to save as SVG or PNG", [None, *drawers], None, lambda name: name or "Choose a figure")
+    if name is None:
+        return
+    with part(name):
+        figure = session.remember("saved figure", (result, comparison, name), drawers[name])
+        body = embedded(figure, name.lower().replace(" ", "-"), 860)
+        st.iframe(
+            f'<!doctype html><meta charset="utf-8">{plotly_script()}<body style="background: white">{body}</body>',
+            height=figure.layout.height + 80,
+            alt=name,
+        )
+
+
+def repeat(session: Session, result: Result) -> None:
+    section(
+        "Run it again", "The script repeats your clicks in Python. A saved analysis reopens here, with every setting."
+    )
+    analysis = replace(result.analysis, margins=session.analysis.margins)  # an SLTB fit keeps its own
+    script = export.python_script(analysis, result.source.table)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _button(result, "Python script", "analysis.py", lambda: script)
+        _button(result, "Data file", None, lambda: result.source.data)
+        place = st.container(width="content")
+        with_data = st.checkbox(
+            "Put the data in the saved analysis",
+            True,
+            help="Leave them out if you will share the file and the data are confidential.",
+            key="with data",
+            persist_state="session",
+        )
+        with place:
+            _button(
+                result,
+                "Saved analysis",
+                "analysis.sltb",
+                lambda: export.save_analysis(analysis, result.source.data, include_data=with_data),
+            )
+    with st.expander("Read the script"):
+        st.code(script, "python")
+
+
+def _fitted_rows(result: Result) -> pd.DataFrame:
+    return export.fitted_rows(result.fit, result.analysis.unfiltered(result.source.table).frame)
+
+
+def _button(
+    result: Result, label: str, ending: str | None, make: Callable[[], str | bytes], primary: bool = False
+) -> None:
+    source = PurePath(result.analysis.file_name)
+    name = (
+        source.name
+        if ending is None
+        else "".join(sign if sign.isalnum() else "_" for sign in source.stem) + f"_{ending}"
+    )
+    st.download_button(
+        label,
+        deferred(make),
+        name,
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+    )

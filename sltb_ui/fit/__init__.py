@@ -1,0 +1,1 @@
+"""The Fit page: choosing how to fit, and the estimates."""

@@ -1,0 +1,143 @@
+"""Choosing the family, the method and their settings, and starting the fit."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core import SLTB, ZOIB, Beta, InputError, RoundedBeta
+from sltb_core.families import FAMILIES, Family, objection
+from sltb_core.wording import quoted
+
+from ..shell.current_fit import METHODS
+from ..shell.session import Session
+from ..shell.widgets import choose, switch
+
+_PRIORS = {"weak": "Weak, scaled to the predictors", "paper": "The paper's", "own": "My own"}
+
+
+def fit_controls(session: Session) -> None:
+    analysis, model = session.analysis, session.analysis.model
+    assert model is not None
+    left, middle, right, more = st.columns([2.2, 3.6, 1, 1.5], vertical_alignment="bottom")
+    with left:
+        keys = [key for key, kind in FAMILIES.items() if not objection(kind, model)]
+        key = choose(
+            "Family",
+            keys,
+            analysis.family.key,
+            lambda key: FAMILIES[key].name,
+            help="The distribution of the outcome. Compare helps you choose.",
+        )
+        session.drafts[f"family {analysis.family.key}"] = analysis.family
+        family = (
+            analysis.margins
+            if key == SLTB.key != analysis.family.key
+            else session.drafts.get(f"family {key}") or FAMILIES[key]()
+        )
+    with middle:
+        method = switch("Method", METHODS, analysis.method)
+    with more, st.popover("Settings", width="stretch"):
+        changes: dict[str, Any] = {"information": "observed"} | _SETTINGS.get(type(family), lambda *_: {})(
+            session, family, method
+        )
+        session.update(**{"family": family, "method": method} | changes)
+        if method == "mcmc":
+            _sampler_settings(session)
+    session.collect()
+    is_first = session.result is None and method == "mle" and _untried(session)
+    if right.button("Fit", type="primary", width="stretch", key="fit") or is_first:
+        session.start_fit()
+
+
+def _untried(session: Session) -> bool:
+    return "fit" not in session.jobs or session.jobs["fit"].key != session.fit_key
+
+
+def _sltb_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
+    assert isinstance(family, SLTB)
+    st.caption(f"s = {family.s!r}, l = {family.l:.4g}. Change them on Tune.")
+    explanation = "Adds log Z instead of subtracting it, which matches the paper's reading table. It is not a density."
+    published = method == "mle" and st.checkbox(
+        "Published normalizer", not family.is_density, key=session.key("published"), help=explanation
+    )
+    return {"family": replace(family, normalizer="published" if published else "exact")}
+
+
+def _rounded_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
+    assert isinstance(family, RoundedBeta)
+    label, hint = "Recording step, on the 0-1 scale", "Read off the data"
+    return {
+        "family": RoundedBeta(
+            st.number_input(label, 1e-12, 0.99, family.step, format="%g", placeholder=hint, key=session.key("step"))
+        )
+    }
+
+
+def _zoib_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
+    assert isinstance(family, ZOIB)
+    parts = [
+        st.text_input(
+            f"Predictors of reaching the {end} bound",
+            value or "",
+            placeholder="The same as the mean's; 1 for none",
+            key=session.key(end),
+        )
+        for end, value in (("lower", family.zero), ("upper", family.one))
+    ]
+    return {"family": ZOIB(*(part.strip() or None for part in parts))}
+
+
+def _beta_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
+    if method != "mle" or session.analysis.model is None or session.analysis.model.grouping:
+        return {}
+    names = {"observed": "Observed information", "expected": "Expected information, as in R's betareg"}
+    return {"information": choose("Standard errors", list(names), session.analysis.information, names.__getitem__)}
+
+
+_SETTINGS = {SLTB: _sltb_settings, RoundedBeta: _rounded_settings, ZOIB: _zoib_settings, Beta: _beta_settings}
+
+
+def _sampler_settings(session: Session) -> None:
+    analysis = session.analysis
+    kind = choose(
+        "Priors", list(_PRIORS), analysis.priors if isinstance(analysis.priors, str) else "own", _PRIORS.__getitem__
+    )
+    priors = _own_priors(session) if kind == "own" else kind
+    seed = st.number_input(
+        "Seed",
+        0,
+        2**53 - 1,
+        min(analysis.seed, 2**53 - 1),
+        key=session.key("seed"),
+        help="The same seed gives the same draws.",
+    )
+    steps = st.number_input(
+        "Most steps", 10, 10**7, analysis.max_steps, placeholder="Automatic", key=session.key("steps")
+    )
+    session.update(priors=priors, seed=seed, max_steps=steps)
+
+
+def _own_priors(session: Session) -> dict[str, tuple[float, float]]:
+    analysis, table = session.analysis, session.ready()
+    given = session.drafts.get("priors", {}) if isinstance(analysis.priors, str) else analysis.priors
+
+    def start() -> pd.DataFrame:
+        terms = analysis.outline(table.frame).terms
+        return pd.DataFrame(
+            [given.get(term, (None, None)) for term in terms], pd.Index(terms, name="Term"), ["Mean", "SD"], dtype=float
+        )
+
+    st.caption(
+        "A normal prior for each term that you fill in; for a variance, on its SD. The others keep the weak prior."
+    )
+    key = session.key(f"priors {analysis.model!r} {analysis.family!r}")
+    edited = st.data_editor(session.editor_start(key, start), key=key, disabled=["Term"])
+    if (edited.isna().sum(axis=1) == 1).any():
+        raise InputError("A prior needs both a mean and an SD. Fill in the other, or clear both.")
+    own = {str(term): (float(row.Mean), float(row.SD)) for term, row in edited.dropna().iterrows()}
+    if gone := [term for term in given if term not in edited.index]:
+        session.news.append(f"Your prior on {quoted(gone)} was removed, because the model no longer has that term.")
+    session.drafts["priors"] = own
+    return own

@@ -1,0 +1,142 @@
+"""The sections of the Fit page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from sltb_core import SLTB, figures
+from sltb_core.export.results import coefficients
+from sltb_core.read.notes import changes_among
+from sltb_core.samples import SAMPLES
+from sltb_core.wording import level_name
+from sltb_core.words import prose
+from sltb_core.words.markup import markdown
+
+from ..shell.current_fit import refit_with
+from ..shell.curve_axes import axis_controls
+from ..shell.page import link
+from ..shell.session import Result, Session
+from ..shell.widgets import bullets, choose, kept_chart, section, show_table, some_bullets, work
+
+
+def paper_note(session: Session, result: Result) -> None:
+    """For whoever has the paper's reading table beside them."""
+    fit, sample = result.fit, SAMPLES["reading"]
+    unwritten = {"formula": None, "coding": None}
+    same_terms = (fit.model.outcome, fit.model.mean_terms) == (sample.model.outcome, sample.model.mean_terms)
+    same_model = same_terms and fit.model.to_dict() | unwritten == sample.model.to_dict() | unwritten
+    if session.is_stale or fit.n != 44 or not isinstance(fit.family, SLTB) or not same_model:
+        return
+    with st.container(border=True):
+        text, button = st.columns([5, 2], vertical_alignment="center")
+        if fit.family.is_density:
+            text.markdown(
+                "**Comparing with the paper?** Its table has an intercept of 1.862, and this fit has "
+                f"{fit.summary().estimate.iloc[0]:.3f}. We fit the density as the paper states it, which subtracts "
+                "log Z (Z is the mass that truncation keeps). Its table is matched by adding log Z."
+            )
+            label, family = "Show the paper's numbers", SLTB(normalizer="published")
+        else:
+            text.markdown(
+                "**The published normalizer** adds log Z, which matches the paper's table. The density that the "
+                "paper states subtracts it."
+            )
+            label, family = "Back to the stated density", replace(fit.family, normalizer="exact")
+        if button.button(label, width="stretch"):
+            refit_with(session, model=sample.model, family=family, method="mle")
+            st.rerun()
+
+
+def changes_to_the_data(notes: Sequence[str]) -> None:
+    """Beside a result: what was left out or changed between the file and the fit."""
+    if changes := changes_among(notes):
+        with st.container(border=True):
+            st.markdown("**Between your file and this fit**")
+            some_bullets(changes, 4)
+            link("Data", "Check or change this on Data")
+
+
+def pictures(result: Result) -> None:
+    fit = result.fit
+
+    is_wordy = max(map(len, fit.terms)) > 28
+    left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
+    axes = axis_controls(fit, "fit")
+    with left:
+        kept_chart("The fit over the data", (result, axes), lambda: figures.fitted_curve(fit, **axes._asdict()))
+    with forest or st.container():
+        kept_chart("Coefficients", result, lambda: figures.forest(fit))
+
+
+def estimates(session: Session, result: Result) -> None:
+    fit = result.fit
+    section(
+        "Estimates",
+        f"{fit.family.meaning} A larger log_phi means less scatter. Effects turns these into the outcome's own units.",
+    )
+    place, table = st.container(), session.remember("coefficients", result, lambda: coefficients(fit))
+    hint = (
+        "They follow the likelihood's real shape, and so are safer than Wald intervals in small or difficult samples."
+    )
+    if fit.method == "mle" and fit.has_one_likelihood and st.toggle("Profile-likelihood intervals", help=hint):
+        profiled = work(session, "profile", result, lambda progress: coefficients(fit, profile=True, progress=progress))
+        table = table if profiled is None else profiled
+    with place:
+        show_table(table)
+    show_table(fit.statistics().rename_axis("figure").to_frame())
+    if fit.aic is not None:
+        st.caption(
+            "Log-likelihood, AIC and BIC compare models within one family and one s and l. To compare families, use "
+            "Compare."
+        )
+
+
+def chains(result: Result) -> None:
+    fit = result.fit
+    section("Did the sampler work?")
+    (st.warning if "poor_mixing" in [flag.code for flag in fit.warnings] else st.success)(prose.convergence(fit))
+    traces, densities, priors = st.tabs(["Traces", "Posterior densities", "Priors"], on_change="rerun", key="chains")
+    if traces.open:
+        with traces:
+            st.caption("Independent runs should overlap, with no trend.")
+            kept_chart("Traces", result, lambda: figures.traces(fit))
+    if densities.open:
+        with densities:
+            kept_chart("Posterior densities", result, lambda: figures.posterior_densities(fit))
+    with priors:
+        bullets(prose.prior_words(fit))
+
+
+def groups(session: Session, result: Result) -> None:
+    fit, table = result.fit, session.remember("groups", result, result.fit.groups)
+    is_curve = fit.model.delay_column is not None
+    section(
+        "Subjects" if is_curve else "Groups",
+        ""
+        if not is_curve
+        else "ED50 is the delay that halves the value. AUC is the area under a subject's own points: lower is steeper.",
+    )
+    if fit.model.grouping:
+        left, right = st.columns(2, gap="medium") if is_curve else (st.container(), None)
+        with left:
+            kept_chart("Groups", result, lambda: figures.group_forest(fit))
+        if right is not None:
+            with right:
+                marks = dict(zip(map(level_name, table.index), table["flags"], strict=True))
+                subject = choose(
+                    "Subject",
+                    list(marks),
+                    None,
+                    lambda name: f"{name} ({marks[name]})" if marks[name] else name,
+                    key=f"subject {result.key}",
+                )
+                log_delay = st.toggle("Log delay axis", True)
+                kept_chart(
+                    "One subject",
+                    (result, subject, log_delay),
+                    lambda: figures.subject_curve(fit, subject, log_delay=log_delay),
+                )
+                if "no_finite_maximum" in marks[subject]:
+                    st.caption(markdown(f"Subject {subject} has no finite fit, so no curve is drawn."))
+    show_table(table)

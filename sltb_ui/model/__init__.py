@@ -1,0 +1,1 @@
+"""The Model page: the outcome, its bounds and its predictors."""

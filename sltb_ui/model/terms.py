@@ -1,0 +1,83 @@
+"""Point-and-click for the right-hand side of a formula."""
+
+import itertools
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core.columns import as_levels, is_numeric
+from sltb_core.formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
+from sltb_core.limits import LEVELS
+from sltb_core.wording import level_name
+from sltb_core.words.markup import markdown
+
+from ..shell.session import Session
+from ..shell.widgets import choose, choose_many
+
+_TRANSFORMS = {"factor": "Treat as categories", "log": "Take the log", "scale": "Standardise"}
+
+
+def predictor_controls(
+    session: Session, frame: pd.DataFrame, options: list[str], old: tuple[Term, ...], label: str
+) -> tuple[Term, ...]:
+    """The chosen terms. A formula that the boxes cannot express, or that names no column, opens as text."""
+    factors = factors_of(old)
+    names = list(dict.fromkeys(factor.column for factor in factors))
+    pairs = [tuple(sorted((factor.column for factor in term), key=names.index)) for term in old if len(term) == 2]
+    transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
+    boxes = st.container()
+    simple = set(map(frozenset, _compose(names, pairs, transforms))) == set(map(frozenset, old))
+    simple = simple and all(name in frame for name in names)
+    with st.expander("Transform the predictors, or type a formula", expanded=not simple):
+        if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
+            hint = "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Put a name with spaces in backticks."
+            return parse_terms(
+                st.text_input("Right-hand side", write_terms(old), help=hint, key=session.key(f"formula {label}"))
+            )
+        left, right = boxes.columns(2)
+        with left:
+            names = choose_many(label, options, names)
+        with right:
+            every = list(itertools.combinations(names, 2))
+            pairs = choose_many(
+                "Interactions",
+                every,
+                [pair for pair in every if pair in pairs or pair[::-1] in pairs],
+                " × ".join,
+                help="Lets one predictor's effect depend on another.",
+                key=f"pairs {label}",
+            )
+        numeric = [name for name in names if is_numeric(frame[name])]
+        for cell, (kind, title) in zip(st.columns(3), _TRANSFORMS.items(), strict=True):
+            with cell:
+                allowed = names if kind == "factor" else [name for name in numeric if name not in transforms["factor"]]
+                transforms[kind] = choose_many(title, allowed, transforms[kind], key=f"{kind} {label}")
+    terms = _compose(names, pairs, transforms)
+    return old if set(map(frozenset, terms)) == set(map(frozenset, old)) else terms
+
+
+def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
+    """A box for each categorical predictor. Only a level other than the first is recorded."""
+    chosen = {}
+    for factor in factors_of(terms):
+        if factor.column in frame and (factor.transforms == ("factor",) or not is_numeric(frame[factor.column])):
+            levels = list(map(level_name, as_levels(frame[factor.column])[1][: LEVELS + 1]))
+            if 1 < len(levels) <= LEVELS:
+                level = choose(
+                    f"Reference level of {markdown(factor.column)}",
+                    levels,
+                    old.get(factor.column),
+                    key=f"reference {factor}",
+                )
+                if level != levels[0] or old.get(factor.column) == level:
+                    chosen[factor.column] = level
+    return chosen
+
+
+def formula_text(outcome: str, terms: tuple[Term, ...]) -> str:
+    return f"{backtick(outcome)} ~ {write_terms(terms)}"
+
+
+def _compose(names: list[str], pairs: list[tuple[str, ...]], transforms: dict[str, list[str]]) -> tuple[Term, ...]:
+    factor = {name: Factor(name, tuple(kind for kind in _TRANSFORMS if name in transforms[kind])) for name in names}
+    return ((), *((factor[name],) for name in names), *(tuple(factor[name] for name in pair) for pair in pairs))

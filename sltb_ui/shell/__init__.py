@@ -1,0 +1,1 @@
+"""What every page shares: the frame, the session, background jobs and widgets."""

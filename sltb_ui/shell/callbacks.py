@@ -1,0 +1,61 @@
+"""Functions that Streamlit calls outside a page's script, and so outside its error handling.
+
+Every ``on_click`` and ``on_change`` is made by ``callback``, and every download's data by ``deferred``.
+What goes wrong waits in the session, and the page's frame shows it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import ParamSpec, TypeVar
+
+from .failures import explain
+from .jobs import Job
+from .server import is_stopping
+from .session import current
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_LOOK_AGAIN = 0.2  # seconds
+
+
+class DownloadFailed(Exception):
+    """Tells Streamlit that there is no file to send."""
+
+
+def callback(action: Callable[P, object], *args: P.args, **kwargs: P.kwargs) -> Callable[[], None]:
+    """A widget's callback that calls ``action`` with these arguments."""
+
+    def call() -> None:
+        try:
+            action(*args, **kwargs)
+        except Exception as error:
+            current().failures.append(explain(error, "What you last asked for was not done"))
+
+    return call
+
+
+def deferred(make: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Callable[[], T]:
+    """A download's data, made when its button is pressed.
+
+    No script runs then. Streamlit says beside the button that the file failed, and the reason is shown when a page
+    next runs.
+    """
+    session = current()
+    owner, failures = session.owner, session.failures
+
+    def call() -> T:
+        # The server waits for this thread before it stops, so the work is done on another.
+        job = Job(None, lambda _: make(*args, **kwargs), owner, may_be_quick=True)
+        while not job.done(_LOOK_AGAIN):
+            if is_stopping():
+                job.cancel()
+        if job.cancelled:
+            raise DownloadFailed
+        try:
+            return job.result()
+        except Exception as error:
+            failure = explain(error, "Try another format")
+        failures.append(replace(failure, message=f"The download could not be made. {failure.message}"))
+        raise DownloadFailed
+
+    return call

@@ -1,0 +1,69 @@
+"""The session's fit, for the pages that show it: waiting for it, doubting it, and fitting again."""
+
+from typing import Any
+
+import streamlit as st
+
+from sltb_core.wording import count
+from sltb_core.words.markup import markdown
+
+from .failures import TooEarly
+from .page import guarded, onward
+from .session import Result, Session
+from .widgets import ABANDONED, running
+
+METHODS = {"mle": "Maximum likelihood", "mcmc": "Bayesian (MCMC)"}
+
+
+def refit_with(session: Session, **changes: Any) -> None:
+    session.reset_widgets(**changes)
+    session.start_fit()
+
+
+def await_fit(session: Session) -> bool:
+    """Show a running fit's progress, or why the last one ended with no result. True while it runs."""
+    if "fit" not in session.jobs:
+        return False
+    job = session.jobs["fit"]
+    if running(job, "fit"):
+        return True
+    session.collect()
+    if "fit" in session.jobs and job.key == session.fit_key:
+        if job.cancelled:
+            st.info(ABANDONED if job.was_abandoned else "The fit was cancelled.")
+        else:
+            with guarded():
+                job.result()
+    return False
+
+
+def require_result(session: Session) -> Result | None:
+    """For the pages after Fit: the result, with any reason to doubt it shown first. None while a first fit runs."""
+    if session.result is None:
+        session.require_model()
+    is_running = await_fit(session)
+    if session.result is None:
+        if is_running:
+            return None
+        raise TooEarly("The model has not been fitted yet.", "Fit")
+    mark_stale(session, offer=not is_running)
+    fit = session.result.fit
+    warned = f" :orange[**It has {count(len(fit.warnings), 'warning')}**: see the Fit page.]" if fit.warnings else ""
+    st.caption(
+        markdown(f"{fit.family.label} fit of {fit.model.outcome}, by {METHODS[fit.method].replace('Max', 'max')}.")
+        + warned
+    )
+    return session.result
+
+
+def mark_stale(session: Session, offer: bool = False) -> None:
+    if session.is_stale:
+        assert session.result is not None
+        name = markdown(session.result.analysis.file_name)
+        message = (
+            f"The data or the settings have changed since this fit of {name}. What follows is the earlier result, "
+            "until you fit again."
+        )
+        st.warning(message, icon=":material/history:", title="Stale")
+        if offer:
+            onward("Fit", "Go to Fit", "stale")

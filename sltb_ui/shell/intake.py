@@ -1,0 +1,84 @@
+"""Taking a file, a sample or a saved analysis into the session. Whatever is kept or reset, the user is told."""
+
+from dataclasses import replace
+
+from sltb_core import SLTB, Analysis, InputError
+from sltb_core.export.saved import digest, open_analysis
+from sltb_core.read.table import Table
+from sltb_core.samples import Sample
+
+from .session import Session, Source, Trouble
+
+
+def load(session: Session, analysis: Analysis, data: bytes, table: Table | None = None) -> bool:
+    """Read a file. If that fails, the data and the fit that were loaded stay."""
+    try:
+        table = table or analysis.read(data)
+    except InputError as error:
+        session.trouble = Trouble(analysis, data, str(error))
+        session.reset_widgets()
+        return False
+    session.use(analysis, Source(data, digest(data), table))
+    return True
+
+
+def upload(session: Session, name: str, data: bytes) -> None:
+    """A data file or a saved analysis. A file with the last one's columns is taken for a corrected copy."""
+    if name.lower().endswith(".sltb"):
+        _reopen(session, name, data)
+        return
+    saved, old, before = session.awaited, session.analysis, session.source
+    if saved is not None and saved.digest == digest(data):
+        _start_from(session, replace(saved.analysis, file_name=name), data, "The saved analysis is open.")
+        return
+    earlier = replace(saved.analysis if saved else old, file_name=name, outside="refuse")
+    table = _if_it_suits(earlier, data) if saved or (before and old.model) else None
+    if table and (saved or (before and before.table.frame.columns.equals(table.frame.columns))):
+        load(session, earlier, data, table)
+        differs = "This is not the very file that the analysis was saved with, so the results may differ."
+        same = "This file has the last one's columns, so its reading options, filters, model and family were kept."
+        session.news, session.awaited = [differs if saved else same], None
+    elif load(session, Analysis(name, family=old.margins), data) and saved:
+        session.news = [
+            f"This file does not suit the saved analysis, which still waits for {saved.analysis.file_name}."
+        ]
+
+
+def use_sample(session: Session, sample: Sample) -> None:
+    news = "A sample starts from the default s and l." if session.analysis.margins != SLTB() else ""
+    _start_from(session, sample.analysis, sample.path.read_bytes(), news)
+
+
+def dismiss_trouble(session: Session) -> None:
+    session.trouble = None
+    session.reset_widgets()
+
+
+def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) -> None:
+    """A whole analysis replaces the last one, and its fit."""
+    if load(session, analysis, data):
+        session.forget_fit()
+        session.awaited, session.drafts, session.news = None, {}, [news] if news else []
+        session.confirmed = (analysis.model.outcome, analysis.model.bounds) if analysis.model else None
+
+
+def _if_it_suits(analysis: Analysis, data: bytes) -> Table | None:
+    try:
+        table = analysis.read(data)
+        needed = analysis.model.columns() if analysis.model else []
+        return table if set(needed) <= set(analysis.shape(table).frame) else None
+    except InputError:
+        return None
+
+
+def _reopen(session: Session, name: str, data: bytes) -> None:
+    try:
+        saved = open_analysis(data)
+    except InputError as error:
+        session.trouble = Trouble(Analysis(name), b"", str(error))
+        return
+    source, session.trouble = session.source, None
+    if own := saved.data or (source.data if source and source.digest == saved.digest else None):
+        _start_from(session, saved.analysis, own, "The saved analysis is open. Go to Fit to run it again.")
+    else:
+        session.awaited = saved

@@ -1,0 +1,231 @@
+"""The app in real Chromium."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import sltb_core as sltb
+from benchmarks.driving import chromium, find_chromium, served, settle
+from sltb_core.samples import SAMPLES
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("SLTB_REQUIRE_BROWSER") else pytest.skip)("no Chromium on PATH")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    with served() as address:
+        yield address
+
+
+class User:
+    def __init__(self, browser, address):
+        self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.goto(address)
+        self.main = self.page.get_by_test_id("stMain")
+
+    def settle(self):
+        settle(self.page)
+        expect(self.main).not_to_contain_text("Something went wrong")
+        return self
+
+    def go(self, name):
+        self.page.get_by_test_id("stSidebar").get_by_text(name, exact=True).click()
+        expect(self.page).to_have_title(f"{name} · SLTB")
+        return self.settle()
+
+    def click(self, text):
+        self.main.get_by_text(text, exact=True).last.click()
+        return self.settle()
+
+    def pick(self, label, option):
+        box = self.main.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def upload(self, path):
+        self.settle().go("Data").main.locator("input[type=file]").set_input_files(path)
+        return self.sees(f"{path.name} has").settle()
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+        return self
+
+    def download(self, control):
+        with self.page.expect_download() as started:
+            control.click()
+        return started.value.path().read_bytes()
+
+    def estimates(self):
+        return self.main.get_by_test_id("stTable").first.inner_text()
+
+
+@pytest.fixture
+def user(browser, address):
+    user = User(browser, address)
+    yield user
+    user.page.context.close()
+
+
+def test_from_upload_through_both_estimators_to_the_residuals(user, browser, address):
+    user.upload(SAMPLES["reading"].path).go("Model").pick("Outcome", "accuracy").pick("Predictors", "dyslexia").pick(
+        "Predictors", "iq"
+    )
+    user.pick("Interactions", "dyslexia × iq").click("Confirm these bounds").click("Fit it").sees("Estimates")
+    assert "−1.947" in user.estimates()  # twice the published coefficient, which is in -1/+1 coding
+    user.go("Residuals").sees("On all 44 rows, SLTB and Beta fit about equally well")
+    user.go("Fit").click("Bayesian (MCMC)").sees("have changed since this fit").click("Fit").sees(
+        "The chains converged"
+    )
+    user.go("Residuals").sees("by Bayesian").sees("On all 44 rows")
+    expect(user.main.locator(".js-plotly-plot")).to_have_count(3)
+    expect(user.main.locator(".boxlayer path.box")).to_have_count(2)
+    User(browser, f"{address}/Fit").sees("There are no data yet").page.context.close()
+
+
+def test_the_four_steps_move_while_dragged(user, address):
+    user.page.goto(f"{address}/Tune?s=1.08&l=0.04&alpha=2&beta=2")
+    user.sees("s = 1.08").settle()
+    figure = user.main.locator(".js-plotly-plot").last
+    grip = figure.locator(".slider-grip-rect")
+    grip.scroll_into_view_if_needed()
+    box, left_edge = grip.bounding_box(), "figure => figure._fullData[1].x[0]"
+    assert figure.evaluate(left_edge) == pytest.approx(0.04)
+    user.page.mouse.move(box["x"] + 10, box["y"] + 10)
+    user.page.mouse.down()
+    user.page.mouse.move(box["x"] + 600, box["y"] + 10, steps=10)
+    user.page.wait_for_function("figure => Math.abs(figure._fullData[1].x[0]) < 1e-9", arg=figure.element_handle())
+
+
+def test_text_stays_text_and_exports_download(user, tmp_path):
+    levels, rng = (
+        ["**x**", "<b>x</b>", "$x$", "=1+1", "a`b", ":smile:", ":red[x]", "www.a.org", "年齢"],
+        np.random.default_rng(1),
+    )
+    frame = pd.DataFrame({"**y** <i>$z$</i>": rng.beta(3, 3, 90), "<b>`g`</b>": levels * 10})
+    frame.to_csv(path := tmp_path / "__a__ $b$.csv", index=False)
+    user.upload(path).go("Model").pick("Predictors", "<b>`g`</b>").click("Confirm these bounds")
+    expect(user.main.locator(".katex-html")).to_contain_text("<b>")
+    expect(user.main.locator(".katex-error")).to_have_count(0)
+    shown = user.click("Fit it").sees("Estimates").estimates().replace("\u2060", "")
+    assert (
+        all(f"<b>`g`</b>[{level}]" in shown for level in levels if level != "$x$")
+        and "reference <b>`g`</b> = $x$" in user.main.inner_text()
+    )
+    assert "<b>`g`</b>[<b>x</b>]" in user.main.locator(".ytick text").all_text_contents()
+    expect(user.main.get_by_test_id("stTable").locator("a, em, code, .katex")).to_have_count(0)
+
+    user.go("Export").pick("Figure to save", "Coefficients")
+    saver = user.main.frame_locator("iframe")
+    assert user.download(saver.get_by_text("Save as SVG")).startswith(b"<svg")
+    assert user.download(saver.get_by_text("Save as PNG")).startswith(b"\x89PNG")
+    assert b"Coefficients" in user.download(user.main.get_by_text("Report (HTML)"))
+    assert (
+        sltb.export.open_analysis(user.download(user.main.get_by_text("Saved analysis", exact=True))).data
+        == path.read_bytes()
+    )
+    for label in ("Excel workbook", "CSV files (ZIP)"):
+        assert user.download(user.main.get_by_text(label)).startswith(b"PK")
+
+
+@pytest.fixture
+def strict_address(root):
+    """A server with one place for long work, and no grace for a closed tab."""
+    script = (
+        "from sltb_ui import cli; from sltb_ui.shell import places; places.GRACE = 0; "
+        "cli.main(['app', '--no-browser', '--server.port', '0'])"
+    )
+    command, environment = [sys.executable, "-u", "-c", script], os.environ | {"SLTB_MAX_JOBS": "1"}
+    with subprocess.Popen(command, cwd=root, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(line.split()[-1] for line in server.stdout if "URL: http://127.0.0.1" in line)
+        finally:
+            server.kill()
+
+
+def test_a_fit_passes_a_study_and_a_closed_tab_gives_up_its_place(browser, strict_address):
+    def start_study(user, samples):
+        user.settle().go("Simulate").main.get_by_label("Samples", exact=True).fill(samples)
+        user.main.get_by_text("Run the study").click()
+        return user
+
+    first, second = User(browser, strict_address), User(browser, strict_address)
+    start_study(first, "10000").sees("of 10,000")
+    second.settle().main.get_by_role("button", name="Open").first.click()
+    start_study(second.sees("Estimates"), "4").sees("Waiting for a free worker")
+    first.page.context.close()
+    second.sees("Over 4 samples").page.context.close()
+
+
+def test_uploads_leave_the_servers_store(user, address, tmp_path):
+    def is_stored():
+        metrics = user.page.request.get(f"{address}/_stcore/metrics").text()
+        return any("UploadedFileManager" in line and not line.endswith(" 0") for line in metrics.splitlines())
+
+    user.upload(SAMPLES["gasoline"].path).upload(SAMPLES["reading"].path)
+    assert not is_stored()
+    user.go("Model").pick("Outcome", "accuracy").pick("Predictors", "iq").click("Confirm these bounds").click("Fit it")
+    user.sees("Estimates").go("Effects").click("Predictions").click("Upload them")
+    for name in ("first.csv", "second.csv"):
+        (tmp_path / name).write_text("iq\n0.5\n1.5\n")
+        user.main.locator("input[type=file]").set_input_files(tmp_path / name)
+        user.sees(f"Rows from {name}").settle()
+    assert not is_stored()
+    assert user.download(user.main.get_by_text("Predictions (CSV)")).count(b"\n") == 3
+    user.click("Type them").click("Upload them").sees("Rows from second.csv")
+
+
+def test_the_report_draws_offline(browser, tmp_path):
+    fit = SAMPLES["absence"].analysis.run(SAMPLES["absence"].path)
+    (path := tmp_path / "report.html").write_text(sltb.html_report(fit), encoding="utf-8")
+    page, requests, errors = browser.new_context(offline=True).new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(path.as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(6)
+    assert requests == [path.as_uri()] and not errors
+
+
+def test_river_cover_needs_no_editing(user, outside):
+    user.upload(outside("cover_river_inn.csv")).go("Model").pick("Outcome", "herbCover").pick("Predictors", "treatment")
+    user.click("Confirm these bounds").click("Fit it").sees("no_finite_maximum")
+    frame = pd.read_csv(outside("cover_river_inn.csv"))
+    fit = sltb.fit_mle(sltb.Linear("herbCover ~ treatment", bounds=(0, 100)), frame, sltb.RoundedBeta())
+    assert (
+        f"{fit.summary().estimate['treatment[Sand supply]']:.3f}"
+        in user.pick("Family", "Rounded beta").click("Fit").estimates()
+    )
+
+
+def test_both_caregiver_files_give_the_same_estimates(user, outside):
+    user.upload(outside("dd_caregiver_wide.csv")).click("Reshape").sees("Give a delay for")
+    user.main.get_by_role("textbox", name="Delays, in the columns' order").fill("7, 14, 30, 60, 90, 180, 270, 365, 730")
+    user.page.keyboard.press("Enter")
+    wide = (
+        user.settle()
+        .click("Reshape")
+        .sees("936 rows")
+        .go("Model")
+        .click("Confirm these bounds")
+        .click("Fit it")
+        .estimates()
+    )
+    user.upload(outside("dd_caregiver_long.csv")).click("Leave out some rows").pick("Filter by", "commodity")
+    user.pick("Leave out", "behavior").sees("936 rows")
+    assert user.go("Model").click("Confirm these bounds").click("Fit it").estimates() == wide and "var_log_k" in wide
