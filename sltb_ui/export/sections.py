@@ -19,7 +19,27 @@ from sltb_core.words.prose import CITATION
 from ..shell.callbacks import deferred
 from ..shell.omissions import part, show_omissions
 from ..shell.session import Result, Session
-from ..shell.widgets import choose, section, work
+from ..shell.upload_box import loading_messages, uploader
+from ..shell.widgets import answer, choose, section, work
+
+
+def report_and_tables(session: Session, result: Result) -> None:
+    fit, comparison = result.fit, _finished_comparison(session, result)
+    included = "your comparison" if comparison else "no comparison, as none has been run on Compare"
+    answer(
+        "The report holds the whole analysis in one file that opens offline: methods, results, tables, "
+        f"figures, flags and {included}."
+    )
+    named = work(
+        session, "tables", (result, comparison), lambda progress: export.tables(fit, comparison, progress=progress)
+    )
+    if named is None:
+        return
+    downloads(result, comparison, named)
+    not_made(session, result, comparison, named)
+    with part("Text for your paper"):
+        words(result, named)
+    figure_saver(session, result, comparison)
 
 
 def downloads(result: Result, comparison: Comparison | None, named: Tables) -> None:
@@ -115,6 +135,21 @@ def repeat(session: Session, result: Result) -> None:
             )
     with st.expander("Read the script"):
         st.code(script, "python")
+
+
+def reopen(session: Session) -> None:
+    section("Reopen a saved analysis")
+    uploader(session, "A .sltb file", saved_only=True)
+    loading_messages(session)
+
+
+def _finished_comparison(session: Session, result: Result) -> Comparison | None:
+    """What Compare found for this very fit, if it has been run."""
+    job = session.jobs.get("compare")
+    if job is None or not job.succeeded():
+        return None
+    comparison = job.result()
+    return comparison if comparison.fit is result.fit else None
 
 
 def _fitted_rows(result: Result) -> pd.DataFrame:

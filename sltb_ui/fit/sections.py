@@ -7,17 +7,30 @@ import streamlit as st
 
 from sltb_core import SLTB, figures
 from sltb_core.export.results import coefficients
-from sltb_core.read.notes import changes_among
+from sltb_core.read.notes import Change, changes_among
 from sltb_core.samples import SAMPLES
 from sltb_core.wording import level_name
 from sltb_core.words import prose
+from sltb_core.words.headlines import headline
 from sltb_core.words.markup import markdown
 
-from ..shell.current_fit import refit_with
+from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
-from ..shell.page import link
+from ..shell.page import link, onward
 from ..shell.session import Result, Session
-from ..shell.widgets import bullets, choose, kept_chart, section, show_table, some_bullets, work
+from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, show_table, some_bullets, work
+
+
+def opening(session: Session, result: Result) -> None:
+    """The answer in a sentence, and every reason to doubt it."""
+    fit = result.fit
+    mark_stale(session)
+    answer(session.remember("headline", result, lambda: headline(fit)))
+    paper_note(session, result)
+    show_flags(fit.warnings)
+    if fit.warnings:
+        onward("Compare", "Find a sounder fit on Compare", "warning")
+    changes_to_the_data(result.notes)
 
 
 def paper_note(session: Session, result: Result) -> None:
@@ -67,6 +80,15 @@ def pictures(result: Result) -> None:
         kept_chart("The fit over the data", (result, axes), lambda: figures.fitted_curve(fit, **axes._asdict()))
     with forest or st.container():
         kept_chart("Coefficients", result, lambda: figures.forest(fit))
+
+
+def notes(result: Result) -> None:
+    """The flags that are no warnings, and what was done to the table after reading, short of changing it."""
+    show_flags(flag for flag in result.fit.flags if flag.level == "note")
+    since_reading = result.notes[len(result.source.table.notes) :]
+    for note in since_reading:
+        if not isinstance(note, Change):
+            st.caption(f":material/filter_alt: {markdown(note)}")
 
 
 def estimates(session: Session, result: Result) -> None:

@@ -1,0 +1,49 @@
+"""Choosing what to compare the fit with, and running the comparison."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+import sltb_core as sltb
+from sltb_core.comparison.families import rivals
+from sltb_core.comparison.verdict import Comparison
+from sltb_core.errors import Progress
+from sltb_core.families import Family
+
+from ..shell.session import Result, Session
+from ..shell.widgets import choose_many, work
+
+_MOST_XBX_ROWS = 20_000
+
+
+class Settings(NamedTuple):
+    rivals: tuple[Family, ...]
+    folds: int
+    seed: int
+
+
+def comparison_controls(session: Session, result: Result) -> Settings:
+    fit, slot = result.fit, f"compare {result.key}"
+    others = {family.name: family for family in rivals(fit, session.analysis.margins)[1:]}
+    with st.expander("Families, folds and seed"):
+        quick = [name for name in others if name != sltb.XBX.name or fit.n <= _MOST_XBX_ROWS]
+        chosen, folds, seed = session.choices.get(slot, (quick, 5, 0))
+        hint = f"XBX is slow, so it starts switched off above {_MOST_XBX_ROWS:,} rows."
+        chosen = choose_many("Compare with", list(others), chosen, help=hint, key=f"families {result.key}")
+        left, right = st.columns(2)
+        folds = left.number_input("Folds", 2, 20, folds, key="folds")
+        seed = right.number_input("Seed", 0, 2**31, seed, key="fold seed")
+        session.choices[slot] = chosen, folds, seed
+    return Settings(tuple(others[name] for name in chosen), folds, seed)
+
+
+def run_comparison(session: Session, result: Result, settings: Settings) -> Comparison | None:
+    """None while it runs."""
+    fit, margins = result.fit, session.analysis.margins
+    families = [fit.family, *settings.rivals]
+    chosen = None if fit.family.key == margins.key else margins
+
+    def compare(progress: Progress) -> Comparison:
+        return sltb.compare(fit, families, chosen=chosen, folds=settings.folds, seed=settings.seed, progress=progress)
+
+    return work(session, "compare", (result, settings, margins), compare)

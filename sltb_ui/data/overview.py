@@ -1,0 +1,48 @@
+"""What the table holds: a sentence, the outcome's histogram, its rows and its columns."""
+
+import streamlit as st
+
+from sltb_core import figures
+from sltb_core.columns import is_numeric
+from sltb_core.read.describe import describe_columns, describe_ends, likely_outcome, suggest_bounds
+from sltb_core.read.table import Table
+from sltb_core.wording import count
+
+from ..shell.session import Session
+from ..shell.widgets import answer, choose, kept_chart, preview, section
+
+
+def at_a_glance(session: Session, table: Table, looks_wide: bool) -> None:
+    frame, lead = table.frame, st.container()
+    sentence = f"{session.analysis.file_name} has {count(len(frame), 'row')} and {count(frame.shape[1], 'column')}."
+    if numeric := [name for name in frame if is_numeric(frame[name])]:
+        name, bounds = _outcome_histogram(session, table, numeric)
+        sentence += f" {describe_ends(frame[name], bounds)}"
+    with lead:
+        answer(sentence)
+        if looks_wide:
+            st.info(
+                "If these are discounting data with a column for each delay, reshape them below first.",
+                icon=":material/arrow_downward:",
+            )
+
+
+def rows_and_columns(session: Session, table: Table) -> None:
+    section("The rows")
+    preview(table.frame)
+    section("The columns")
+    st.dataframe(session.remember("columns", table, lambda: describe_columns(table.frame)), hide_index=True)
+
+
+def _outcome_histogram(session: Session, table: Table, numeric: list[str]) -> tuple[str, tuple[float, float]]:
+    """Draws the column that the user picks. Returns its name and its bounds."""
+    frame, model = table.frame, session.analysis.model
+    picture, picker = st.columns([4, 1])
+    with picker:
+        name = choose("Outcome to look at", numeric, model.outcome if model else likely_outcome(frame))
+    session.drafts["outcome"] = name
+    bounds = model.bounds if model and model.outcome == name else suggest_bounds(frame[name])
+    picker.caption(f"Bounds: {bounds[0]:g} to {bounds[1]:g}. You set them on Model.")
+    with picture:
+        kept_chart("Histogram", (table, name, bounds), lambda: figures.outcome_histogram(frame[name], bounds))
+    return name, bounds

@@ -1,0 +1,1 @@
+"""The Home page: what the method is for, and the examples."""

@@ -1,0 +1,46 @@
+"""The model as it stands: its equation, its size, and whether it can be fitted."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from sltb_core import Analysis
+from sltb_core.families import objection
+from sltb_core.models import Model
+from sltb_core.wording import count, quote
+from sltb_core.words.equation import equation
+
+from ..shell.page import go_to
+from ..shell.session import Session
+from ..shell.widgets import answer, bullets, section, show_flags
+
+
+def keep_family_suitable(session: Session, model: Model) -> None:
+    """Go back to SLTB if the chosen family cannot fit this model."""
+    if reason := objection(session.analysis.family, model):
+        session.update(family=session.analysis.margins)
+        st.toast(f"The family is now SLTB. {reason}", duration="long")
+
+
+def show_equation(session: Session, model: Model) -> None:
+    section("The model")
+    st.latex(equation(model, session.analysis.family))
+    st.caption("μ is the mean and φ the precision: the larger it is, the closer values lie to the mean.")
+
+
+def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) -> None:
+    """Try the model on the data. The page's opening sentence goes in ``lead``."""
+    table = session.ready()
+    outline = session.remember("checked", (table, model), lambda: Analysis(model=model).outline(table.frame))
+    bullets(table.notes[len(session.shaped().notes) :])
+    show_flags(flag for flag in outline.flags if flag.code != "repeated_delays")  # the controls ask about those
+    lacking = "Confirm its bounds to go on." if session.confirmed != (model.outcome, model.bounds) else ""
+    lacking = lacking or ("Explain the repeated delays to go on." if session.repeats(model) else "")
+    with lead:
+        ready = lacking or "It is ready to fit."
+        answer(
+            f"This model explains {quote(model.outcome)} with {count(len(outline.terms), 'parameter')}, from "
+            f"{count(outline.n, 'row')}. {ready}"
+        )
+    if st.button("Fit it", type="primary", disabled=bool(lacking)):
+        session.start_fit()
+        go_to("Fit")

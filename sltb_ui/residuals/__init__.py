@@ -1,0 +1,1 @@
+"""The Residuals page: how well the fit matches the rows."""
