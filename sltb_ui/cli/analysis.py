@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sltb_core import SLTB, Analysis, Discounting, InputError, Linear, RoundedBeta
-from sltb_core.families import FAMILIES, Family
-from sltb_core.models import Model
-from sltb_core.read.delays import typed_delays
-from sltb_core.wording import quote
+from sltb_core import SLTB, Analysis, Discounting, Family, InputError, Linear, Model, RoundedBeta
+from sltb_core.helpers.modelling import FAMILIES
+from sltb_core.helpers.reading import typed_delays
+from sltb_core.helpers.text import quote
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from sltb_core.samples import SITE
+from sltb_core.helpers.examples import SITE
 
 
 def run_app(options: argparse.Namespace, rest: list[str]) -> int:

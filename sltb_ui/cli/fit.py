@@ -4,11 +4,9 @@ import argparse
 import sys
 from dataclasses import replace
 
-from sltb_core import Analysis
-from sltb_core.export.results import coefficients
-from sltb_core.read.table import Table
-from sltb_core.wording import quote
-from sltb_core.words.display import readable
+from sltb_core import Analysis, Table
+from sltb_core.helpers.results import coefficients
+from sltb_core.helpers.text import quote, readable
 
 from .analysis import analysis_from
 

@@ -4,10 +4,8 @@ import argparse
 from typing import Any
 
 from sltb_core import __version__
-from sltb_core.families import FAMILIES
-from sltb_core.models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
-from sltb_core.read.delays import DAYS
-from sltb_core.read.values import TYPES
+from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, LINK_NAMES, POOLINGS
+from sltb_core.helpers.reading import DAYS, TYPES
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import streamlit as st
 
 import sltb_core as sltb
-from sltb_core.comparison.families import rivals
-from sltb_core.comparison.verdict import Comparison
-from sltb_core.errors import Progress
-from sltb_core.families import Family
+from sltb_core import Comparison, Family
+from sltb_core.helpers.progress import Progress
+from sltb_core.helpers.results import rivals
 
 from ..shell.session import Result, Session
 from ..shell.widgets import choose_many, work

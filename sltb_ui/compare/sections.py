@@ -3,12 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, figures
-from sltb_core.comparison.heldout import HeldOut
-from sltb_core.comparison.verdict import Comparison
-from sltb_core.families import Family
-from sltb_core.wording import count, listing, number, quoted
-from sltb_core.words.markup import markdown
+from sltb_core import SLTB, Comparison, Family, figures
+from sltb_core.helpers.results import HeldOut
+from sltb_core.helpers.text import count, listing, markdown, number, quoted
 
 from ..shell.current_fit import refit_with
 from ..shell.page import go_to

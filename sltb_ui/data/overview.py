@@ -2,11 +2,9 @@
 
 import streamlit as st
 
-from sltb_core import figures
-from sltb_core.columns import is_numeric
-from sltb_core.read.describe import describe_columns, describe_ends, likely_outcome, suggest_bounds
-from sltb_core.read.table import Table
-from sltb_core.wording import count
+from sltb_core import Table, figures
+from sltb_core.helpers.columns import describe_columns, describe_ends, is_numeric, likely_outcome, suggest_bounds
+from sltb_core.helpers.text import count
 
 from ..shell.session import Session
 from ..shell.widgets import answer, choose, kept_chart, preview, section

@@ -7,14 +7,9 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from sltb_core import Analysis
-from sltb_core.read.delimited import DELIMITERS
-from sltb_core.read.encodings import CODE_PAGES
-from sltb_core.read.reader import sheet_names
-from sltb_core.read.table import Table
-from sltb_core.read.words import WordValues, stray_words
-from sltb_core.wording import count, quote, quoted
-from sltb_core.words.markup import markdown
+from sltb_core import Analysis, Table
+from sltb_core.helpers.reading import CODE_PAGES, DELIMITERS, WordValues, sheet_names, stray_words
+from sltb_core.helpers.text import count, markdown, quote, quoted
 
 from ..shell import intake
 from ..shell.page import guarded

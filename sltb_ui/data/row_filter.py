@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from sltb_core.columns import as_levels
-from sltb_core.wording import level_name, quoted
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.columns import level_names
+from sltb_core.helpers.text import markdown, quoted
 
 from ..shell.callbacks import callback
 from ..shell.session import Session
@@ -29,7 +28,7 @@ def row_filter(session: Session) -> None:
                 on_click=callback(session.update, keep={}),
             )
         for name in choose_many("Filter by", options, wanted):
-            levels = list(map(level_name, as_levels(whole[name])[1]))
+            levels = level_names(whole[name])
             label = f"Leave out these levels of {markdown(name)}"
             if chosen := choose_many(label, levels, wanted.get(name, ()), key=f"levels {name}"):
                 leave_out[name] = chosen

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import InputError
-from sltb_core.read.delays import CONVENTION, likely_points, parse_delay, typed_delays
-from sltb_core.read.describe import kind_of, likely_subject
-from sltb_core.wording import level_name
+from sltb_core.helpers.columns import kind_of, likely_subject
+from sltb_core.helpers.reading import CONVENTION, likely_points, parse_delay, typed_delays
+from sltb_core.helpers.text import level_name
 
 from ..shell.callbacks import callback
 from ..shell.page import guarded

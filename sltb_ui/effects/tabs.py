@@ -4,14 +4,19 @@ import pandas as pd
 import streamlit as st
 
 import sltb_core as sltb
-from sltb_core.effects.predictors import categorical, levels_of, predictors, typical_row
-from sltb_core.effects.term_tests import no_tests
-from sltb_core.export.results import with_warnings
-from sltb_core.figures.estimates import interval_plot
-from sltb_core.figures.style import family_colour
-from sltb_core.fit.responses import GROUP_CHOICES
-from sltb_core.wording import level_name
-from sltb_core.words.headlines import effect_headline
+from sltb_core.helpers.results import (
+    GROUP_CHOICES,
+    categorical,
+    family_colour,
+    interval_plot,
+    levels_of,
+    no_tests,
+    predictors,
+    typical_row,
+    with_warnings,
+)
+from sltb_core.helpers.sentences import effect_headline
+from sltb_core.helpers.text import level_name
 
 from ..shell.callbacks import callback, deferred
 from ..shell.curve_axes import GROUP_VIEWS, axis_controls

@@ -8,13 +8,20 @@ from pathlib import PurePath
 import pandas as pd
 import streamlit as st
 
-from sltb_core import export, html_report
-from sltb_core.comparison.verdict import Comparison
-from sltb_core.errors import Progress
-from sltb_core.export.gallery import drawn, embedded, gallery, plotly_script
-from sltb_core.export.omissions import Omissions
-from sltb_core.export.results import FITTED_VALUES, Tables, with_fitted_rows, with_warnings
-from sltb_core.words.prose import CITATION
+from sltb_core import Comparison, export, html_report
+from sltb_core.helpers.exporting import (
+    FITTED_VALUES,
+    Omissions,
+    Tables,
+    drawn,
+    embedded,
+    gallery,
+    plotly_script,
+    with_fitted_rows,
+)
+from sltb_core.helpers.progress import Progress
+from sltb_core.helpers.results import with_warnings
+from sltb_core.helpers.sentences import CITATION
 
 from ..shell.callbacks import deferred
 from ..shell.omissions import part, show_omissions

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, ZOIB, Beta, InputError, RoundedBeta
-from sltb_core.families import FAMILIES, Family, objection
-from sltb_core.wording import quoted
+from sltb_core import SLTB, ZOIB, Beta, Family, InputError, RoundedBeta
+from sltb_core.helpers.modelling import FAMILIES, objection
+from sltb_core.helpers.text import quoted
 
 from ..shell.current_fit import METHODS
 from ..shell.session import Session

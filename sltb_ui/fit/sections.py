@@ -6,13 +6,11 @@ from dataclasses import replace
 import streamlit as st
 
 from sltb_core import SLTB, figures
-from sltb_core.export.results import coefficients
-from sltb_core.read.notes import Change, changes_among
-from sltb_core.samples import SAMPLES
-from sltb_core.wording import level_name
-from sltb_core.words import prose
-from sltb_core.words.headlines import headline
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.examples import SAMPLES
+from sltb_core.helpers.reading import Change, changes_among
+from sltb_core.helpers.results import coefficients
+from sltb_core.helpers.sentences import convergence, headline, prior_words
+from sltb_core.helpers.text import level_name, markdown
 
 from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
@@ -117,7 +115,7 @@ def estimates(session: Session, result: Result) -> None:
 def chains(result: Result) -> None:
     fit = result.fit
     section("Did the sampler work?")
-    (st.warning if "poor_mixing" in [flag.code for flag in fit.warnings] else st.success)(prose.convergence(fit))
+    (st.warning if "poor_mixing" in [flag.code for flag in fit.warnings] else st.success)(convergence(fit))
     traces, densities, priors = st.tabs(["Traces", "Posterior densities", "Priors"], on_change="rerun", key="chains")
     if traces.open:
         with traces:
@@ -127,7 +125,7 @@ def chains(result: Result) -> None:
         with densities:
             kept_chart("Posterior densities", result, lambda: figures.posterior_densities(fit))
     with priors:
-        bullets(prose.prior_words(fit))
+        bullets(prior_words(fit))
 
 
 def groups(session: Session, result: Result) -> None:

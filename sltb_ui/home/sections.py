@@ -3,9 +3,8 @@
 import streamlit as st
 
 from sltb_core import figures
-from sltb_core.samples import SAMPLES
-from sltb_core.teaching import TEACHING
-from sltb_core.words.prose import CITATION
+from sltb_core.helpers.examples import SAMPLES, TEACHING
+from sltb_core.helpers.sentences import CITATION
 
 from ..shell.intake import use_sample
 from ..shell.page import go_to, onward

@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from sltb_core import Discounting, Linear
-from sltb_core.bounds import outside, to_unit
-from sltb_core.columns import as_numbers, is_numeric
-from sltb_core.curves import CURVES
-from sltb_core.formula import Factor, Term, factors_of, write_terms
-from sltb_core.models import LINK_NAMES, Model
-from sltb_core.read.delays import DAYS
-from sltb_core.read.describe import kind_of, likely_delay, likely_outcome, likely_subject, suggest_bounds
-from sltb_core.wording import count, quote
-from sltb_core.words.markup import markdown
+from sltb_core import Discounting, Linear, Model
+from sltb_core.helpers.columns import (
+    is_numeric,
+    kind_of,
+    likely_delay,
+    likely_outcome,
+    likely_subject,
+    outside_bounds,
+    suggest_bounds,
+)
+from sltb_core.helpers.modelling import CURVES, LINK_NAMES, Factor, Term, factors_of, write_terms
+from sltb_core.helpers.reading import DAYS
+from sltb_core.helpers.text import count, markdown, quote
 
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
@@ -215,7 +218,7 @@ def _ask_about_repeats(session: Session, repeats: tuple[str, list[str]], before:
 def outside_controls(session: Session, model: Model) -> None:
     """List the values outside the bounds. They are clipped or dropped only if the user says so."""
     frame = session.shaped().frame
-    bad = outside(to_unit(as_numbers(frame[model.outcome]), model.bounds))
+    bad = outside_bounds(frame[model.outcome], model.bounds)
     if not bad.any():
         session.update(outside="refuse")
         return

@@ -3,11 +3,10 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from sltb_core import Analysis
-from sltb_core.families import objection
-from sltb_core.models import Model
-from sltb_core.wording import count, quote
-from sltb_core.words.equation import equation
+from sltb_core import Analysis, Model
+from sltb_core.helpers.modelling import objection
+from sltb_core.helpers.sentences import equation
+from sltb_core.helpers.text import count, quote
 
 from ..shell.page import go_to
 from ..shell.session import Session

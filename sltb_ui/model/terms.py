@@ -5,11 +5,9 @@ import itertools
 import pandas as pd
 import streamlit as st
 
-from sltb_core.columns import as_levels, is_numeric
-from sltb_core.formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
-from sltb_core.limits import LEVELS
-from sltb_core.wording import level_name
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.columns import is_numeric, level_names
+from sltb_core.helpers.modelling import LEVELS, Factor, Term, backtick, factors_of, parse_terms, write_terms
+from sltb_core.helpers.text import markdown
 
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many
@@ -61,7 +59,7 @@ def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[s
     chosen = {}
     for factor in factors_of(terms):
         if factor.column in frame and (factor.transforms == ("factor",) or not is_numeric(frame[factor.column])):
-            levels = list(map(level_name, as_levels(frame[factor.column])[1][: LEVELS + 1]))
+            levels = level_names(frame[factor.column], LEVELS + 1)
             if 1 < len(levels) <= LEVELS:
                 level = choose(
                     f"Reference level of {markdown(factor.column)}",

@@ -4,12 +4,10 @@ import pandas as pd
 import streamlit as st
 
 import sltb_core as sltb
-from sltb_core.comparison.families import Pair
-from sltb_core.export.results import coefficients
-from sltb_core.families import Family
-from sltb_core.fit.result import Fit
-from sltb_core.wording import count
-from sltb_core.words.headlines import pair_headline
+from sltb_core import Family, Fit
+from sltb_core.helpers.results import Pair, coefficients
+from sltb_core.helpers.sentences import pair_headline
+from sltb_core.helpers.text import count
 
 from ..shell.page import guarded
 from ..shell.session import Result, Session

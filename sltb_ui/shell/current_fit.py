@@ -4,8 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from sltb_core.wording import count
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.text import count, markdown
 
 from .failures import TooEarly
 from .page import guarded, onward

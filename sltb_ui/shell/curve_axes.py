@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from sltb_core.effects.predictors import predictors
-from sltb_core.figures.curves import default_axes
-from sltb_core.fit.result import Fit
-from sltb_core.wording import level_name
+from sltb_core import Fit
+from sltb_core.helpers.results import default_axes, predictors
+from sltb_core.helpers.text import level_name
 
 from .widgets import choose, or_none
 

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from sltb_core import SLTB, Analysis, InputError
-from sltb_core.export.saved import digest, open_analysis
-from sltb_core.read.table import Table
-from sltb_core.samples import Sample
+from sltb_core import SLTB, Analysis, InputError, Table, export
+from sltb_core.helpers.examples import Sample
+from sltb_core.helpers.exporting import digest
 
 from .session import Session, Source, Trouble
 
@@ -73,7 +72,7 @@ def _if_it_suits(analysis: Analysis, data: bytes) -> Table | None:
 
 def _reopen(session: Session, name: str, data: bytes) -> None:
     try:
-        saved = open_analysis(data)
+        saved = export.open_analysis(data)
     except InputError as error:
         session.trouble = Trouble(Analysis(name), b"", str(error))
         return

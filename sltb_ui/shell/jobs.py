@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable
 from concurrent import futures
 from typing import Any, Generic, TypeVar
 
-from sltb_core.errors import Cancelled, Progress
+from sltb_core.helpers.progress import Cancelled, Progress
 
 from .places import NO_FREE_PLACE, Owner, Places, Ticket
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.text import markdown
 
 from .failures import Failure, explain
 from .session import Session, current

@@ -9,12 +9,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from sltb_core import SLTB, Analysis
-from sltb_core.errors import Progress
-from sltb_core.export.saved import Saved
-from sltb_core.fit.result import Fit
-from sltb_core.models import Model
-from sltb_core.read.table import Table
+from sltb_core import SLTB, Analysis, Fit, Model, Table
+from sltb_core.helpers.exporting import Saved
+from sltb_core.helpers.progress import Progress
 
 from .failures import Failure, TooEarly
 from .jobs import Job, cancel_all

@@ -7,11 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from sltb_core.errors import Progress
-from sltb_core.flags import Flag
-from sltb_core.wording import count, level_name
-from sltb_core.words.display import heading, readable
-from sltb_core.words.markup import markdown
+from sltb_core import Flag
+from sltb_core.helpers.progress import Progress
+from sltb_core.helpers.text import count, heading, level_name, markdown, readable
 
 from .callbacks import callback
 from .jobs import Job

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from sltb_core import SLTB, RoundedBeta, Study
-from sltb_core.families import FAMILIES, Family
-from sltb_core.study import TERMS
+from sltb_core import SLTB, Family, RoundedBeta, Study
+from sltb_core.helpers.examples import TERMS
+from sltb_core.helpers.modelling import FAMILIES
 
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many

@@ -6,12 +6,9 @@ import math
 import streamlit as st
 
 from sltb_core import SLTB, InputError
-from sltb_core.bounds import snapped, to_unit
-from sltb_core.columns import as_numbers
-from sltb_core.step import suited_margin
-from sltb_core.teaching import PRESETS
-from sltb_core.wording import quote
-from sltb_core.words.markup import markdown
+from sltb_core.helpers.columns import margin_suited_to
+from sltb_core.helpers.examples import PRESETS
+from sltb_core.helpers.text import markdown, quote
 
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
@@ -135,15 +132,15 @@ def _address(session: Session) -> dict[str, str]:
 
 
 def _suited(session: Session) -> dict[str, SLTB]:
+    """A preset for the outcome's recording step, if there is an outcome yet and it has one."""
     model = session.analysis.model
+    if model is None:
+        return {}
     with contextlib.suppress(InputError, TooEarly, KeyError):
-        if model is not None:
-            values = session.shaped().frame[model.outcome].dropna()
-            key = (session.shaped(), model.outcome, model.bounds)
-            if margin := session.remember(
-                "suited", key, lambda: suited_margin(snapped(to_unit(as_numbers(values), model.bounds)))
-            ):
-                return {f"Suited to your data ({margin:.3g})": SLTB.with_margins(margin)}
+        table = session.shaped()
+        values, key = table.frame[model.outcome], (table, model.outcome, model.bounds)
+        if margin := session.remember("suited", key, lambda: margin_suited_to(values, model.bounds)):
+            return {f"Suited to your data ({margin:.3g})": SLTB.with_margins(margin)}
     return {}
 
 

@@ -1,0 +1,48 @@
+"""What a table's columns hold, and guesses at their roles."""
+
+import numpy as np
+import pandas as pd
+
+from ..bounds import outside, snapped, to_unit
+from ..columns import as_levels, as_numbers, is_numeric
+from ..read.describe import (
+    describe_columns,
+    describe_ends,
+    kind_of,
+    likely_delay,
+    likely_outcome,
+    likely_subject,
+    suggest_bounds,
+)
+from ..step import suited_margin
+from ..wording import level_name
+
+__all__ = [
+    "describe_columns",
+    "describe_ends",
+    "is_numeric",
+    "kind_of",
+    "level_names",
+    "likely_delay",
+    "likely_outcome",
+    "likely_subject",
+    "margin_suited_to",
+    "outside_bounds",
+    "suggest_bounds",
+]
+
+
+def level_names(values: pd.Series, most: int | None = None) -> list[str]:
+    """A column's levels in order, spelt as filters and reference levels name them."""
+    _, levels = as_levels(values)
+    return [level_name(level) for level in levels[:most]]
+
+
+def outside_bounds(values: pd.Series, bounds: tuple[float, float]) -> np.ndarray:
+    """For each row, whether a fit would refuse its value as out of bounds."""
+    return outside(to_unit(as_numbers(values), bounds))
+
+
+def margin_suited_to(values: pd.Series, bounds: tuple[float, float]) -> float | None:
+    """The margin of SLTB that suits the step to which this outcome was recorded. None if it has no step."""
+    return suited_margin(snapped(to_unit(as_numbers(values.dropna()), bounds)))

@@ -1,0 +1,18 @@
+"""What needs no data of the user's: the samples, one beta beside its SLTB, and the terms of a study."""
+
+from ..samples import SAMPLES, SITE, Sample, template
+from ..study import TERMS
+from ..teaching import PRESETS, TEACHING, against_beta, cut_off, squared_distance
+
+__all__ = [
+    "PRESETS",
+    "SAMPLES",
+    "SITE",
+    "TEACHING",
+    "TERMS",
+    "Sample",
+    "against_beta",
+    "cut_off",
+    "squared_distance",
+    "template",
+]

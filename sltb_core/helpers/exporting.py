@@ -1,0 +1,20 @@
+"""The parts of the report and of a saved analysis, and the record of what could not be made."""
+
+from ..export.gallery import drawn, embedded, gallery, plotly_script
+from ..export.omissions import OUR_FAULT, Omissions
+from ..export.results import FITTED_VALUES, Tables, with_fitted_rows
+from ..export.saved import Saved, digest
+
+__all__ = [
+    "FITTED_VALUES",
+    "OUR_FAULT",
+    "Omissions",
+    "Saved",
+    "Tables",
+    "digest",
+    "drawn",
+    "embedded",
+    "gallery",
+    "plotly_script",
+    "with_fitted_rows",
+]

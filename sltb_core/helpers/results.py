@@ -1,0 +1,28 @@
+"""Questions about a fit, and pieces of its tables and figures."""
+
+from ..comparison.families import Pair, rivals
+from ..comparison.heldout import HeldOut
+from ..effects.predictors import categorical, levels_of, predictors, typical_row
+from ..effects.term_tests import no_tests
+from ..export.results import coefficients, with_warnings
+from ..figures.curves import default_axes
+from ..figures.estimates import interval_plot
+from ..figures.style import family_colour
+from ..fit.responses import GROUP_CHOICES
+
+__all__ = [
+    "GROUP_CHOICES",
+    "HeldOut",
+    "Pair",
+    "categorical",
+    "coefficients",
+    "default_axes",
+    "family_colour",
+    "interval_plot",
+    "levels_of",
+    "no_tests",
+    "predictors",
+    "rivals",
+    "typical_row",
+    "with_warnings",
+]

@@ -1,0 +1,16 @@
+"""What the pages say about a model, a fit or a study."""
+
+from ..words.equation import equation
+from ..words.headlines import effect_headline, headline, pair_headline, study_headline
+from ..words.prose import CITATION, convergence, prior_words
+
+__all__ = [
+    "CITATION",
+    "convergence",
+    "effect_headline",
+    "equation",
+    "headline",
+    "pair_headline",
+    "prior_words",
+    "study_headline",
+]
