@@ -32,14 +32,13 @@ def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) ->
     outline = session.remember("checked", (table, model), lambda: Analysis(model=model).outline(table.frame))
     bullets(table.notes[len(session.shaped().notes) :])
     show_flags(flag for flag in outline.flags if flag.code != "repeated_delays")  # the controls ask about those
-    lacking = "Confirm its bounds to go on." if session.confirmed != (model.outcome, model.bounds) else ""
-    lacking = lacking or ("Explain the repeated delays to go on." if session.repeats(model) else "")
+    lack = session.lack()
     with lead:
-        ready = lacking or "It is ready to fit."
+        ready = lack.on_model if lack else "It is ready to fit."
         answer(
             f"This model explains {quote(model.outcome)} with {count(len(outline.terms), 'parameter')}, from "
             f"{count(outline.n, 'row')}. {ready}"
         )
-    if st.button("Fit it", type="primary", disabled=bool(lacking)):
+    if st.button("Fit it", type="primary", disabled=lack is not None):
         session.start_fit()
         go_to("Fit")

@@ -53,8 +53,7 @@ def page(name: str) -> Iterator[Session]:
     with news:
         while session.failures:
             _show(session.failures.pop(0), f"callback {len(session.failures)}")
-    while session.news:
-        news.info(markdown(session.news.pop(0)), icon=":material/info:")
+        show_news(session)
     with status, guarded():
         st.caption(_status(session))
     names = list(PAGES)
@@ -72,6 +71,12 @@ def guarded() -> Iterator[None]:
         yield
     except Exception as error:
         _show(explain(error, "Try a simpler model"), "early")
+
+
+def show_news(session: Session) -> None:
+    """A page may call this to put the news beside their cause. Otherwise they go under the title."""
+    while session.news:
+        st.info(markdown(session.news.pop(0)), icon=":material/info:")
 
 
 def link(name: str, label: str | None = None) -> None:

@@ -52,6 +52,22 @@ class Result:
     fit: Fit
 
 
+@dataclass(frozen=True)
+class Lack:
+    """Why the model cannot be fitted yet, as the Model page says it, and as the pages after it do."""
+
+    on_model: str
+    elsewhere: str
+
+
+_NO_MODEL = Lack("Choose an outcome to go on.", "There is no model yet. Choose an outcome and its predictors.")
+_GUESSED_BOUNDS = Lack("Confirm its bounds to go on.", "The outcome's bounds are only a guess so far. Confirm them.")
+_REPEATED_DELAYS = Lack(
+    "Explain the repeated delays to go on.",
+    "Some subjects have a delay twice. Say whether those are conditions or replicates.",
+)
+
+
 class Session:
     def __init__(self) -> None:
         self.analysis = Analysis()
@@ -62,7 +78,7 @@ class Session:
         self.confirmed: tuple[str, tuple[float, float]] | None = None  # an outcome and its bounds
         self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
         self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
-        self.news: list[str] = []  # of what was kept or reset, shown once
+        self.news: list[str] = []  # of what was kept, reset or adjusted, shown once
         self.failures: list[Failure] = []  # of callbacks and downloads, shown once
         self.epoch = 0
         self.owner = Owner(connection_check())
@@ -121,14 +137,21 @@ class Session:
         key = (shaped, analysis.model, analysis.delay_unit, analysis.outside)
         return self.remember("ready", key, lambda: analysis.ready(shaped))
 
+    def lack(self) -> Lack | None:
+        """The first thing that must be settled on Model before there can be a fit."""
+        model = self.analysis.model
+        if model is None:
+            return _NO_MODEL
+        if self.confirmed != (model.outcome, model.bounds):
+            return _GUESSED_BOUNDS
+        if self.repeats(model):
+            return _REPEATED_DELAYS
+        return None
+
     def require_model(self) -> None:
         self.require_source()
-        if (model := self.analysis.model) is None:
-            raise TooEarly("There is no model yet. Choose an outcome and its predictors.", "Model")
-        if self.confirmed != (model.outcome, model.bounds):
-            raise TooEarly("The outcome's bounds are only a guess so far. Confirm them.", "Model")
-        if self.repeats(model):
-            raise TooEarly("Some subjects have a delay twice. Say whether those are conditions or replicates.", "Model")
+        if lack := self.lack():
+            raise TooEarly(lack.elsewhere, "Model")
 
     def repeats(self, model: Model) -> tuple[str, list[str]] | None:
         shaped = self.shaped()

@@ -12,6 +12,7 @@ from sltb_core.helpers.text import markdown, quote
 
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
+from ..shell.page import show_news
 from ..shell.session import Session
 from ..shell.widgets import switch
 
@@ -75,8 +76,7 @@ def margin_controls(session: Session) -> SLTB:
             st.text_input("s", key="type s")
             st.text_input("l", key="type l")
             st.form_submit_button("Use these", on_click=callback(_typed, session))
-    if remark := session.choices.pop("remark", None):
-        st.info(markdown(remark), icon=":material/info:")
+    show_news(session)
     return margins
 
 
@@ -151,7 +151,7 @@ def _slid(session: Session, name: str) -> None:
         session.set_margins(SLTB(s, l))
         return
     session.set_margins(SLTB(s, (s - 1) / s / 2) if name == "s" else SLTB.with_margins(l))
-    session.choices["remark"] = (
+    session.news.append(
         f"{'l' if name == 's' else 's'} moved too: the stretch must be wide enough to leave a margin at both ends."
     )
 
@@ -161,7 +161,7 @@ def _typed(session: Session) -> None:
         s, l = (_number(name, st.session_state[f"type {name}"]) for name in ("s", "l"))
         session.set_margins(_margins(s, l))
     except InputError as error:
-        session.choices["remark"] = f"Those values were not used. {error}"
+        session.news.append(f"Those values were not used. {error}")
 
 
 def _shaped(session: Session, form: str) -> None:
@@ -169,9 +169,7 @@ def _shaped(session: Session, form: str) -> None:
     shapes = (state["α"], state["β"]) if form == "shapes" else (state["μ"] * state["φ"], (1 - state["μ"]) * state["φ"])
     session.choices["shapes"] = kept = tuple(min(max(round(shape, 10), _SHAPES[0]), _SHAPES[1]) for shape in shapes)
     if not all(map(math.isclose, kept, shapes)):
-        session.choices["remark"] = (
-            f"The picture keeps α and β from {_SHAPES[0]} to {_SHAPES[1]:g}, so μ and φ were adjusted."
-        )
+        session.news.append(f"The picture keeps α and β from {_SHAPES[0]} to {_SHAPES[1]:g}, so μ and φ were adjusted.")
 
 
 def _brief(s: float) -> str:
