@@ -1,7 +1,8 @@
 import streamlit as st
 
 from sltb_ui.model import summary
-from sltb_ui.model.controls import model_controls, outside_controls
+from sltb_ui.model.controls import model_controls
+from sltb_ui.model.outcome import outside_controls
 from sltb_ui.shell.page import page
 
 with page("Model") as session:

@@ -2,7 +2,9 @@ import streamlit as st
 
 from sltb_ui.shell.page import page
 from sltb_ui.tune import sections
-from sltb_ui.tune.controls import margin_controls, read_address, require_drawable, shape_controls, write_address
+from sltb_ui.tune.address import read_address, write_address
+from sltb_ui.tune.controls import margin_controls, shape_controls
+from sltb_ui.tune.values import require_drawable
 
 with page("Tune") as session:
     read_address(session)

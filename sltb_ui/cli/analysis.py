@@ -14,34 +14,44 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 
 
 def analysis_from(options: argparse.Namespace) -> Analysis:
-    reading = {name: getattr(options, name) for name in ("sheet", "encoding", "decimal", "header_row", "footer_rows")}
-    reading |= {"delimiter": _DELIMITERS.get(options.delimiter, options.delimiter), "missing": options.missing}
-    reading |= {"types": _mapping(options.type, "--type"), "merge_levels": not options.no_merge}
-    reading |= {"join_headers": options.join_headers, "word_values": _mapping(options.word_value, "--word-value")}
-    wide = None
-    if options.wide is not None:
-        wide = {
-            "delays": typed_delays(_mapping(options.wide, "--wide"), options.delay_unit) if options.wide else None,
-            "subject": options.subject,
-            "unit": options.delay_unit,
-        }
-    keep, leave_out = (
-        {name: [level for each, level in pairs if each == name] for name, _ in pairs}
-        for pairs in (options.keep, options.leave_out)
-    )
-    fitting = {
-        name: getattr(options, name) for name in ("delay_unit", "outside", "method", "seed", "priors", "information")
-    }
     return Analysis(
         Path(options.file).name,
-        reading,
-        wide,
-        keep,
-        leave_out,
+        _reading(options),
+        _wide(options),
+        keep=_levels_by_column(options.keep),
+        leave_out=_levels_by_column(options.leave_out),
+        delay_unit=options.delay_unit,
+        outside=options.outside,
         model=_model(options),
         family=_family(options),
-        **fitting,
+        method=options.method,
+        information=options.information,
+        seed=options.seed,
+        priors=options.priors,
     )
+
+
+def _reading(options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "sheet": options.sheet,
+        "encoding": options.encoding,
+        "decimal": options.decimal,
+        "header_row": options.header_row,
+        "footer_rows": options.footer_rows,
+        "delimiter": _DELIMITERS.get(options.delimiter, options.delimiter),
+        "missing": options.missing,
+        "types": _mapping(options.type, "--type"),
+        "merge_levels": not options.no_merge,
+        "join_headers": options.join_headers,
+        "word_values": _mapping(options.word_value, "--word-value"),
+    }
+
+
+def _wide(options: argparse.Namespace) -> dict[str, Any] | None:
+    if options.wide is None:
+        return None
+    delays = typed_delays(_mapping(options.wide, "--wide"), options.delay_unit) if options.wide else None
+    return {"delays": delays, "subject": options.subject, "unit": options.delay_unit}
 
 
 def _model(options: argparse.Namespace) -> Model:
@@ -50,15 +60,15 @@ def _model(options: argparse.Namespace) -> Model:
         "coding": options.coding,
         "reference": _mapping(options.reference, "--reference"),
     }
-    is_wide = options.wide is not None
-    if (options.formula is not None) + bool(options.discounting) + is_wide != 1:
+    is_linear, is_long, is_wide = options.formula is not None, bool(options.discounting), options.wide is not None
+    if [is_linear, is_long, is_wide].count(True) != 1:
         raise InputError("Give one of: a formula such as 'y ~ x'; --discounting VALUE DELAY; or --wide.")
-    linear = {name: value for name in ("precision", "link", "group") if (value := getattr(options, name)) is not None}
-    names = ("subject", "curve", "pooling", "rate", "subject_precision", "replicates")
-    curve: dict[str, Any] = {name: value for name in names if (value := getattr(options, name)) is not None}
-    if misplaced := curve if options.formula is not None else linear:
-        raise InputError(f"The setting {next(iter(misplaced))} belongs to the other kind of model. Leave it out.")
-    if options.formula is not None:
+    linear = _given(options, "precision", "link", "group")
+    curve = _given(options, "subject", "curve", "pooling", "rate", "subject_precision", "replicates")
+    misplaced = list(curve if is_linear else linear)
+    if misplaced:
+        raise InputError(f"The setting {misplaced[0]} belongs to the other kind of model. Leave it out.")
+    if is_linear:
         return Linear(options.formula, **linear, **shared)
     value, delay = options.discounting or ("value", "delay")
     if is_wide:
@@ -68,8 +78,9 @@ def _model(options: argparse.Namespace) -> Model:
 
 def _family(options: argparse.Namespace) -> Family:
     family = FAMILIES[options.family]()
-    given = {name: value for name in ("s", "l", "normalizer", "step") if (value := getattr(options, name)) is not None}
-    if options.margins is not None and isinstance(family, SLTB) and not {"s", "l"} & set(given):
+    given = _given(options, "s", "l", "normalizer", "step")
+    takes_margins = isinstance(family, SLTB) and "s" not in given and "l" not in given
+    if options.margins is not None and takes_margins:
         family = SLTB.with_margins(options.margins)
     elif options.margins is not None or not all(hasattr(family, name) for name in given):
         raise InputError(
@@ -77,6 +88,19 @@ def _family(options: argparse.Namespace) -> Family:
             "Leave out the others."
         )
     return replace(family, **given)
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of these options that were on the command line."""
+    values = {name: getattr(options, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _levels_by_column(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
+    levels: dict[str, list[str]] = {}
+    for column, level in pairs:
+        levels.setdefault(column, []).append(level)
+    return levels
 
 
 def _mapping(pairs: list[tuple[str, str]], option: str) -> dict[str, str]:

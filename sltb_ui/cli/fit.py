@@ -4,7 +4,7 @@ import argparse
 import sys
 from dataclasses import replace
 
-from sltb_core import Analysis, Table
+from sltb_core import Analysis, Fit, Table
 from sltb_core.helpers.results import coefficients
 from sltb_core.helpers.text import quote, readable
 
@@ -20,29 +20,42 @@ def run_fit(options: argparse.Namespace) -> None:
     finally:  # how the file was read often explains an error
         for note in table.notes:
             print(f"Reading: {note}", file=sys.stderr)
-    shown, scale = readable(coefficients(fit, profile=options.profile))
+    _print_estimates(fit, options.profile)
+    if options.groups:
+        print()
+        print(fit.groups().to_string())
+    print()
+    _print_doubts(fit, table)
+
+
+def _print_estimates(fit: Fit, profile: bool) -> None:
+    shown, scale = readable(coefficients(fit, profile=profile))
     grouped = f", grouped by {quote(fit.model.cluster)}" if fit.model.cluster is not None else ""
     print(f"{fit.family.label} by {fit.method.upper()}{grouped}\n")
-    print(shown.set_index("Term").rename_axis(None).to_string().replace("−", "-"), f"\n{scale}\n", sep="\n")
-    print(*(f"{name}: {value:.7g}" for name, value in fit.statistics().items()), sep="\n")
-    if options.groups:
-        print("", fit.groups().to_string(), sep="\n")
-    changes = [f"Reading: {change}" for change in table.changes]
-    print("", *changes, *(fit.flags or ["No flags on the fit." if changes else "No flags."]), sep="\n")
+    print(shown.set_index("Term").rename_axis(None).to_string().replace("−", "-"))
+    print(f"\n{scale}\n")
+    for name, value in fit.statistics().items():
+        print(f"{name}: {value:.7g}")
+
+
+def _print_doubts(fit: Fit, table: Table) -> None:
+    for change in table.changes:
+        print(f"Reading: {change}")
+    for flag in fit.flags:
+        print(flag)
+    if not fit.flags:
+        print("No flags on the fit." if table.changes else "No flags.")
 
 
 def _as_typed(table: Table, analysis: Analysis) -> Table:
     """Let a name on the command line differ in case from its column, if only one column could be meant."""
     assert analysis.model is not None
-    typed = [
-        *analysis.model.columns(),
-        *analysis.keep,
-        *analysis.leave_out,
-        *((analysis.wide or {}).get("delays") or ()),
-    ]
-    folded = [name.casefold() for name in table.frame]
-    unique = [name for name in typed if name not in table.frame and folded.count(name.casefold()) == 1]
-    names = {table.frame.columns[folded.index(name.casefold())]: name for name in unique}
-    names = {found: name for found, name in names.items() if found not in typed}
+    wide_columns = (analysis.wide or {}).get("delays") or ()
+    typed = [*analysis.model.columns(), *analysis.keep, *analysis.leave_out, *wide_columns]
+    names = {}  # from a column's own name to the one that was typed
+    for name in typed:
+        alike = [column for column in table.frame if column.casefold() == name.casefold()]
+        if len(alike) == 1 and alike[0] not in typed:
+            names[alike[0]] = name
     notes = (f"{quote(name)} was taken to mean the column {quote(found)}." for found, name in names.items())
     return replace(table, frame=table.frame.rename(columns=names), notes=(*table.notes, *notes))

@@ -15,6 +15,9 @@ def _pair(text: str) -> tuple[str, str]:
     return name, value
 
 
+_PAIRS: dict[str, Any] = {"type": _pair, "action": "append", "default": []}  # a NAME=VALUE that may be repeated
+
+
 class _Once(argparse.Action):
     """Stores an option's value, but refuses a second one, which argparse would silently put in the first's place."""
 
@@ -40,8 +43,14 @@ def build_parser() -> argparse.ArgumentParser:
     fit.register("action", None, _Once)
     fit.add_argument("file")
     fit.add_argument("formula", nargs="?", help="such as 'y ~ a * b'")
-    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+    _add_reading_options(fit)
+    _add_model_options(fit)
+    _add_discounting_options(fit)
+    _add_fitting_options(fit)
+    return parser
 
+
+def _add_reading_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("reading").add_argument
     add("--sheet")
     add("--encoding")
@@ -51,21 +60,25 @@ def build_parser() -> argparse.ArgumentParser:
     add("--join-headers", action=argparse.BooleanOptionalAction, help="whether the column names take two rows")
     add("--footer-rows", type=int, help="how many to leave out at the bottom")
     add("--missing", action="append", default=[], metavar="CODE", help="such as --missing=-99; may be repeated")
-    add("--type", metavar="COLUMN=TYPE", help=", ".join(TYPES), **pairs)
-    add("--word-value", metavar="WORD=NUMBER", help="such as --word-value '<1=0.5'; may be repeated", **pairs)
+    add("--type", metavar="COLUMN=TYPE", help=", ".join(TYPES), **_PAIRS)
+    add("--word-value", metavar="WORD=NUMBER", help="such as --word-value '<1=0.5'; may be repeated", **_PAIRS)
     add("--no-merge", action="store_true", help="keep apart levels that differ only by case or spaces")
-    add("--keep", metavar="COLUMN=LEVEL", help="keep only these rows; may be repeated", **pairs)
-    add("--leave-out", metavar="COLUMN=LEVEL", help="may be repeated", **pairs)
+    add("--keep", metavar="COLUMN=LEVEL", help="keep only these rows; may be repeated", **_PAIRS)
+    add("--leave-out", metavar="COLUMN=LEVEL", help="may be repeated", **_PAIRS)
     add("--outside", choices=["refuse", "clip", "drop"], default="refuse", help="values outside the bounds")
 
+
+def _add_model_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("model").add_argument
     add("--bounds", nargs=2, type=float, default=(0, 1), metavar=("LOW", "HIGH"))
     add("--precision", metavar="TERMS")
     add("--link", choices=LINK_NAMES)
     add("--group", metavar="COLUMN", help="a random intercept")
     add("--coding", choices=CODINGS, default="treatment")
-    add("--reference", metavar="COLUMN=LEVEL", **pairs)
+    add("--reference", metavar="COLUMN=LEVEL", **_PAIRS)
 
+
+def _add_discounting_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("discounting, in place of a formula").add_argument
     add("--discounting", nargs=2, metavar=("VALUE", "DELAY"), help="the two columns of a long file")
     add(
@@ -83,6 +96,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--replicates", action="store_true", default=None, help="a subject's repeated delays are replicates")
     add("--delay-unit", choices=list(DAYS), help="of bare numbers among delays with units")
 
+
+def _add_fitting_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("family and estimator").add_argument
     add("--family", choices=list(FAMILIES), default="sltb")
     add("--s", type=float)
@@ -96,4 +111,3 @@ def build_parser() -> argparse.ArgumentParser:
     add("--information", choices=["observed", "expected"], default="observed")
     add("--profile", action="store_true", help="profile-likelihood intervals")
     add("--groups", action="store_true", help="also print a row for each group or subject")
-    return parser

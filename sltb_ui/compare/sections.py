@@ -12,6 +12,8 @@ from ..shell.page import go_to
 from ..shell.session import Session
 from ..shell.widgets import bullets, kept_chart, section, show_table
 
+_END_BINS = [0, -1]  # the rows of a predictive check that count the values at a bound
+
 
 def ways_on(session: Session, found: Comparison) -> None:
     """One click to a sounder fit."""
@@ -21,9 +23,11 @@ def ways_on(session: Session, found: Comparison) -> None:
     if found.sensitivity.suited and found.fit.at_ends.any():
         offers[f"Use SLTB with margins of {found.sensitivity.suited:.3g}"] = SLTB.with_margins(found.sensitivity.suited)
     with st.container(horizontal=True):
-        for i, (label, family) in enumerate(offers.items()):
-            kind = "primary" if found.suggestion and not i else "secondary"
-            if family != found.fit.family and st.button(label, type=kind, disabled=session.is_stale):  # type: ignore[arg-type]
+        for label, family in offers.items():
+            if family == found.fit.family:
+                continue
+            is_suggested = found.suggestion is not None and family is found.suggestion.family
+            if st.button(label, type="primary" if is_suggested else "secondary", disabled=session.is_stale):
                 refit_with(session, family=family, information="observed")
                 go_to("Fit")
     if found.fit.method == "mcmc":
@@ -60,14 +64,12 @@ def side_by_side(found: Comparison) -> None:
     if side.fits:
         cells = side.coefficients().apply(lambda row: f"{number(row.estimate)} ({number(row.se, 2)})", axis=1)
         terms = cells.index.unique("term")
-        table = pd.DataFrame({fit.family.name: cells[label].reindex(terms) for label, fit in side.fits.items()}).fillna(
-            ""
-        )
+        columns = {fit.family.name: cells[label].reindex(terms) for label, fit in side.fits.items()}
         st.markdown(
             "**Coefficients (standard errors).** They differ in meaning, so compare their signs, and compare sizes "
             "on Effects."
         )
-        show_table(table)
+        show_table(pd.DataFrame(columns).fillna(""))
         bullets(f"{fit.family.name}: {fit.family.meaning}" for fit in side.fits.values())
 
 
@@ -82,8 +84,9 @@ def held_out(found: Comparison) -> None:
         if scores.unscored
         else ""
     )
+    by_group = ", holding out whole groups" if scores.by_group else ""
     st.caption(
-        f"{scores.folds}-fold cross-validation{', holding out whole groups' * scores.by_group}, with seed "
+        f"{scores.folds}-fold cross-validation{by_group}, with seed "
         f"{scores.seed}. Lower is better. A bar that reaches 0 is within noise of the best.{unscored}"
     )
     kept_chart("Held-out accuracy", found, lambda: figures.held_out_scores(scores))
@@ -104,10 +107,11 @@ def predictive(found: Comparison) -> None:
         f"Bars are your data. Dots are {first.replications} simulated data sets, {rounding}, with their 95% range.",
     )
     kept_chart("Predictive check", found, lambda: figures.predictive_shares(found.checks))
-    rows = {"Your data": [f"{share:.1%}" for share in first.table.observed.iloc[[0, -1]]] + [""]}
+    observed = first.table.observed.iloc[_END_BINS]
+    rows = {"Your data": [*(f"{share:.1%}" for share in observed), ""]}
     for label, check in found.checks.items():
-        ends = check.table.iloc[[0, -1]]
-        rows[label] = [f"{row.simulated:.1%} ({row.lower:.1%} to {row.upper:.1%})" for _, row in ends.iterrows()] + [
-            listing(check.misfits, 4) or "nowhere"
-        ]
-    show_table(pd.DataFrame(rows, [*first.table.index[[0, -1]], "misses the data at"]).T.rename_axis("family"))
+        ends = check.table.iloc[_END_BINS]
+        shares = [f"{end.simulated:.1%} ({end.lower:.1%} to {end.upper:.1%})" for end in ends.itertuples()]
+        rows[label] = [*shares, listing(check.misfits, 4) or "nowhere"]
+    titles = [*observed.index, "misses the data at"]
+    show_table(pd.DataFrame(rows, titles).T.rename_axis("family"))

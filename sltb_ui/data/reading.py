@@ -74,7 +74,8 @@ def _layout_options(session: Session, analysis: Analysis, data: bytes, detected:
 
     def option(name: str, label: str, choices: dict[Any, str]) -> None:
         guess = f" ({choices.get(detected[name], detected[name])})" if name in detected and name not in old else ""
-        choices = {None: f"Automatic{guess}"} | ({old[name]: str(old[name])} if name in old else {}) | choices
+        in_force = {old[name]: str(old[name])} if name in old else {}  # a saved analysis may bring any value
+        choices = {None: f"Automatic{guess}"} | in_force | choices
         with next(cells):
             new[name] = choose(label, list(choices), old.get(name), choices.__getitem__)
 

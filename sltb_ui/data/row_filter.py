@@ -15,7 +15,8 @@ _MOST_LEVELS = 2000
 def row_filter(session: Session) -> None:
     """A filter whose column is absent for now, as on another sheet, applies again when the column is back."""
     source, analysis = session.require_source(), session.analysis
-    key, wanted = (source, repr(analysis.wide)), session.drafts.get("left out", {}) | dict(analysis.leave_out)
+    key = (source, repr(analysis.wide))
+    wanted = session.drafts.get("left out", {}) | dict(analysis.leave_out)
     whole = session.remember("unfiltered", key, lambda: analysis.unfiltered(source.table)).frame
     options = session.remember(
         "filterable", key, lambda: [name for name in whole if name in wanted or whole[name].nunique() <= _MOST_LEVELS]

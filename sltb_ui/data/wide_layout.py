@@ -23,10 +23,7 @@ def wide_layout(session: Session) -> bool:
     guess = likely_points(numeric)
     is_due = bool(guess) and wide is None and session.confirmed is None
     with (
-        st.expander(
-            "Discounting data with a column for each delay (wide layout)",
-            expanded=is_due,
-        ),
+        st.expander("Discounting data with a column for each delay (wide layout)", expanded=is_due),
         guarded(),
     ):
         if wide is not None:
@@ -38,7 +35,8 @@ def wide_layout(session: Session) -> bool:
 
 
 def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: list[str]) -> None:
-    (left, right), last = st.columns(2), session.drafts.get("wide", {})
+    last = session.drafts.get("wide", {})
+    left, right = st.columns(2)
     with left:
         points = choose_many("Columns that hold indifference points", numeric, last.get("delays", guess))
         others: list[str | None] = [None, *(name for name in frame if name not in points)]
@@ -57,18 +55,14 @@ def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: 
         )
     if not points:
         return
-    stated = {name: parse_delay(name) for name in points}
-    delays = [f"{level_name(delay[0])} {delay[1] or ''}".strip() if delay else "" for delay in stated.values()]
-    if list(last.get("delays", ())) == points:
-        delays = list(map(level_name, last["delays"].values()))
-    if typed.strip():
-        delays = [part.strip() for part in typed.replace(";", ",").split(",")]
-        if len(points) % len(delays):
-            raise InputError(
-                f"There are {len(points)} columns but {len(delays)} delays. Give one delay for each column."
-            )
-    named = [last.get("conditions", {}).get(name, "") for name in points]
-    start = pd.DataFrame({"Column": points, "Delay": delays * (len(points) // len(delays)), "Condition": named})
+    conditions = last.get("conditions", {})
+    start = pd.DataFrame(
+        {
+            "Column": points,
+            "Delay": _starting_delays(points, typed, last.get("delays", {})),
+            "Condition": [conditions.get(name, "") for name in points],
+        }
+    )
     with right:
         edited = st.data_editor(
             start, key=session.key(f"wide {points} {typed}"), disabled=["Column"], hide_index=True
@@ -87,6 +81,29 @@ def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: 
         session.require_source().table.to_long(**wide)  # type: ignore[arg-type]
         _reshape(session, {name: value for name, value in wide.items() if value})
         st.rerun()
+
+
+def _starting_delays(points: list[str], typed: str, last: dict[str, float]) -> list[str]:
+    """A delay for each column: as typed, or else as last used for these columns, or else as its name states."""
+    if typed.strip():
+        delays = [part.strip() for part in typed.replace(";", ",").split(",")]
+        series, left_over = divmod(len(points), len(delays))
+        if left_over:
+            raise InputError(
+                f"There are {len(points)} columns but {len(delays)} delays. Give one delay for each column."
+            )
+        return delays * series
+    if list(last) == points:
+        return [level_name(delay) for delay in last.values()]
+    return [_stated_delay(name) for name in points]
+
+
+def _stated_delay(column: str) -> str:
+    stated = parse_delay(column)
+    if not stated:
+        return ""
+    amount, unit = stated
+    return f"{level_name(amount)} {unit or ''}".strip()
 
 
 def _reshape(session: Session, wide: dict[str, Any] | None) -> None:

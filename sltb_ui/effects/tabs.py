@@ -9,21 +9,17 @@ from sltb_core.helpers.results import (
     categorical,
     family_colour,
     interval_plot,
-    levels_of,
     no_tests,
-    predictors,
-    typical_row,
     with_warnings,
 )
 from sltb_core.helpers.sentences import effect_headline
-from sltb_core.helpers.text import level_name
 
-from ..shell.callbacks import callback, deferred
+from ..shell.callbacks import deferred
 from ..shell.curve_axes import GROUP_VIEWS, axis_controls
 from ..shell.omissions import part
 from ..shell.session import Result, Session
-from ..shell.uploads import keep_upload
-from ..shell.widgets import answer, bullets, chart, choose, section, show_table, switch, work
+from ..shell.widgets import answer, chart, choose, section, show_table, switch, work
+from .new_rows import new_rows
 
 _MOST_SIMULATED = 2000
 
@@ -105,31 +101,18 @@ def curves(session: Session, result: Result) -> None:
 
 
 def predictions(session: Session, result: Result) -> None:
-    fit, groups, group = result.fit, "typical", result.fit.model.grouping
-    if group:
+    fit, groups = result.fit, "typical"
+    if fit.model.grouping:
         groups = switch(
             "Predict for",
             {"known": "A group in the data"} | GROUP_VIEWS,
             groups,
             help="; ".join(GROUP_CHOICES.values()),
         )
-    session.drafts["rows"] = switch(
-        "Rows", {"type": "Type them", "upload": "Upload them"}, session.drafts.get("rows", "type")
-    )
-    if session.drafts["rows"] == "type":
-        frame = _typed_rows(result, groups)
-        key = frame.to_json()
-    elif file := st.file_uploader(
-        "A table with the predictors' columns", key="new rows", on_change=callback(keep_upload, session, "new rows")
-    ) or session.drafts.get("new rows"):
-        session.drafts["new rows"], key = file, file.file_id
-        table = session.remember(
-            "new rows", (result, key), lambda: result.analysis.read_new_rows(file.getvalue(), file.name, fit)
-        )
-        frame = table.frame
-        bullets([f"Rows from {file.name}.", *table.notes[1:]])
-    else:
+    rows = new_rows(session, result, groups)
+    if rows is None:
         return
+    frame, key = rows
     simulated = len(frame) <= _MOST_SIMULATED
     found = work(
         session,
@@ -163,38 +146,17 @@ def tests(session: Session, result: Result) -> None:
     )
     if reason := no_tests(result.fit):
         st.info(reason)
-    elif (
-        table := work(session, "tests", result, lambda progress: sltb.term_tests(result.fit, progress=progress))
-    ) is not None:
-        show_table(table) if len(table) else st.info("This model has no terms to test.")
+        return
+    table = work(session, "tests", result, lambda progress: sltb.term_tests(result.fit, progress=progress))
+    if table is None:
+        return
+    if len(table):
+        show_table(table)
+    else:
+        st.info("This model has no terms to test.")
 
 
 def _population(result: Result, place: str) -> str:
-    return (
-        switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")
-        if result.fit.model.grouping
-        else "average"
-    )
-
-
-def _typed_rows(result: Result, groups: str) -> pd.DataFrame:
-    fit, row, looks = result.fit, typical_row(result.fit), {}
-    choices = {
-        name: list(levels_of(fit, name)) for name, coding in predictors(fit, with_precision=True).items() if coding
-    }
-    if groups == "known" and fit.model.grouping and (ids := fit.group_ids) is not None:
-        choices[fit.model.grouping], row[fit.model.grouping] = list(map(level_name, ids)), ids[0]
-    for name, value in row.items():
-        row[name] = level_name(value) if name in choices else float(f"{value:.4g}")
-        looks[name] = (
-            st.column_config.SelectboxColumn(options=choices[name])
-            if name in choices
-            else st.column_config.NumberColumn()
-        )
-    if not row:
-        return pd.DataFrame(index=[0])
-    st.caption("Edit the cells, and add rows at the bottom.")
-    edited = st.data_editor(
-        pd.DataFrame([row]), column_config=looks, num_rows="dynamic", hide_index=True, key=f"rows {result.key} {groups}"
-    )
-    return edited.reset_index(drop=True)
+    if not result.fit.model.grouping:
+        return "average"
+    return switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")

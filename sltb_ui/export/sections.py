@@ -166,12 +166,10 @@ def _fitted_rows(result: Result) -> pd.DataFrame:
 def _button(
     result: Result, label: str, ending: str | None, make: Callable[[], str | bytes], primary: bool = False
 ) -> None:
+    """The file is named after the data file, with this ending; or with none, exactly as the data file is."""
     source = PurePath(result.analysis.file_name)
-    name = (
-        source.name
-        if ending is None
-        else "".join(sign if sign.isalnum() else "_" for sign in source.stem) + f"_{ending}"
-    )
+    stem = "".join(sign if sign.isalnum() else "_" for sign in source.stem)
+    name = source.name if ending is None else f"{stem}_{ending}"
     st.download_button(
         label,
         deferred(make),

@@ -14,6 +14,7 @@ from ..shell.current_fit import METHODS
 from ..shell.session import Session
 from ..shell.widgets import choose, switch
 
+_LARGEST_SEED = 2**53 - 1  # the largest integer that a browser holds exactly
 _PRIORS = {"weak": "Weak, scaled to the predictors", "paper": "The paper's", "own": "My own"}
 
 
@@ -30,25 +31,29 @@ def fit_controls(session: Session) -> None:
             lambda key: FAMILIES[key].name,
             help="The distribution of the outcome. Compare helps you choose.",
         )
-        session.drafts[f"family {analysis.family.key}"] = analysis.family
-        family = (
-            analysis.margins
-            if key == SLTB.key != analysis.family.key
-            else session.drafts.get(f"family {key}") or FAMILIES[key]()
-        )
+        family = _family_for(session, key)
     with middle:
         method = switch("Method", METHODS, analysis.method)
     with more, st.popover("Settings", width="stretch"):
-        changes: dict[str, Any] = {"information": "observed"} | _SETTINGS.get(type(family), lambda *_: {})(
-            session, family, method
-        )
-        session.update(**{"family": family, "method": method} | changes)
+        changes: dict[str, Any] = {"family": family, "method": method, "information": "observed"}
+        if family_settings := _SETTINGS.get(type(family)):
+            changes |= family_settings(session, family, method)
+        session.update(**changes)
         if method == "mcmc":
             _sampler_settings(session)
     session.collect()
     is_first = session.result is None and method == "mle" and _untried(session)
     if right.button("Fit", type="primary", width="stretch", key="fit") or is_first:
         session.start_fit()
+
+
+def _family_for(session: Session, key: str) -> Family:
+    """The family with this key, with the settings that it had when it was last chosen."""
+    analysis = session.analysis
+    session.drafts[f"family {analysis.family.key}"] = analysis.family
+    if key == SLTB.key and analysis.family.key != SLTB.key:
+        return analysis.margins  # s and l may have been changed on Tune since
+    return session.drafts.get(f"family {key}") or FAMILIES[key]()
 
 
 def _untried(session: Session) -> bool:
@@ -68,11 +73,8 @@ def _sltb_settings(session: Session, family: Family, method: str) -> dict[str, A
 def _rounded_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
     assert isinstance(family, RoundedBeta)
     label, hint = "Recording step, on the 0-1 scale", "Read off the data"
-    return {
-        "family": RoundedBeta(
-            st.number_input(label, 1e-12, 0.99, family.step, format="%g", placeholder=hint, key=session.key("step"))
-        )
-    }
+    step = st.number_input(label, 1e-12, 0.99, family.step, format="%g", placeholder=hint, key=session.key("step"))
+    return {"family": RoundedBeta(step)}
 
 
 def _zoib_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
@@ -108,8 +110,8 @@ def _sampler_settings(session: Session) -> None:
     seed = st.number_input(
         "Seed",
         0,
-        2**53 - 1,
-        min(analysis.seed, 2**53 - 1),
+        _LARGEST_SEED,
+        min(analysis.seed, _LARGEST_SEED),
         key=session.key("seed"),
         help="The same seed gives the same draws.",
     )

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, figures
+from sltb_core import SLTB, Fit, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients
@@ -17,6 +18,9 @@ from ..shell.curve_axes import axis_controls
 from ..shell.page import link, onward
 from ..shell.session import Result, Session
 from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, show_table, some_bullets, work
+
+_PAPER_ROWS = 44  # of the reading data
+_LONG_TERM = 28  # characters, past which the forest plot needs the page's whole width
 
 
 def opening(session: Session, result: Result) -> None:
@@ -34,10 +38,7 @@ def opening(session: Session, result: Result) -> None:
 def paper_note(session: Session, result: Result) -> None:
     """For whoever has the paper's reading table beside them."""
     fit, sample = result.fit, SAMPLES["reading"]
-    unwritten = {"formula": None, "coding": None}
-    same_terms = (fit.model.outcome, fit.model.mean_terms) == (sample.model.outcome, sample.model.mean_terms)
-    same_model = same_terms and fit.model.to_dict() | unwritten == sample.model.to_dict() | unwritten
-    if session.is_stale or fit.n != 44 or not isinstance(fit.family, SLTB) or not same_model:
+    if session.is_stale or not _is_the_papers_example(fit) or not isinstance(fit.family, SLTB):
         return
     with st.container(border=True):
         text, button = st.columns([5, 2], vertical_alignment="center")
@@ -59,6 +60,15 @@ def paper_note(session: Session, result: Result) -> None:
             st.rerun()
 
 
+def _is_the_papers_example(fit: Fit) -> bool:
+    """However the formula was spelt, and in either coding."""
+    ours, papers = fit.model, SAMPLES["reading"].model
+    ignored = {"formula": None, "coding": None}
+    same_terms = (ours.outcome, ours.mean_terms) == (papers.outcome, papers.mean_terms)
+    same_settings = ours.to_dict() | ignored == papers.to_dict() | ignored
+    return fit.n == _PAPER_ROWS and same_terms and same_settings
+
+
 def changes_to_the_data(notes: Sequence[str]) -> None:
     """Beside a result: what was left out or changed between the file and the fit."""
     if changes := changes_among(notes):
@@ -70,8 +80,7 @@ def changes_to_the_data(notes: Sequence[str]) -> None:
 
 def pictures(result: Result) -> None:
     fit = result.fit
-
-    is_wordy = max(map(len, fit.terms)) > 28
+    is_wordy = max(map(len, fit.terms)) > _LONG_TERM
     left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
     axes = axis_controls(fit, "fit")
     with left:
@@ -115,7 +124,10 @@ def estimates(session: Session, result: Result) -> None:
 def chains(result: Result) -> None:
     fit = result.fit
     section("Did the sampler work?")
-    (st.warning if "poor_mixing" in [flag.code for flag in fit.warnings] else st.success)(convergence(fit))
+    if any(flag.code == "poor_mixing" for flag in fit.warnings):
+        st.warning(convergence(fit))
+    else:
+        st.success(convergence(fit))
     traces, densities, priors = st.tabs(["Traces", "Posterior densities", "Priors"], on_change="rerun", key="chains")
     if traces.open:
         with traces:
@@ -131,32 +143,35 @@ def chains(result: Result) -> None:
 def groups(session: Session, result: Result) -> None:
     fit, table = result.fit, session.remember("groups", result, result.fit.groups)
     is_curve = fit.model.delay_column is not None
-    section(
-        "Subjects" if is_curve else "Groups",
-        ""
-        if not is_curve
-        else "ED50 is the delay that halves the value. AUC is the area under a subject's own points: lower is steeper.",
-    )
+    if is_curve:
+        section(
+            "Subjects",
+            "ED50 is the delay that halves the value. AUC is the area under a subject's own points: lower is steeper.",
+        )
+    else:
+        section("Groups")
     if fit.model.grouping:
         left, right = st.columns(2, gap="medium") if is_curve else (st.container(), None)
         with left:
             kept_chart("Groups", result, lambda: figures.group_forest(fit))
         if right is not None:
             with right:
-                marks = dict(zip(map(level_name, table.index), table["flags"], strict=True))
-                subject = choose(
-                    "Subject",
-                    list(marks),
-                    None,
-                    lambda name: f"{name} ({marks[name]})" if marks[name] else name,
-                    key=f"subject {result.key}",
-                )
-                log_delay = st.toggle("Log delay axis", True)
-                kept_chart(
-                    "One subject",
-                    (result, subject, log_delay),
-                    lambda: figures.subject_curve(fit, subject, log_delay=log_delay),
-                )
-                if "no_finite_maximum" in marks[subject]:
-                    st.caption(markdown(f"Subject {subject} has no finite fit, so no curve is drawn."))
+                _one_subject(result, table)
     show_table(table)
+
+
+def _one_subject(result: Result, subjects: pd.DataFrame) -> None:
+    flags = dict(zip(map(level_name, subjects.index), subjects["flags"], strict=True))
+
+    def label(name: str) -> str:
+        return f"{name} ({flags[name]})" if flags[name] else name
+
+    subject = choose("Subject", list(flags), None, label, key=f"subject {result.key}")
+    log_delay = st.toggle("Log delay axis", True)
+    kept_chart(
+        "One subject",
+        (result, subject, log_delay),
+        lambda: figures.subject_curve(result.fit, subject, log_delay=log_delay),
+    )
+    if "no_finite_maximum" in flags[subject]:
+        st.caption(markdown(f"Subject {subject} has no finite fit, so no curve is drawn."))

@@ -1,32 +1,27 @@
-"""The Model page's controls."""
+"""Choosing the kind of model, and the settings of each kind."""
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from sltb_core import Discounting, Linear, Model
 from sltb_core.helpers.columns import (
     is_numeric,
-    kind_of,
     likely_delay,
-    likely_outcome,
     likely_subject,
-    outside_bounds,
-    suggest_bounds,
 )
 from sltb_core.helpers.modelling import CURVES, LINK_NAMES, Factor, Term, factors_of, write_terms
 from sltb_core.helpers.reading import DAYS
-from sltb_core.helpers.text import count, markdown, quote
+from sltb_core.helpers.text import markdown, quote
 
-from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
 from ..shell.session import Session
-from ..shell.widgets import choose, choose_many, or_none, preview, switch
-from .terms import formula_text, predictor_controls, reference_controls
+from ..shell.widgets import choose, choose_many, or_none, switch
+from .outcome import Bounds, outcome_controls
+from .terms import INTERCEPT, formula_text, predictor_controls, reference_controls
 
-Bounds = tuple[float, float]
+_MOST_CAUSES = 3  # columns that are offered as the reason for repeated delays
 _KINDS = {"linear": "Regression on predictors", "discounting": "Delay-discounting curve"}
 _POOLINGS = {
     "hierarchical": "Hierarchical: each subject's k, informed by all",
@@ -34,56 +29,22 @@ _POOLINGS = {
     "pooled": "One curve for all",
 }
 _CODINGS = {"treatment": "Treatment (0/1): against the reference", "effect": "Effect (−1/+1): against the average"}
-_OUTSIDE = {
-    "refuse": "Stop, so that I can correct them",
-    "clip": "Clip them to the nearer bound",
-    "drop": "Drop their rows",
-}
 
 
 def model_controls(session: Session) -> Model:
     frame, old = session.shaped().frame, session.analysis.model
     guess = "discounting" if session.analysis.wide is not None or likely_delay(frame) else "linear"
     kind = switch("Kind of model", _KINDS, old.kind if old else guess)
-    outcome, bounds = _outcome(session, frame, old)
+    outcome, bounds = outcome_controls(session, frame, old)
     others = [name for name in frame if name != outcome]
     before: Any = old if old and old.kind == kind else session.drafts.get(kind)
     if kind == "linear":
-        model = _linear(session, others, before or Linear(formula_text(outcome, ((),))), outcome, bounds)
+        model = _linear(session, others, before or Linear(formula_text(outcome, (INTERCEPT,))), outcome, bounds)
     else:
         model = _discounting(session, others, before, outcome, bounds)
     session.drafts[kind] = model
     session.update(model=model)
     return model
-
-
-def _outcome(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[str, Bounds]:
-    numeric = [name for name in frame if kind_of(frame[name]) != "category"]
-    if not numeric:
-        raise TooEarly("No column holds numbers, so none can be the outcome. Check how the file was read.", "Data")
-    first, second, third, fourth = st.columns([2.4, 1.2, 1.2, 2], vertical_alignment="bottom")
-    with first:
-        outcome = choose(
-            "Outcome", numeric, old.outcome if old else session.drafts.get("outcome") or likely_outcome(frame)
-        )
-    start = old.bounds if old and old.outcome == outcome else suggest_bounds(frame[outcome])
-    hint = (
-        "The bounds are what the outcome could have been, not what it was: 0 and 1, 0 and 100, or 0 and the reward's "
-        "amount."
-    )
-    low = second.number_input(
-        "Lowest possible", value=start[0], step=1.0, format="%g", key=session.key(f"low {outcome}")
-    )
-    high = third.number_input(
-        "Highest possible", value=start[1], step=1.0, format="%g", key=session.key(f"high {outcome}"), help=hint
-    )
-    choice = outcome, (float(low), float(high))
-    if session.confirmed == choice:
-        fourth.markdown(":green[:material/check: Bounds confirmed]")
-    else:
-        fourth.button("Confirm these bounds", type="primary", on_click=callback(setattr, session, "confirmed", choice))
-        st.caption(hint + (" On 0 to 100, a 1 is 1%." if high == 100 else ""))
-    return choice
 
 
 def _shared(frame: pd.DataFrame, terms: tuple[Term, ...], old: Model | None) -> dict[str, Any]:
@@ -110,25 +71,23 @@ def _linear(session: Session, others: list[str], before: Linear, outcome: str, b
             )
             named = [factor.column for factor in factors_of(before.precision_terms)]
             spread = choose_many("Predictors of precision", others, named, help="Lets the scatter differ between rows.")
-        as_in_mean = {factor.column: factor for factor in factors_of(terms)}
-        precision = (
-            before.precision_terms
-            if spread == named
-            else ((), *((as_in_mean.get(name, Factor(name)),) for name in spread))
-        )
+        if spread == named:  # the user's own spelling of the terms is kept
+            precision_terms, precision = before.precision_terms, before.precision
+        else:
+            precision_terms = _as_in_the_mean(spread, terms)
+            precision = write_terms(precision_terms)
         with right:
-            shared = _shared(frame, terms + precision, before)
-    formula = (
-        before.formula if (before.outcome, before.mean_terms) == (outcome, terms) else formula_text(outcome, terms)
-    )
-    return Linear(
-        formula,
-        precision=before.precision if spread == named else write_terms(precision),
-        link=link,
-        group=group,
-        bounds=bounds,
-        **shared,
-    )
+            shared = _shared(frame, terms + precision_terms, before)
+    is_unchanged = (before.outcome, before.mean_terms) == (outcome, terms)
+    formula = before.formula if is_unchanged else formula_text(outcome, terms)
+    return Linear(formula, precision=precision, link=link, group=group, bounds=bounds, **shared)
+
+
+def _as_in_the_mean(columns: list[str], mean_terms: tuple[Term, ...]) -> tuple[Term, ...]:
+    """An intercept and a term for each column, transformed as it is in the mean."""
+    in_mean = {factor.column: factor for factor in factors_of(mean_terms)}
+    factors = [in_mean.get(name, Factor(name)) for name in columns]
+    return (INTERCEPT, *((factor,) for factor in factors))
 
 
 def _discounting(
@@ -159,7 +118,9 @@ def _discounting(
     if subject:
         session.drafts["pooling"] = pooling
     options = [name for name in others if name not in (delay, subject)]
-    terms = predictor_controls(session, frame, options, before.mean_terms if before else ((),), "Predictors of log k")
+    terms = predictor_controls(
+        session, frame, options, before.mean_terms if before else (INTERCEPT,), "Predictors of log k"
+    )
     with st.expander("Precision, units and reference levels"):
         own = st.checkbox(
             "Each subject has their own precision",
@@ -185,12 +146,8 @@ def _discounting(
     } | shared
     model = Discounting(outcome, delay, **settings)
     if repeats := session.repeats(model):
-        return Discounting(
-            outcome,
-            delay,
-            replicates=_ask_about_repeats(session, repeats, bool(before and before.replicates), model),
-            **settings,
-        )
+        replicates = _ask_about_repeats(session, repeats, bool(before and before.replicates), model)
+        return Discounting(outcome, delay, replicates=replicates, **settings)
     return model
 
 
@@ -203,37 +160,17 @@ def _ask_about_repeats(session: Session, repeats: tuple[str, list[str]], before:
         )
         if not replicates:
             note.warning(markdown(message), icon=":material/help:", title="Conditions, or replicates?")
-            for name in causes[:3]:
-                if st.button(
-                    markdown(f"They are conditions: make {quote(name)} a predictor of log k"), key=f"condition {name}"
-                ):
-                    rate = write_terms(
-                        (*model.mean_terms, (Factor(name, ("factor",) * is_numeric(session.shaped().frame[name])),))
-                    )
-                    session.reset_widgets(model=Model.from_dict(model.to_dict() | {"rate": rate}))
+            for name in causes[:_MOST_CAUSES]:
+                label = markdown(f"They are conditions: make {quote(name)} a predictor of log k")
+                if st.button(label, key=f"condition {name}"):
+                    _add_condition(session, model, name)
                     st.rerun()
     return replicates
 
 
-def outside_controls(session: Session, model: Model) -> None:
-    """List the values outside the bounds. They are clipped or dropped only if the user says so."""
-    frame = session.shaped().frame
-    bad = outside_bounds(frame[model.outcome], model.bounds)
-    if not bad.any():
-        session.update(outside="refuse")
-        return
-    with st.container(border=True):
-        st.markdown(
-            markdown(
-                f"{count(int(bad.sum()), 'value')} of {quote(model.outcome)} lie outside the bounds, in these rows:"
-            )
-        )
-        preview(frame.iloc[np.flatnonzero(bad)])
-        session.update(
-            outside=switch(
-                "What should happen to them?",
-                _OUTSIDE,
-                session.analysis.outside,
-                key=f"outside {model.outcome} {model.bounds}",
-            )
-        )
+def _add_condition(session: Session, model: Discounting, column: str) -> None:
+    """Make this column a categorical predictor of log k, even if its levels are numbers."""
+    transforms = ("factor",) if is_numeric(session.shaped().frame[column]) else ()
+    term = (Factor(column, transforms),)
+    rate = write_terms((*model.mean_terms, term))
+    session.reset_widgets(model=Model.from_dict(model.to_dict() | {"rate": rate}))

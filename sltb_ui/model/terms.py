@@ -12,6 +12,7 @@ from sltb_core.helpers.text import markdown
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many
 
+INTERCEPT: Term = ()  # a term is a product of factors, and this one has none
 _TRANSFORMS = {"factor": "Treat as categories", "log": "Take the log", "scale": "Standardise"}
 
 
@@ -24,8 +25,7 @@ def predictor_controls(
     pairs = [tuple(sorted((factor.column for factor in term), key=names.index)) for term in old if len(term) == 2]
     transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
     boxes = st.container()
-    simple = set(map(frozenset, _compose(names, pairs, transforms))) == set(map(frozenset, old))
-    simple = simple and all(name in frame for name in names)
+    simple = _same_terms(_compose(names, pairs, transforms), old) and all(name in frame for name in names)
     with st.expander("Transform the predictors, or type a formula", expanded=not simple):
         if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
             hint = "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Put a name with spaces in backticks."
@@ -51,24 +51,22 @@ def predictor_controls(
                 allowed = names if kind == "factor" else [name for name in numeric if name not in transforms["factor"]]
                 transforms[kind] = choose_many(title, allowed, transforms[kind], key=f"{kind} {label}")
     terms = _compose(names, pairs, transforms)
-    return old if set(map(frozenset, terms)) == set(map(frozenset, old)) else terms
+    return old if _same_terms(terms, old) else terms
 
 
 def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
     """A box for each categorical predictor. Only a level other than the first is recorded."""
     chosen = {}
     for factor in factors_of(terms):
-        if factor.column in frame and (factor.transforms == ("factor",) or not is_numeric(frame[factor.column])):
-            levels = level_names(frame[factor.column], LEVELS + 1)
-            if 1 < len(levels) <= LEVELS:
-                level = choose(
-                    f"Reference level of {markdown(factor.column)}",
-                    levels,
-                    old.get(factor.column),
-                    key=f"reference {factor}",
-                )
-                if level != levels[0] or old.get(factor.column) == level:
-                    chosen[factor.column] = level
+        name = factor.column
+        if name not in frame:
+            continue
+        is_categorical = factor.transforms == ("factor",) or not is_numeric(frame[name])
+        levels = level_names(frame[name], LEVELS + 1) if is_categorical else []
+        if 1 < len(levels) <= LEVELS:
+            level = choose(f"Reference level of {markdown(name)}", levels, old.get(name), key=f"reference {factor}")
+            if level != levels[0] or old.get(name) == level:
+                chosen[name] = level
     return chosen
 
 
@@ -78,4 +76,11 @@ def formula_text(outcome: str, terms: tuple[Term, ...]) -> str:
 
 def _compose(names: list[str], pairs: list[tuple[str, ...]], transforms: dict[str, list[str]]) -> tuple[Term, ...]:
     factor = {name: Factor(name, tuple(kind for kind in _TRANSFORMS if name in transforms[kind])) for name in names}
-    return ((), *((factor[name],) for name in names), *(tuple(factor[name] for name in pair) for pair in pairs))
+    main_effects = [(factor[name],) for name in names]
+    interactions = [tuple(factor[name] for name in pair) for pair in pairs]
+    return (INTERCEPT, *main_effects, *interactions)
+
+
+def _same_terms(first: tuple[Term, ...], second: tuple[Term, ...]) -> bool:
+    """Whatever the order of the terms, and of the factors in each."""
+    return {frozenset(term) for term in first} == {frozenset(term) for term in second}

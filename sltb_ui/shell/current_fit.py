@@ -48,10 +48,8 @@ def require_result(session: Session) -> Result | None:
     mark_stale(session, offer=not is_running)
     fit = session.result.fit
     warned = f" :orange[**It has {count(len(fit.warnings), 'warning')}**: see the Fit page.]" if fit.warnings else ""
-    st.caption(
-        markdown(f"{fit.family.label} fit of {fit.model.outcome}, by {METHODS[fit.method].replace('Max', 'max')}.")
-        + warned
-    )
+    method = METHODS[fit.method].replace("Max", "max")  # in mid-sentence, where Bayes keeps his capital
+    st.caption(markdown(f"{fit.family.label} fit of {fit.model.outcome}, by {method}.") + warned)
     return session.result
 
 

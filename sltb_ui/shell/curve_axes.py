@@ -25,27 +25,33 @@ class Axes(NamedTuple):
 
 
 def axis_controls(fit: Fit, place: str) -> Axes:
-    names, (over, by), ids = list(predictors(fit, with_precision=True)), default_axes(fit), fit.group_ids
+    names = list(predictors(fit, with_precision=True))
     if not names:
         return Axes()
-    cells, whose = st.columns([1.5, 1.5, 2, 1.2], vertical_alignment="bottom"), ("typical", "")
-    with cells[0]:
+    over, by = default_axes(fit)
+    along, split, whose, scale = st.columns([1.5, 1.5, 2, 1.2], vertical_alignment="bottom")
+    with along:
         over = choose("Draw along", names, over, key=f"over {place} {names}")
-    with cells[1]:
-        by = choose(
-            "Split by", [None, *(name for name in names if name != over)], by, or_none, key=f"by {place} {names}"
-        )
-    if fit.model.grouping and ids is not None:
-        options = [*((view, "") for view in GROUP_VIEWS), *(("known", level_name(each)) for each in ids[:_MOST_LISTED])]
-        with cells[2]:
-            whose = choose(
-                "Curve for",
-                options,
-                whose,
-                lambda pair: GROUP_VIEWS.get(pair[0], f"{ids.name} = {pair[1]}"),
-                key=f"groups {place}",
-                help=f"The first {_MOST_LISTED:,} of {len(ids):,} are listed." if len(ids) > _MOST_LISTED else None,
-            )
-    log_delay = over != fit.model.delay_column or cells[3].toggle("Log axis", True, key=f"log {place}")
-    groups, group = ("typical", whose[1]) if whose[0] == "known" else (whose[0], None)
+    with split:
+        others = [name for name in names if name != over]
+        by = choose("Split by", [None, *others], by, or_none, key=f"by {place} {names}")
+    with whose:
+        groups, group = _whose_curve(fit, place)
+    log_delay = scale.toggle("Log axis", True, key=f"log {place}") if over == fit.model.delay_column else True
     return Axes(over, by, groups, group, log_delay)
+
+
+def _whose_curve(fit: Fit, place: str) -> tuple[str, str | None]:
+    """The ``groups`` and the ``group`` of the curve."""
+    ids = fit.group_ids
+    if not fit.model.grouping or ids is None:
+        return "typical", None
+
+    def label(option: tuple[str, str]) -> str:
+        view, name = option
+        return GROUP_VIEWS.get(view, f"{ids.name} = {name}")
+
+    options = [(view, "") for view in GROUP_VIEWS] + [("known", level_name(each)) for each in ids[:_MOST_LISTED]]
+    hint = f"The first {_MOST_LISTED:,} of {len(ids):,} are listed." if len(ids) > _MOST_LISTED else None
+    view, name = choose("Curve for", options, ("typical", ""), label, key=f"groups {place}", help=hint)
+    return ("typical", name) if view == "known" else (view, None)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sltb_core import SLTB, Analysis, InputError, Table, export
 from sltb_core.helpers.examples import Sample
-from sltb_core.helpers.exporting import digest
+from sltb_core.helpers.exporting import Saved, digest
 
 from .session import Session, Source, Trouble
 
@@ -25,22 +25,10 @@ def upload(session: Session, name: str, data: bytes) -> None:
     """A data file or a saved analysis. A file with the last one's columns is taken for a corrected copy."""
     if name.lower().endswith(".sltb"):
         _reopen(session, name, data)
-        return
-    saved, old, before = session.awaited, session.analysis, session.source
-    if saved is not None and saved.digest == digest(data):
-        _start_from(session, replace(saved.analysis, file_name=name), data, "The saved analysis is open.")
-        return
-    earlier = replace(saved.analysis if saved else old, file_name=name, outside="refuse")
-    table = _if_it_suits(earlier, data) if saved or (before and old.model) else None
-    if table and (saved or (before and before.table.frame.columns.equals(table.frame.columns))):
-        load(session, earlier, data, table)
-        differs = "This is not the very file that the analysis was saved with, so the results may differ."
-        same = "This file has the last one's columns, so its reading options, filters, model and family were kept."
-        session.news, session.awaited = [differs if saved else same], None
-    elif load(session, Analysis(name, family=old.margins), data) and saved:
-        session.news = [
-            f"This file does not suit the saved analysis, which still waits for {saved.analysis.file_name}."
-        ]
+    elif session.awaited is not None:
+        _supply_awaited(session, session.awaited, name, data)
+    else:
+        _replace_data(session, name, data)
 
 
 def use_sample(session: Session, sample: Sample) -> None:
@@ -53,11 +41,51 @@ def dismiss_trouble(session: Session) -> None:
     session.reset_widgets()
 
 
+def _supply_awaited(session: Session, saved: Saved, name: str, data: bytes) -> None:
+    """A data file, for a saved analysis that came without its own."""
+    if saved.digest == digest(data):
+        _start_from(session, replace(saved.analysis, file_name=name), data, "The saved analysis is open.")
+        return
+    analysis = _carried_over(saved.analysis, name)
+    if table := _if_it_suits(analysis, data):
+        load(session, analysis, data, table)
+        session.awaited = None
+        session.news = ["This is not the very file that the analysis was saved with, so the results may differ."]
+    elif _start_afresh(session, name, data):
+        session.news = [
+            f"This file does not suit the saved analysis, which still waits for {saved.analysis.file_name}."
+        ]
+
+
+def _replace_data(session: Session, name: str, data: bytes) -> None:
+    if session.source is not None and session.analysis.model is not None:
+        analysis = _carried_over(session.analysis, name)
+        table = _if_it_suits(analysis, data)
+        if table and table.frame.columns.equals(session.source.table.frame.columns):
+            load(session, analysis, data, table)
+            session.news = [
+                "This file has the last one's columns, so its reading options, filters, model and family were kept."
+            ]
+            return
+    _start_afresh(session, name, data)
+
+
+def _carried_over(analysis: Analysis, name: str) -> Analysis:
+    """The same choices for another file, except that values outside the bounds are asked about again."""
+    return replace(analysis, file_name=name, outside="refuse")
+
+
+def _start_afresh(session: Session, name: str, data: bytes) -> bool:
+    """Of all the earlier choices, only s and l stay."""
+    return load(session, Analysis(name, family=session.analysis.margins), data)
+
+
 def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) -> None:
     """A whole analysis replaces the last one, and its fit."""
     if load(session, analysis, data):
         session.forget_fit()
-        session.awaited, session.drafts, session.news = None, {}, [news] if news else []
+        session.awaited, session.drafts = None, {}
+        session.news = [news] if news else []
         session.confirmed = (analysis.model.outcome, analysis.model.bounds) if analysis.model else None
 
 
@@ -77,7 +105,8 @@ def _reopen(session: Session, name: str, data: bytes) -> None:
         session.trouble = Trouble(Analysis(name), b"", str(error))
         return
     source, session.trouble = session.source, None
-    if own := saved.data or (source.data if source and source.digest == saved.digest else None):
+    already_loaded = source.data if source and source.digest == saved.digest else None
+    if own := saved.data or already_loaded:
         _start_from(session, saved.analysis, own, "The saved analysis is open. Go to Fit to run it again.")
     else:
         session.awaited = saved

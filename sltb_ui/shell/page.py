@@ -23,6 +23,7 @@ PAGES = {
     "Export": ("pages/8_Export.py", "download", "How do I put it in a paper?"),
     "Simulate": ("pages/9_Simulate.py", "casino", "How does the method do when the truth is known?"),
 }
+_LONGEST_NAME = 22  # characters of a file's name that fit in the sidebar
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] { max-width: 1180px; padding: 2.6rem 2.5rem 4rem }
 [data-testid=stMainBlockContainer] h1 { font-size: 2rem; padding-bottom: .3rem }
@@ -109,11 +110,14 @@ def _status(session: Session) -> str:
     if session.source is None:
         return "No data yet"
     name = session.analysis.file_name
-    lines = [f"**Data:** {markdown(name if len(name) <= 22 else name[:20] + '…')}"]
+    if len(name) > _LONGEST_NAME:
+        name = name[: _LONGEST_NAME - 2] + "…"
+    lines = [f"**Data:** {markdown(name)}"]
     if "fit" in session.jobs and not session.jobs["fit"].done():
         lines.append("**Fit:** running")
     elif session.result is not None:
         fit = session.result.fit
-        state = "stale" if session.is_stale else "has a warning" if fit.warnings else "no warning"
+        soundness = "has a warning" if fit.warnings else "no warning"
+        state = "stale" if session.is_stale else soundness
         lines.append(f"**Fit:** {fit.family.name}, {state}")
     return "  \n".join(lines)

@@ -101,9 +101,9 @@ class Session:
 
     def set_margins(self, margins: SLTB) -> None:
         family = self.analysis.family
-        self.update(
-            margins=margins, family=replace(family, s=margins.s, l=margins.l) if isinstance(family, SLTB) else family
-        )
+        if isinstance(family, SLTB):
+            family = replace(family, s=margins.s, l=margins.l)
+        self.update(margins=margins, family=family)
 
     def use(self, analysis: Analysis, source: Source) -> None:
         """Go on with this reading of a file. Of any other file only the last fit stays, until there is a new one."""
@@ -195,7 +195,8 @@ class Session:
             if self.result is not None and self.result.source.digest != result.source.digest:
                 self._forget_work()
             self.result = result
-            self._fits = dict([*self._fits.items(), (result.key, result)][-_KEPT_FITS:])
+            oldest_first = [*self._fits.items(), (result.key, result)]
+            self._fits = dict(oldest_first[-_KEPT_FITS:])
         self.result = self._fits.get(self.fit_key, self.result)
 
     def job(self, slot: str, key: Hashable, work: Callable[[Progress], T], may_be_quick: bool = True) -> Job[T]:

@@ -20,7 +20,11 @@ PATIENCE = 0.8  # seconds for which a page waits for a job before it shows progr
 ABANDONED = "The work was stopped while this tab was disconnected. Your data and settings are unchanged."
 _PLAIN_ROWS = 30
 _PREVIEW_ROWS = 1000
+_PREVIEW_COLUMNS = 200
 _MOST_ROWS = 100_000
+_SHORT_CELL = 8  # characters, below which a cell is kept on one line
+_NO_BREAK_SPACE, _INVISIBLE = "\u00a0", "\u2060"
+_HEADER_PIXELS, _ROW_PIXELS, _PREVIEW_PIXELS = 38, 35, 285  # Streamlit's own sizes, and room for seven rows
 FLAG_TITLES = {
     "flat_likelihood": "The data barely pin these estimates down",
     "no_finite_maximum": "No finite answer",
@@ -88,29 +92,38 @@ def show_table(table: pd.DataFrame) -> None:
     """A table of results: plain if it is short, and sortable if it is long."""
     shown, note = readable(table[:_PLAIN_ROWS])
     if len(table) <= _PLAIN_ROWS:
-        cells = shown.map(lambda cell: markdown(cell).replace(" ", "\u00a0" if len(cell) < 8 else " "))
-        titles = [markdown(title) + "\u2060" * i for i, title in enumerate(shown)]  # equal headings must still differ
-        st.table(cells.set_axis(titles, axis=1), hide_index=True, border="horizontal")
+        _plain_table(shown)
     else:
-        table = table.drop(columns="scale", errors="ignore").rename(columns=heading)
-        formats = {
-            name: st.column_config.NumberColumn(format="%.4g") for name in table if table[name].dtype.kind == "f"
-        }
-        st.dataframe(table[:_MOST_ROWS], column_config=formats, placeholder="–")
-        if len(table) > _MOST_ROWS:
-            st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows are shown, and only those are sorted.")
+        _sortable_table(table)
     if note:
         st.caption(markdown(note))
 
 
+def _plain_table(shown: pd.DataFrame) -> None:
+    def escaped(cell: str) -> str:
+        return markdown(cell).replace(" ", _NO_BREAK_SPACE) if len(cell) < _SHORT_CELL else markdown(cell)
+
+    titles = [markdown(title) + _INVISIBLE * i for i, title in enumerate(shown)]  # equal headings must still differ
+    st.table(shown.map(escaped).set_axis(titles, axis=1), hide_index=True, border="horizontal")
+
+
+def _sortable_table(table: pd.DataFrame) -> None:
+    table = table.drop(columns="scale", errors="ignore").rename(columns=heading)
+    formats = {name: st.column_config.NumberColumn(format="%.4g") for name in table if table[name].dtype.kind == "f"}
+    st.dataframe(table[:_MOST_ROWS], column_config=formats, placeholder="–")
+    if len(table) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows are shown, and only those are sorted.")
+
+
 def preview(frame: pd.DataFrame) -> None:
     """The user's own rows, numbered as messages number them."""
-    shown = frame.iloc[:_PREVIEW_ROWS, :200]
+    shown = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     for name in shown.columns[shown.dtypes == "object"]:
         shown[name] = shown[name].map(level_name, na_action="ignore")
     exact = {name: st.column_config.NumberColumn(format="plain") for name in shown if shown[name].dtype.kind == "f"}
     numbered = shown.set_index(pd.Index(shown.index.get_level_values(0) + 1, name=""))
-    st.dataframe(numbered, height=min(285, 38 + 35 * len(shown)), column_config=exact, placeholder="–")
+    height = min(_PREVIEW_PIXELS, _HEADER_PIXELS + _ROW_PIXELS * len(shown))
+    st.dataframe(numbered, height=height, column_config=exact, placeholder="–")
     if shown.shape != frame.shape:
         st.caption(f"The first {len(shown):,} rows and {shown.shape[1]} columns. Everything else uses them all.")
 

@@ -1,4 +1,4 @@
-"""The Tune page's controls. They never hold an invalid pair, and the address bar always holds their values."""
+"""The Tune page's controls. They never hold an invalid pair."""
 
 import contextlib
 import math
@@ -8,62 +8,41 @@ import streamlit as st
 from sltb_core import SLTB, InputError
 from sltb_core.helpers.columns import margin_suited_to
 from sltb_core.helpers.examples import PRESETS
-from sltb_core.helpers.text import markdown, quote
 
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
 from ..shell.page import show_news
 from ..shell.session import Session
 from ..shell.widgets import switch
+from .values import SHAPES, chosen_shapes, drawable_margins, typed_number
 
-_L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)
+_L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)  # of log10(l) and of log10(s - 1)
+_MOST_LOPSIDED = 100  # a slider may not leave the upper margin this many times narrower than the lower
 _ABOUT = {"beezdiscounting (R)": "The values in the R package of that name, by the paper's authors."}
-_SHAPES = (0.05, 200.0)
-_SMALLEST_L, _LARGEST_S = 1e-300, 1e6  # past these, the pictures' arithmetic overflows
-_LEAST_KEPT = 1e-100  # of the beta's mass
-_QUERY_KEYS = ("s", "l", "alpha", "beta")
-
-
-def read_address(session: Session) -> None:
-    """Take the settings of a shared link."""
-    given = {name: st.query_params[name] for name in _QUERY_KEYS if name in st.query_params}
-    if not given or given == session.choices.get("address"):
-        return
-    try:
-        values = {name: _number(name, text) for name, text in (_address(session) | given).items()}
-        if not all(_SHAPES[0] <= values[name] <= _SHAPES[1] for name in ("alpha", "beta")):
-            raise InputError(f"α and β must lie from {_SHAPES[0]} to {_SHAPES[1]:g}.")
-        session.set_margins(_margins(values["s"], values["l"]))
-        session.choices["shapes"] = values["alpha"], values["beta"]
-    except InputError as error:
-        st.warning(markdown(f"The link's settings were not used. {error}"), icon=":material/link_off:")
-
-
-def write_address(session: Session) -> None:
-    session.choices["address"] = address = _address(session)
-    if st.query_params.to_dict() != address:
-        st.query_params.from_dict(address)
 
 
 def margin_controls(session: Session) -> SLTB:
     margins, state = session.analysis.margins, st.session_state
-    state["slide l"] = round(min(max(math.log10(margins.l), _L_RANGE[0]), _L_RANGE[1]), 1)
-    state["slide s"] = round(min(max(math.log10(margins.s - 1), _S_RANGE[0]), _S_RANGE[1]), 1)
+    state["slide l"] = _slider_position(margins.l, _L_RANGE)
+    state["slide s"] = _slider_position(margins.s - 1, _S_RANGE)
     state["type s"], state["type l"] = repr(margins.s), repr(margins.l)
-    for cell, name, label, limits, look in zip(
-        st.columns(2, gap="large"),
-        "sl",
-        (
-            f"Scale s = {_brief(margins.s)}: how much the beta is stretched",
-            f"Location l = {margins.l:.3g}: how far it is shifted",
-        ),
-        (_S_RANGE, _L_RANGE),
-        ("1 + 10^%.1f", "10^%.1f"),
-        strict=True,
-    ):
-        cell.slider(
-            label, *limits, step=0.1, format=look, key=f"slide {name}", on_change=callback(_slid, session, name)
-        )
+    left, right = st.columns(2, gap="large")
+    left.slider(
+        f"Scale s = {_brief(margins.s)}: how much the beta is stretched",
+        *_S_RANGE,
+        step=0.1,
+        format="1 + 10^%.1f",
+        key="slide s",
+        on_change=callback(_slid, session, "s"),
+    )
+    right.slider(
+        f"Location l = {margins.l:.3g}: how far it is shifted",
+        *_L_RANGE,
+        step=0.1,
+        format="10^%.1f",
+        key="slide l",
+        on_change=callback(_slid, session, "l"),
+    )
     with st.container(horizontal=True):
         for name, preset in (PRESETS | _suited(session)).items():
             st.button(
@@ -82,11 +61,11 @@ def margin_controls(session: Session) -> SLTB:
 
 def shape_controls(session: Session) -> tuple[float, float]:
     """μ and φ of the beta to draw, entered in either form."""
-    alpha, beta = session.choices.get("shapes", (2.0, 2.0))
+    alpha, beta = chosen_shapes(session)
     cells = st.columns([2, 1, 1, 2], vertical_alignment="bottom")
     with cells[0]:
         form = switch("The beta to draw", {"shapes": "α and β", "mean": "μ and φ"}, "shapes")
-    fields = {"α": (alpha, *_SHAPES, 0.5), "β": (beta, *_SHAPES, 0.5)}
+    fields = {"α": (alpha, *SHAPES, 0.5), "β": (beta, *SHAPES, 0.5)}
     if form == "mean":
         fields = {"μ": (alpha / (alpha + beta), 1e-4, 1 - 1e-4, 0.05), "φ": (alpha + beta, 0.1, 400.0, 1.0)}
     for cell, (name, (value, low, high, step)) in zip(cells[1:], fields.items(), strict=False):
@@ -95,40 +74,6 @@ def shape_controls(session: Session) -> tuple[float, float]:
             name, low, high, step=step, format="%.4g", key=name, on_change=callback(_shaped, session, form)
         )
     return alpha / (alpha + beta), alpha + beta
-
-
-def require_drawable(margins: SLTB, mu: float, phi: float) -> None:
-    """Refuse a valid pair that leaves nothing to draw. A saved analysis may bring any pair."""
-    if not _is_in_range(margins) or not margins.retained(mu, phi) >= _LEAST_KEPT:
-        raise InputError(
-            "These s and l are too extreme to draw with this beta. Choose one of the presets, or move the sliders."
-        )
-
-
-def _number(name: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{name} must be a number, written like 1.08 or 1e-9, not {quote(text)}.")
-    return value
-
-
-def _margins(s: float, l: float) -> SLTB:
-    margins = SLTB(s, l)
-    if not _is_in_range(margins):
-        raise InputError(f"s may be at most {_LARGEST_S:,.0f}, and l no less than {_SMALLEST_L:g}.")
-    return margins
-
-
-def _is_in_range(margins: SLTB) -> bool:
-    return margins.s <= _LARGEST_S and margins.l >= _SMALLEST_L
-
-
-def _address(session: Session) -> dict[str, str]:
-    values = (session.analysis.margins.s, session.analysis.margins.l, *session.choices.get("shapes", (2.0, 2.0)))
-    return dict(zip(_QUERY_KEYS, map(repr, values), strict=True))
 
 
 def _suited(session: Session) -> dict[str, SLTB]:
@@ -147,29 +92,46 @@ def _suited(session: Session) -> dict[str, SLTB]:
 def _slid(session: Session, name: str) -> None:
     old, value = session.analysis.margins, 10 ** st.session_state[f"slide {name}"]
     s, l = (1 + value, old.l) if name == "s" else (old.s, value)
-    if (s - 1) / s - l > l / 100:
+    both_margins = (s - 1) / s
+    if both_margins - l > l / _MOST_LOPSIDED:
         session.set_margins(SLTB(s, l))
         return
-    session.set_margins(SLTB(s, (s - 1) / s / 2) if name == "s" else SLTB.with_margins(l))
-    session.news.append(
-        f"{'l' if name == 's' else 's'} moved too: the stretch must be wide enough to leave a margin at both ends."
-    )
+    if name == "s":
+        other, equal_margins = "l", SLTB(s, both_margins / 2)
+    else:
+        other, equal_margins = "s", SLTB.with_margins(l)
+    session.set_margins(equal_margins)
+    session.news.append(f"{other} moved too: the stretch must be wide enough to leave a margin at both ends.")
 
 
 def _typed(session: Session) -> None:
     try:
-        s, l = (_number(name, st.session_state[f"type {name}"]) for name in ("s", "l"))
-        session.set_margins(_margins(s, l))
+        s, l = (typed_number(name, st.session_state[f"type {name}"]) for name in ("s", "l"))
+        session.set_margins(drawable_margins(s, l))
     except InputError as error:
         session.news.append(f"Those values were not used. {error}")
 
 
 def _shaped(session: Session, form: str) -> None:
     state = st.session_state
-    shapes = (state["α"], state["β"]) if form == "shapes" else (state["μ"] * state["φ"], (1 - state["μ"]) * state["φ"])
-    session.choices["shapes"] = kept = tuple(min(max(round(shape, 10), _SHAPES[0]), _SHAPES[1]) for shape in shapes)
+    if form == "shapes":
+        shapes = state["α"], state["β"]
+    else:
+        mu, phi = state["μ"], state["φ"]
+        shapes = mu * phi, (1 - mu) * phi
+    kept = tuple(_clamped(round(shape, 10), SHAPES) for shape in shapes)
+    session.choices["shapes"] = kept
     if not all(map(math.isclose, kept, shapes)):
-        session.news.append(f"The picture keeps α and β from {_SHAPES[0]} to {_SHAPES[1]:g}, so μ and φ were adjusted.")
+        session.news.append(f"The picture keeps α and β from {SHAPES[0]} to {SHAPES[1]:g}, so μ and φ were adjusted.")
+
+
+def _slider_position(value: float, limits: tuple[float, float]) -> float:
+    return round(_clamped(math.log10(value), limits), 1)
+
+
+def _clamped(value: float, limits: tuple[float, float]) -> float:
+    low, high = limits
+    return min(max(value, low), high)
 
 
 def _brief(s: float) -> str:

@@ -1,0 +1,65 @@
+"""The rows to predict for, typed or uploaded."""
+
+import pandas as pd
+import streamlit as st
+
+from sltb_core.helpers.results import levels_of, predictors, typical_row
+from sltb_core.helpers.text import level_name
+
+from ..shell.callbacks import callback
+from ..shell.session import Result, Session
+from ..shell.uploads import keep_upload
+from ..shell.widgets import bullets, switch
+
+
+def new_rows(session: Session, result: Result, groups: str) -> tuple[pd.DataFrame, str] | None:
+    """The rows, and a key that changes when they do. None until a file has been uploaded."""
+    ways = {"type": "Type them", "upload": "Upload them"}
+    session.drafts["rows"] = switch("Rows", ways, session.drafts.get("rows", "type"))
+    if session.drafts["rows"] == "upload":
+        return _uploaded(session, result)
+    frame = _typed(result, groups)
+    return frame, frame.to_json()
+
+
+def _uploaded(session: Session, result: Result) -> tuple[pd.DataFrame, str] | None:
+    in_the_box = st.file_uploader(
+        "A table with the predictors' columns", key="new rows", on_change=callback(keep_upload, session, "new rows")
+    )
+    file = in_the_box or session.drafts.get("new rows")
+    if file is None:
+        return None
+    session.drafts["new rows"] = file
+    table = session.remember(
+        "new rows",
+        (result, file.file_id),
+        lambda: result.analysis.read_new_rows(file.getvalue(), file.name, result.fit),
+    )
+    bullets([f"Rows from {file.name}.", *table.notes[1:]])
+    return table.frame, file.file_id
+
+
+def _typed(result: Result, groups: str) -> pd.DataFrame:
+    """An editor that starts with one typical row."""
+    fit, row = result.fit, typical_row(result.fit)
+    codings = predictors(fit, with_precision=True)
+    choices = {name: list(levels_of(fit, name)) for name, coding in codings.items() if coding}
+    grouping, ids = fit.model.grouping, fit.group_ids
+    if groups == "known" and grouping and ids is not None:
+        choices[grouping] = list(map(level_name, ids))
+        row[grouping] = ids[0]
+    if not row:
+        return pd.DataFrame(index=[0])
+    looks = {}
+    for name, value in row.items():
+        if name in choices:
+            row[name] = level_name(value)
+            looks[name] = st.column_config.SelectboxColumn(options=choices[name])
+        else:
+            row[name] = float(f"{value:.4g}")
+            looks[name] = st.column_config.NumberColumn()
+    st.caption("Edit the cells, and add rows at the bottom.")
+    edited = st.data_editor(
+        pd.DataFrame([row]), column_config=looks, num_rows="dynamic", hide_index=True, key=f"rows {result.key} {groups}"
+    )
+    return edited.reset_index(drop=True)

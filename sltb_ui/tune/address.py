@@ -1,0 +1,37 @@
+"""The page's address always holds its settings, so that they can be shared as a link."""
+
+import streamlit as st
+
+from sltb_core import InputError
+from sltb_core.helpers.text import markdown
+
+from ..shell.session import Session
+from .values import SHAPES, chosen_shapes, drawable_margins, typed_number
+
+_QUERY_KEYS = ("s", "l", "alpha", "beta")
+
+
+def read_address(session: Session) -> None:
+    """Take the settings of a shared link."""
+    given = {name: st.query_params[name] for name in _QUERY_KEYS if name in st.query_params}
+    if not given or given == session.choices.get("address"):
+        return
+    try:
+        values = {name: typed_number(name, text) for name, text in (_address(session) | given).items()}
+        if not all(SHAPES[0] <= values[name] <= SHAPES[1] for name in ("alpha", "beta")):
+            raise InputError(f"α and β must lie from {SHAPES[0]} to {SHAPES[1]:g}.")
+        session.set_margins(drawable_margins(values["s"], values["l"]))
+        session.choices["shapes"] = values["alpha"], values["beta"]
+    except InputError as error:
+        st.warning(markdown(f"The link's settings were not used. {error}"), icon=":material/link_off:")
+
+
+def write_address(session: Session) -> None:
+    session.choices["address"] = address = _address(session)
+    if st.query_params.to_dict() != address:
+        st.query_params.from_dict(address)
+
+
+def _address(session: Session) -> dict[str, str]:
+    values = (session.analysis.margins.s, session.analysis.margins.l, *chosen_shapes(session))
+    return dict(zip(_QUERY_KEYS, map(repr, values), strict=True))
