@@ -9,21 +9,33 @@ from ..comparison.heldout import HeldOut
 from ..comparison.margins import Sensitivity
 from ..comparison.predictive import PredictiveCheck
 from ..study import StudyResult
-from .style import ENDS, FAMILY_COLOURS, GREY, RULE, band, faded, family_colour, finish, grid, text, whiskers
-
-_MOST_PANELS = 12
+from .style import (
+    ENDS,
+    FAMILY_COLOURS,
+    GREY,
+    MOST_PANELS,
+    RULE,
+    band,
+    dodge,
+    faded,
+    family_colour,
+    finish,
+    grid,
+    text,
+    whiskers,
+)
 
 
 def sensitivity_paths(sweep: Sensitivity) -> go.Figure:
     """Each coefficient and its 95% interval along the margins. Margins with no finite fit leave a gap."""
     every = list(dict.fromkeys(sweep.table.term))
     changing = {*sweep.sign_changes, *sweep.significance_changes}
-    kept = sorted(every, key=lambda term: term not in changing)[:_MOST_PANELS]
+    kept = sorted(every, key=lambda term: term not in changing)[:MOST_PANELS]
     terms, colour = [term for term in every if term in kept], FAMILY_COLOURS["sltb"]
     figure, places, rows = grid(terms, 2 if len(terms) == 4 else 3)
     for i, (term, place) in enumerate(zip(terms, places, strict=True)):
         part = sweep.table[sweep.table.term == term]
-        x, y, first = part.margin.to_numpy(), part.estimate.where(part.sound).to_numpy(), {"showlegend": not i}
+        x, y = part.margin.to_numpy(), part.estimate.where(part.sound).to_numpy()
         figure.add_trace(band(x, part.lower.where(part.sound).to_numpy(), part.upper.to_numpy(), colour, 0.2), **place)
         figure.add_scatter(
             x=x,
@@ -32,17 +44,13 @@ def sensitivity_paths(sweep: Sensitivity) -> go.Figure:
             line_color=colour,
             marker_size=5,
             name="Estimate and 95% interval",
-            **first,
+            showlegend=i == 0,
             **place,
         )
+        is_suited = np.isclose(x, sweep.suited or 0, rtol=0.01, atol=0)
         marks = (
             (part.chosen, ENDS, "diamond", "Your s and l"),
-            (
-                np.isclose(x, sweep.suited or 0, 0.01, 0),
-                FAMILY_COLOURS["rounded"],
-                "square",
-                "Suited to the recording step",
-            ),
+            (is_suited, FAMILY_COLOURS["rounded"], "square", "Suited to the recording step"),
         )
         for chosen, mark, symbol, name in marks:
             if chosen.any():
@@ -52,7 +60,7 @@ def sensitivity_paths(sweep: Sensitivity) -> go.Figure:
                     mode="markers",
                     marker={"color": mark, "size": 11, "symbol": symbol},
                     name=name,
-                    **first,
+                    showlegend=i == 0,
                     **place,
                 )
         if (part.lower[part.sound].min() < 0) & (part.upper[part.sound].max() > 0):
@@ -61,9 +69,11 @@ def sensitivity_paths(sweep: Sensitivity) -> go.Figure:
         type="log", range=np.log10(sweep.table.margin.agg(["min", "max"])) + np.array([-0.4, 0.4]), dtick=2
     )
     figure.update_xaxes(title_text="Margin", row=rows)
-    notes = ["Gaps are margins with no finite fit."] * (not sweep.table.sound.all()) + [
-        f"{len(terms)} of {len(every)} terms are drawn."
-    ] * (len(terms) < len(every))
+    notes = []
+    if not sweep.table.sound.all():
+        notes.append("Gaps are margins with no finite fit.")
+    if len(terms) < len(every):
+        notes.append(f"{len(terms)} of {len(every)} terms are drawn.")
     return finish(figure, 70 + 230 * rows, note=" ".join(notes))
 
 
@@ -101,7 +111,7 @@ def predictive_shares(checks: Mapping[str, PredictiveCheck]) -> go.Figure:
     x[[0, -1]] += [-0.4, 0.4]
     figure.add_bar(x=x, y=first.observed, marker_color=faded(GREY, 0.4), width=0.92, name="Observed")
     for i, (label, check) in enumerate(checks.items()):
-        table, offset = check.table, 0.7 * ((i + 0.5) / len(checks) - 0.5)
+        table, offset = check.table, dodge(i, len(checks), 0.7)
         errors = whiskers(table.simulated, table.lower, table.upper)
         figure.add_scatter(
             x=x + offset,
@@ -124,7 +134,7 @@ def study_coverage(result: StudyResult) -> go.Figure:
     families, terms = table.index.unique("family"), table.index.unique("term")
     for name, place, ideal in zip(("coverage", "bias"), places, (0.95, 0.0), strict=True):
         for i, label in enumerate(families):
-            part, offset = table.loc[label], 0.6 * ((i + 0.5) / len(families) - 0.5)
+            part, offset = table.loc[label], dodge(i, len(families), 0.6)
             errors = {"type": "data", "array": 2 * part[f"{name}_mc"], "width": 0, "thickness": 2}
             marker = {"color": family_colour(label), "size": 9}
             figure.add_scatter(

@@ -10,17 +10,34 @@ from ..effects.predictors import predictors
 from ..fit.result import Fit
 from ..numerics.jets import Array
 from ..wording import level_name
-from .style import GREY, band, faded, family_colour, finish, level_colour, sample_note, some_rows, text, whiskers
+from .style import (
+    CROWD,
+    GREY,
+    band,
+    dodge,
+    faded,
+    family_colour,
+    finish,
+    level_colour,
+    sample_note,
+    some_rows,
+    text,
+    whiskers,
+)
+
+_FEW_VALUES = 5  # a number with no more than these makes a poor axis
+_MOST_SPLITS = 10  # one for each of the levels' colours
 
 
 def default_axes(fit: Fit) -> tuple[str | None, str | None]:
     """The predictor to draw along (the delay, or the most finely varied number), and one to split by."""
-    found, frame = predictors(fit), fit.frame
-    numeric = sorted((name for name in found if not found[name]), key=lambda name: column(frame, name).nunique() <= 5)
-    over = fit.model.delay_column or next(iter(numeric or found), None)
-    return over, next(
-        (name for name, coding in found.items() if coding and name != over and len(coding.levels) <= 10), None
-    )
+    codings, frame = predictors(fit), fit.frame
+    numeric = [name for name, coding in codings.items() if not coding]
+    varied = [name for name in numeric if column(frame, name).nunique() > _FEW_VALUES]
+    over = fit.model.delay_column or next(iter(varied or numeric or codings), None)
+    splits = [name for name, coding in codings.items() if coding and len(coding.levels) <= _MOST_SPLITS]
+    by = next((name for name in splits if name != over), None)
+    return over, by
 
 
 def fitted_curve(
@@ -61,12 +78,12 @@ def prediction_bands(
             showlegend=False,
         )
     for i, split in enumerate(splits):
-        part, colour = curve[curve.split == split], level_colour(i) if by else family_colour(fit.family.label)
-        name, offset = (
-            text(f"{by} = {split}") if by else "Estimate",
-            0.7 * ((i + 0.5) / len(splits) - 0.5) * bool(levels),
-        )
-        if (own := member == i).any():
+        part = curve[curve.split == split]
+        colour = level_colour(i) if by else family_colour(fit.family.label)
+        name = text(f"{by} = {split}") if by else "Estimate"
+        offset = dodge(i, len(splits), 0.7) if levels else 0.0
+        own = member == i
+        if own.any():
             at = x[own] + offset + _jitter(x[own], levels, 0.2 / len(splits))
             figure.add_scatter(
                 x=at,
@@ -103,7 +120,8 @@ def prediction_bands(
 
 def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Figure:
     """One subject's points, curve and 95% band, with the typical subject's curve behind."""
-    curves, rows, figure, model = subject_curves(fit, subject), subject_rows(fit, subject), go.Figure(), fit.model
+    curves, rows = subject_curves(fit, subject), subject_rows(fit, subject)
+    figure, model = go.Figure(), fit.model
     for i, (split, part) in enumerate(curves.groupby("split", sort=False)):
         figure.add_scatter(
             x=part.x,
@@ -126,7 +144,13 @@ def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Fi
 
 def _log_axis(figure: go.Figure, delays: pd.Series) -> None:
     low, high = np.log10(delays.agg(["min", "max"]))
-    firsts = (1, 2, 5) if high - low < 2.2 else (1, 3) if high - low < 4.5 else (1,)
+    decades = high - low
+    if decades < 2.2:  # each limit keeps the ticks to about nine
+        firsts = [1, 2, 5]
+    elif decades < 4.5:
+        firsts = [1, 3]
+    else:
+        firsts = [1]
     ticks = [first * 10.0**power for power in range(int(low) - 1, int(high) + 2) for first in firsts]
     figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{tick:,g}" for tick in ticks])
 
@@ -165,16 +189,20 @@ def _observed_against_fitted(fit: Fit) -> go.Figure:
 
 
 def _places(values: pd.Series, levels: list[str] | None) -> Array:
-    return (
-        as_numbers(values)
-        if levels is None
-        else pd.Index(levels).get_indexer(values.astype(object).map(level_name)).astype(float)
-    )
+    """Where values stand on an axis: numbers as they are, and levels by their position, or -1 if not listed."""
+    if levels is None:
+        return as_numbers(values)
+    names = values.astype(object).map(level_name)
+    return pd.Index(levels).get_indexer(names).astype(float)
 
 
 def _jitter(x: Array, levels: list[str] | None, width: float) -> Array:
-    return np.random.default_rng(0).uniform(-width, width, x.size) * bool(levels)
+    """Points at a level are spread sideways. Numbers stay where they are."""
+    if not levels:
+        return np.zeros(x.size)
+    return np.random.default_rng(0).uniform(-width, width, x.size)
 
 
 def _dots(colour: str, count: int) -> dict[str, object]:
-    return {"color": faded(colour, 0.65 if count < 300 else 0.3), "size": 7 if count < 300 else 5}
+    opacity, size = (0.65, 7) if count < CROWD else (0.3, 5)
+    return {"color": faded(colour, opacity), "size": size}

@@ -1,5 +1,6 @@
 """The outcome's histogram, and SLTB beside the beta that it is made from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..bounds import outside, snapped, to_unit
 from ..comparison.predictive import bin_of
 from ..errors import quietly
 from ..families import SLTB
+from ..numerics.jets import Array
 from .style import ENDS, FAMILY_COLOURS, GREY, RULE, faded, finish, grid
 
 _BINS = 20
@@ -70,10 +72,13 @@ def end_zooms(family: SLTB, mu: float, phi: float) -> go.Figure:
     """Each end, over a few margins' width: the beta goes to 0 or to infinity, and SLTB does neither."""
     figure, places, _ = grid(["Zoom on 0", "Zoom on 1"], 2, horizontal_spacing=0.26)
     for end, (place, margin) in enumerate(zip(places, (family.l, family.upper_margin), strict=True)):
-        gap, shapes = np.linspace(0, min(4 * margin, 0.3), 81), (mu * phi, (1 - mu) * phi)
-        ours, theirs = family.pdf(np.abs(end - gap), mu, phi), stats.beta.pdf(gap, *shapes[:: -1 if end else 1])
+        gap = np.linspace(0, min(4 * margin, 0.3), 81)
+        direction = -1 if end else 1  # at 1, the beta's shapes change places and the axis runs backward
+        shapes = (mu * phi, (1 - mu) * phi)[::direction]
+        ours, theirs = family.pdf(np.abs(end - gap), mu, phi), stats.beta.pdf(gap, *shapes)
         top = 1.3 * max(ours.max(), theirs[10:].max(), 1e-300)
-        dot = {"size": [10] + [0] * 80, "color": _SLTB_LINE["color"], "opacity": 1}
+        only_the_first = [10] + [0] * (gap.size - 1)
+        dot = {"size": only_the_first, "color": _SLTB_LINE["color"], "opacity": 1}
         figure.add_scatter(
             x=gap, y=ours, mode="lines+markers", marker=dot, name="SLTB", line=_SLTB_LINE, showlegend=not end, **place
         )
@@ -83,7 +88,7 @@ def end_zooms(family: SLTB, mu: float, phi: float) -> go.Figure:
         figure.update_yaxes(range=[-0.04 * top, top], nticks=5, **place)
         figure.update_xaxes(
             title_text=f"Distance from {end}",
-            range=(gap[-1] * np.array([-0.05, 1]))[:: -1 if end else 1],
+            range=(gap[-1] * np.array([-0.05, 1]))[::direction],
             nticks=3,
             tickangle=0,
             **place,
@@ -96,70 +101,19 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
     """The paper's construction, with a slider that moves the curve while it is dragged."""
     shapes, kept = (mu * phi, (1 - mu) * phi), float(family.retained(mu, phi))
     low, high = family.l, 1 - family.upper_margin
-    pieces = (
+    pieces = (  # the lower tail, the part that is kept, and the upper tail
         np.linspace(1e-4 * low, low, 15),
         np.linspace(low, high, 141),
         np.linspace(high, 1 - 1e-4 * family.upper_margin, 15),
     )
     densities = [stats.beta.pdf(x, *shapes) for x in pieces]
     top = 1.15 * densities[1][1:-1].max() * max(1, 1 / (kept * family.s))
-    frames: list[dict[str, Any]] = []
-    for i in range(3 * _FRAMES + 1):
-        shift, stretch, cut = np.clip(i / _FRAMES - np.arange(3), 0, 1)
-        scale, heights = 1 + stretch * (family.s - 1), (1 - cut, 1 + cut * (1 / kept - 1), 1 - cut)
-        curves = zip(pieces, densities, heights, strict=True)
-        data = [
-            {"type": "scatter", "x": scale * (x - shift * low), "y": np.minimum(height * f / scale, 3 * top)}
-            for x, f, height in curves
-        ]
-        frames.append({"name": str(i), "data": data, "traces": [0, 1, 2]})
-    looks = [
-        (ENDS, "The tails that step 4 cuts off", True),
-        (_SLTB_LINE["color"], "Kept", True),
-        (ENDS, "Cut off", False),
-    ]
-    traces = [
-        curve
-        | {
-            "mode": "lines",
-            "fill": "tozeroy",
-            "fillcolor": faded(str(colour), 0.35),
-            "line": {"color": colour, "width": 3},
-            "name": name,
-            "showlegend": shown,
-        }
-        for curve, (colour, name, shown) in zip(frames[0]["data"], looks, strict=True)
-    ]
-    traces.append(
-        {
-            "type": "scatter",
-            "x": pieces[1],
-            "y": densities[1],
-            "line": _BETA_LINE | {"width": 1.5},
-            "name": "The beta, for reference",
-        }
-    )
-    at_once = {"mode": "immediate", "frame": {"duration": 0, "redraw": False}, "transition": {"duration": 0}}
-    stops = [
-        {"method": "animate", "args": [[str(i)], at_once], "label": "", "value": str(i)} for i in range(len(frames))
-    ]
+    frames = _frames(family, kept, pieces, densities, ceiling=3 * top)
+    traces = _first_traces(frames[0], pieces[1], densities[1])
     figure = go.Figure(traces, frames=frames)
     edge = 0.06 + family.s * max(low, family.upper_margin)
     figure.update_layout(
-        sliders=[
-            {
-                "steps": stops,
-                "currentvalue": {"visible": False},
-                "x": 0.05,
-                "len": 0.9,
-                "y": -0.1,
-                "ticklen": 0,
-                "minorticklen": 0,
-                "bgcolor": _SLTB_LINE["color"],
-                "activebgcolor": _SLTB_LINE["color"],
-                "bordercolor": GREY,
-            }
-        ],
+        sliders=[_slider(len(frames))],
         shapes=[{"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": RULE} for x in (0, 1)],
         xaxis_range=[-edge, 1 + edge],
         yaxis_range=[0, top],
@@ -177,3 +131,68 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
             font_size=15,
         )
     return figure.update_layout(margin={"b": 115, "t": 36}, legend={"y": 1, "yanchor": "top"})
+
+
+def _frames(
+    family: SLTB, kept: float, pieces: Sequence[Array], densities: Sequence[Array], ceiling: float
+) -> list[dict[str, Any]]:
+    """The three pieces of the curve at each stop of the slider."""
+    frames = []
+    for i in range(3 * _FRAMES + 1):
+        shift, stretch, cut = np.clip(i / _FRAMES - np.arange(3), 0, 1)  # how far each move has gone, from 0 to 1
+        scale = 1 + stretch * (family.s - 1)
+        tail, middle = 1 - cut, 1 + cut * (1 / kept - 1)  # the tails sink, and the middle takes up their mass
+        data = [
+            {"type": "scatter", "x": scale * (x - shift * family.l), "y": np.minimum(height * density / scale, ceiling)}
+            for x, density, height in zip(pieces, densities, (tail, middle, tail), strict=True)
+        ]
+        frames.append({"name": str(i), "data": data, "traces": [0, 1, 2]})
+    return frames
+
+
+def _first_traces(frame: dict[str, Any], x: Array, beta: Array) -> list[dict[str, Any]]:
+    """The first frame's pieces with their looks, and the beta that stays behind them."""
+    looks = [
+        (ENDS, "The tails that step 4 cuts off", True),
+        (_SLTB_LINE["color"], "Kept", True),
+        (ENDS, "Cut off", False),
+    ]
+    traces = [
+        curve
+        | {
+            "mode": "lines",
+            "fill": "tozeroy",
+            "fillcolor": faded(str(colour), 0.35),
+            "line": {"color": colour, "width": 3},
+            "name": name,
+            "showlegend": shown,
+        }
+        for curve, (colour, name, shown) in zip(frame["data"], looks, strict=True)
+    ]
+    traces.append(
+        {
+            "type": "scatter",
+            "x": x,
+            "y": beta,
+            "line": _BETA_LINE | {"width": 1.5},
+            "name": "The beta, for reference",
+        }
+    )
+    return traces
+
+
+def _slider(count: int) -> dict[str, Any]:
+    at_once = {"mode": "immediate", "frame": {"duration": 0, "redraw": False}, "transition": {"duration": 0}}
+    stops = [{"method": "animate", "args": [[str(i)], at_once], "label": "", "value": str(i)} for i in range(count)]
+    return {
+        "steps": stops,
+        "currentvalue": {"visible": False},
+        "x": 0.05,
+        "len": 0.9,
+        "y": -0.1,
+        "ticklen": 0,
+        "minorticklen": 0,
+        "bgcolor": _SLTB_LINE["color"],
+        "activebgcolor": _SLTB_LINE["color"],
+        "bordercolor": GREY,
+    }

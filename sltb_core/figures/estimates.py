@@ -8,10 +8,25 @@ import plotly.graph_objects as go
 
 from ..fit.result import Fit
 from ..wording import level_name
-from .style import ENDS, RULE, faded, family_colour, finish, grid, level_colour, text, whiskers
+from .style import (
+    ENDS,
+    MOST_PANELS,
+    RULE,
+    evenly_spaced,
+    faded,
+    family_colour,
+    finish,
+    grid,
+    level_colour,
+    text,
+    whiskers,
+)
 
 _MOST_GROUPS = 400
-_MOST_PANELS = 12
+_MOST_NAMED = 60  # groups whose names fit on the axis
+_RUNS_DRAWN = 4
+_STEPS_DRAWN = 400  # of a chain, roughly
+_DENSITY_BINS = 100
 
 
 def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | None = 0.0) -> go.Figure:
@@ -52,15 +67,13 @@ def group_forest(fit: Fit) -> go.Figure:
         if len(table) > _MOST_GROUPS
         else ""
     )
-    table = table.iloc[np.unique(np.linspace(0, len(table) - 1, min(len(table), _MOST_GROUPS)).astype(int))]
-    place, labels, figure = (
-        np.arange(len(table)),
-        np.array([text(level_name(name), 24) for name in table.index]),
-        go.Figure(),
-    )
+    table = table.iloc[evenly_spaced(len(table), _MOST_GROUPS)]
+    labels = np.array([text(level_name(name), 24) for name in table.index])
+    place, figure = np.arange(len(table)), go.Figure()
     flagged = (table["flags"] != "").to_numpy()
     for chosen, colour, name in ((~flagged, family_colour(fit.family.label), "No flag"), (flagged, ENDS, "Flagged")):
-        if (part := table[chosen]).size:
+        part = table[chosen]
+        if part.size:
             errors = whiskers(part[value], part.lower, part.upper) | {"color": faded(colour, 0.55)}
             marker = {"color": colour, "size": 6, "symbol": "diamond" if name == "Flagged" else "circle"}
             figure.add_scatter(
@@ -73,7 +86,7 @@ def group_forest(fit: Fit) -> go.Figure:
                 hoverinfo="x+text",
                 name=name,
             )
-    named = len(table) <= 60
+    named = len(table) <= _MOST_NAMED
     figure.update_yaxes(tickvals=place if named else [], ticktext=labels if named else [], showgrid=False)
     if value == "estimate":
         figure.add_vline(0, line=RULE)
@@ -91,9 +104,9 @@ def traces(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
     """One walker of each of four independent runs. Chains that have mixed overlap like a hedge."""
     draws, note = _draws(fit, terms)
     figure, places, rows = grid(list(draws))
-    for run in range(4):
+    for run in range(_RUNS_DRAWN):
         chain = draws.loc[run, 0]
-        chain = chain[:: max(1, len(chain) // 400)]
+        chain = chain[:: max(1, len(chain) // _STEPS_DRAWN)]
         for i, (term, place) in enumerate(zip(draws, places, strict=True)):
             line = {"color": faded(level_colour(run), 0.7), "width": 1}
             figure.add_scatter(
@@ -114,8 +127,9 @@ def posterior_densities(fit: Fit, terms: Sequence[str] | None = None) -> go.Figu
     figure, places, rows = grid(list(draws))
     colour, kernel = family_colour(fit.family.label), np.exp(-0.5 * np.linspace(-3, 3, 19) ** 2)
     for term, place in zip(draws, places, strict=True):
-        heights, edges = np.histogram(draws[term], 100, tuple(draws[term].quantile([0.0005, 0.9995])), density=True)
-        smooth = np.convolve(heights, kernel, "same") / np.convolve(np.ones(100), kernel, "same")
+        bulk = tuple(draws[term].quantile([0.0005, 0.9995]))
+        heights, edges = np.histogram(draws[term], _DENSITY_BINS, bulk, density=True)
+        smooth = np.convolve(heights, kernel, "same") / np.convolve(np.ones(_DENSITY_BINS), kernel, "same")
         figure.add_scatter(
             x=(edges[1:] + edges[:-1]) / 2,
             y=smooth,
@@ -131,7 +145,9 @@ def posterior_densities(fit: Fit, terms: Sequence[str] | None = None) -> go.Figu
 
 def _draws(fit: Fit, terms: Sequence[str] | None) -> tuple[pd.DataFrame, str]:
     draws = fit.draws()
-    if terms is not None or draws.shape[1] <= _MOST_PANELS:
-        return draws if terms is None else draws[list(terms)], ""
-    slowest = fit.summary().ess.nsmallest(_MOST_PANELS).index
-    return draws[[term for term in draws if term in slowest]], f"The {_MOST_PANELS} terms that mixed most slowly."
+    if terms is not None:
+        return draws[list(terms)], ""
+    if draws.shape[1] <= MOST_PANELS:
+        return draws, ""
+    slowest = fit.summary().ess.nsmallest(MOST_PANELS).index
+    return draws[[term for term in draws if term in slowest]], f"The {MOST_PANELS} terms that mixed most slowly."

@@ -8,9 +8,25 @@ from scipy import special
 
 from ..fit.result import Fit
 from ..numerics.jets import Array
-from .style import ENDS, GREY, RULE, band, faded, family_colour, finish, grid, sample_note, some_rows, text
+from .style import (
+    CROWD,
+    ENDS,
+    GREY,
+    RULE,
+    band,
+    evenly_spaced,
+    faded,
+    family_colour,
+    finish,
+    grid,
+    sample_note,
+    some_rows,
+    text,
+)
 
 _MOST_LINES = 300
+_MOST_RANKS = 1500
+_MOST_OUTLIERS = 200
 
 
 def residual_panels(fits: Sequence[Fit]) -> go.Figure:
@@ -19,10 +35,10 @@ def residual_panels(fits: Sequence[Fit]) -> go.Figure:
     One fit alone gets boxplots only.
     """
     residuals, ends = np.array([fit.residuals() for fit in fits]), fits[0].at_ends.to_numpy()
-    subsets = {f"{ends.size:,} rows": residuals} | (
-        {f"the {ends.sum():,} rows at an end": residuals[:, ends]} if ends.any() else {}
-    )
-    kinds = ("Residuals", "Row by row")[: min(2, len(fits))]
+    subsets = {f"{ends.size:,} rows": residuals}
+    if ends.any():
+        subsets[f"the {ends.sum():,} rows at an end"] = residuals[:, ends]
+    kinds = ["Residuals", "Row by row"] if len(fits) > 1 else ["Residuals"]
     figure, places, rows = grid([f"{kind}: {name}" for name in subsets for kind in kinds], 2, horizontal_spacing=0.1)
     names = [fit.family.name for fit in fits]
     colours, panels = [family_colour(name) for name in names], iter(places)
@@ -33,23 +49,7 @@ def residual_panels(fits: Sequence[Fit]) -> go.Figure:
                 _box(i, each, colours[i], text(fits[i].family.label)), rows=place["row"], cols=place["col"]
             )
         if len(fits) > 1:
-            place, shown = next(panels), values[:, some_rows(values.shape[1], _MOST_LINES)]
-            x, y = (
-                np.tile([*range(len(fits)), np.nan], shown.shape[1]),
-                np.vstack([shown, np.full(shown.shape[1], np.nan)]).T.ravel(),
-            )
-            figure.add_scatter(
-                x=x, y=y, mode="lines", line={"color": faded(GREY, 0.35), "width": 1}, hoverinfo="skip", **place
-            )
-            for i, each in enumerate(shown):
-                figure.add_scatter(
-                    x=np.full(each.size, i),
-                    y=each,
-                    mode="markers",
-                    marker={"color": faded(colours[i], 0.7), "size": 6},
-                    name=names[i],
-                    **place,
-                )
+            _join_rows(figure, next(panels), values, names, colours)
     figure.update_xaxes(tickvals=list(range(len(fits))), ticktext=names, range=[-0.6, len(fits) - 0.4], showgrid=False)
     figure.update_yaxes(title_text="Observed − fitted", col=1).update_traces(showlegend=False).add_hline(0, line=RULE)
     note = (
@@ -70,11 +70,7 @@ def residuals_against_fitted(fit: Fit) -> go.Figure:
 def quantile_plot(fit: Fit, seed: int = 0) -> go.Figure:
     """Quantile residuals against the normal's, with the band in which each would lie 95% of the time."""
     residuals, n = fit.residuals("quantile", seed=seed).to_numpy(), fit.n
-    ranks = (
-        np.arange(n)
-        if n <= 1500
-        else np.unique((n * special.ndtr(np.linspace(-5.5, 5.5, 1500))).astype(int).clip(0, n - 1))
-    )
+    ranks = _ranks_to_draw(n)
     order, expected = np.argsort(residuals)[ranks], special.ndtri((ranks + 0.5) / n)
     lower, upper = (special.ndtri(special.betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975))
     figure = go.Figure(band(expected, lower, upper, GREY, 0.2))
@@ -84,23 +80,44 @@ def quantile_plot(fit: Fit, seed: int = 0) -> go.Figure:
     return finish(figure, x="Expected if the model is right", y="Quantile residual", note=note)
 
 
+def _join_rows(
+    figure: go.Figure, place: dict[str, int], residuals: Array, names: list[str], colours: list[str]
+) -> None:
+    """A line for each row, through its residual under each fit. ``residuals`` is fits by rows."""
+    shown = residuals[:, some_rows(residuals.shape[1], _MOST_LINES)]
+    n_fits, n_rows = shown.shape
+    # All the lines are one trace, broken by a NaN after each row.
+    x = np.tile([*range(n_fits), np.nan], n_rows)
+    y = np.vstack([shown, np.full(n_rows, np.nan)]).T.ravel()
+    figure.add_scatter(x=x, y=y, mode="lines", line={"color": faded(GREY, 0.35), "width": 1}, hoverinfo="skip", **place)
+    for i, each in enumerate(shown):
+        marker = {"color": faded(colours[i], 0.7), "size": 6}
+        figure.add_scatter(x=np.full(n_rows, i), y=each, mode="markers", marker=marker, name=names[i], **place)
+
+
+def _ranks_to_draw(n: int) -> Array:
+    """All of them; or ranks evenly spaced on the normal's scale, which keeps the tails whole."""
+    if n <= _MOST_RANKS:
+        return np.arange(n)
+    shares = special.ndtr(np.linspace(-5.5, 5.5, _MOST_RANKS))
+    return np.unique((n * shares).astype(int).clip(0, n - 1))
+
+
 def _split_by_end(figure: go.Figure, fit: Fit, x: Array, y: Array, ends: Array) -> None:
     for chosen, colour, name, symbol in (
         (~ends, family_colour(fit.family.label), "Between the ends", "circle"),
         (ends, ENDS, "At an end", "diamond"),
     ):
         if chosen.any():
-            marker = {
-                "color": faded(colour, 0.7 if x.size < 300 else 0.45),
-                "size": 7 if x.size < 300 else 5,
-                "symbol": symbol,
-            }
+            opacity, size = (0.7, 7) if x.size < CROWD else (0.45, 5)
+            marker = {"color": faded(colour, opacity), "size": size, "symbol": symbol}
             figure.add_scatter(x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=name)
 
 
 def _box(place: int, values: Array, colour: str, name: str) -> list[go.Box | go.Scatter]:
-    """Tukey's boxplot from all the values, with at most 200 of its outliers."""
+    """Tukey's boxplot from all the values, with an even selection of its outliers if they are many."""
     q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75])
+    # Within 1.5 interquartile ranges of the box is within 2 of its middle.
     inside = np.abs(values - (q1 + q3) / 2) <= 2 * (q3 - q1) + 1e-15
     fences = {"lowerfence": [values[inside].min(initial=q1)], "upperfence": [values[inside].max(initial=q3)]}
     box = go.Box(
@@ -115,7 +132,7 @@ def _box(place: int, values: Array, colour: str, name: str) -> list[go.Box | go.
         name=name,
     )
     far = np.sort(values[~inside])
-    far = far[np.unique(np.linspace(0, far.size - 1, min(far.size, 200)).astype(int))]
+    far = far[evenly_spaced(far.size, _MOST_OUTLIERS)]
     return [
         box,
         go.Scatter(

@@ -37,7 +37,10 @@ LEVEL_COLOURS = (
 )
 GREY, ENDS = "#8A8F98", "#EE3377"
 MOST_POINTS = 3000
+MOST_PANELS = 12
+CROWD = 300  # points, from which markers are drawn smaller and fainter
 RULE = {"color": GREY, "width": 1, "dash": "dot"}
+_TOP_MARGIN, _PANEL_TITLE, _NOTE_LINE, _BELOW_NOTE, _LEGEND = 16, 26, 16, 10, 30  # heights, in pixels
 
 
 def text(value: object, most: int = 60) -> str:
@@ -48,9 +51,10 @@ def text(value: object, most: int = 60) -> str:
 
 def family_colour(label: str) -> str:
     """The colour of the family whose label this is."""
-    return next(
-        (FAMILY_COLOURS.get(key, GREY) for key, family in FAMILIES.items() if label.startswith(family.name)), GREY
-    )
+    for key, family in FAMILIES.items():
+        if label.startswith(family.name):
+            return FAMILY_COLOURS.get(key, GREY)
+    return GREY
 
 
 def level_colour(i: int) -> str:
@@ -58,12 +62,23 @@ def level_colour(i: int) -> str:
 
 
 def faded(colour: str, opacity: float) -> str:
-    return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:], 16)},{opacity})"
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def some_rows(n: int, most: int = MOST_POINTS) -> Array:
     """The positions of the rows to draw: all, or a fixed random sample."""
     return np.arange(n) if n <= most else np.sort(np.random.default_rng(0).choice(n, most, replace=False))
+
+
+def evenly_spaced(n: int, most: int) -> Array:
+    """At most ``most`` of the positions below ``n``, with the first and the last among them."""
+    return np.unique(np.linspace(0, n - 1, min(n, most)).astype(int))
+
+
+def dodge(i: int, count: int, width: float) -> float:
+    """How far the i-th of several series is moved sideways, so that together they fill ``width``."""
+    return width * ((i + 0.5) / count - 0.5)
 
 
 def sample_note(n: int) -> str:
@@ -108,13 +123,17 @@ def finish(
     figure: go.Figure, height: int = 380, *, x: str | None = None, y: str | None = None, note: str = ""
 ) -> go.Figure:
     """The shared layout. ``x``, ``y`` and ``note`` are plain text; the note goes above the figure."""
-    titled = any(annotation.yref == "paper" for annotation in figure.layout.annotations)
+    has_panel_titles = any(annotation.yref == "paper" for annotation in figure.layout.annotations)
     legend = sum(trace.showlegend is not False for trace in figure.data) > 1
     lines = [text(line, 100) for line in textwrap.wrap(note, 90, max_lines=3)]
-    top = 16 + 26 * titled + 16 * len(lines) + 10 * bool(lines)
+    top = _TOP_MARGIN
+    if has_panel_titles:
+        top += _PANEL_TITLE
+    if lines:
+        top += _NOTE_LINE * len(lines) + _BELOW_NOTE
     figure.update_layout(
         template="none",
-        height=height + 30 * legend,
+        height=height + _LEGEND if legend else height,
         margin={"l": 10, "r": 16, "t": top, "b": 10},
         showlegend=legend,
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
@@ -129,5 +148,6 @@ def finish(
         hovermode="closest",
     )
     axes = {"automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.18), "exponentformat": "power"}
-    figure.update_xaxes(**axes, **({"title_text": text(x, 90)} if x else {}))
-    return figure.update_yaxes(**axes, **({"title_text": text(y)} if y else {}))
+    x_title = {"title_text": text(x, 90)} if x else {}
+    y_title = {"title_text": text(y)} if y else {}
+    return figure.update_xaxes(**axes, **x_title).update_yaxes(**axes, **y_title)
