@@ -20,6 +20,7 @@ _AS_GOOD_AS_ZERO = 0.01  # an SD under this, and under this share of its standar
 _ERROR_A_GROUP = 1e-3  # in log-likelihood, by which two rules may differ
 _SMALL_MOVE = 0.15  # standard errors
 _SAFE_STEP = 0.1  # in theta: short enough to take on trust, without another pass over the rows
+_SAFE_BEND = 0.3  # the same for a step whose error the sample then mends
 _LOOSE = 10.0  # a standard error, on the link's scale, that suggests a runaway
 _SLIGHT = 1.0  # a curvature past which a direction is not worth the look
 _RUNAWAY_STEPS = 20  # each divides a runaway's curvature by about e
@@ -33,7 +34,7 @@ def maximum_likelihood(problem: Problem, progress: Progress, start: Array | None
     objective, start = objective_for(problem), starting_point(problem) if start is None else start
     for _ in range(3):
         estimate = _climb(objective, start, each_step)
-        if not estimate.converged:
+        if not estimate.converged or problem.family.mean_only:  # only a likelihood has a profile
             break
         profiler = Profiler(objective, estimate, lambda: progress(0.9, "Checking the shape of the likelihood"))
         estimate = replace(estimate, flat=tuple(profiler.open_ended()))
@@ -70,12 +71,26 @@ def thinned(problem: Problem) -> Problem:
 
 def starting_point(problem: Problem) -> Array:
     """Least squares; on many rows, improved by a fit to a sample of them."""
-    start, pilot = problem.start(), thinned(problem)
+    pilot = thinned(problem)
     if pilot is problem:
-        return start
-    summit = maximize(Plain(pilot), start, pilot.reach, tolerance=1e-2)
+        return problem.start()
+    summit = maximize(Plain(pilot), pilot.start(), pilot.reach, tolerance=1e-2)
     sound = summit.converged and np.linalg.eigvalsh(-summit.point.hessian)[0] > 10
-    return summit.theta if sound else start
+    return _corrected(problem, pilot, summit.theta) if sound else problem.start()
+
+
+def _corrected(problem: Problem, pilot: Problem, theta: Array) -> Array:
+    """A Newton step on all the rows, bent as the sample's likelihood bends along it. That saves a pass over them."""
+    whole, sample = Plain(problem)(theta), Plain(pilot)
+    if not whole.is_finite:
+        return theta
+    step = ascent(whole.gradient, whole.hessian, 1.0)
+    before, after = sample(theta), sample(theta + step)
+    if np.abs(step).max() > _SAFE_BEND or not after.is_finite:
+        return theta
+    scale = problem.rows.size / pilot.rows.size
+    unforeseen = scale * (after.gradient - before.gradient - before.hessian @ step)
+    return theta + step + ascent(unforeseen, whole.hessian + scale * (after.hessian - before.hessian), 1.0)
 
 
 def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Estimate:
@@ -94,7 +109,10 @@ def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Es
         )
     covariance, lost, is_maximum = invert(point.hessian)
     converged = summit.converged and is_maximum
-    if problem.etas(theta, problem.rows)[problem.precision].max() > HIGHEST_LOG_PHI - 3:
+    if (
+        not problem.family.mean_only
+        and problem.etas(theta, problem.rows)[problem.precision].max() > HIGHEST_LOG_PHI - 3
+    ):
         # Some rows are fitted exactly, so the likelihood rises with φ without limit.
         covariance, lost, converged = np.zeros_like(covariance), np.eye(theta.size), True
     estimate = Estimate(theta, covariance, point.value, converged, lost, rough=rough)
@@ -168,7 +186,7 @@ def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:
         rule=objective.rule,
         covariance=estimate.covariance * np.outer(sign, sign),
         lost=estimate.lost * sign,
-        effects=replace(effects, slope=effects.slope * sign),
+        effects=replace(effects, slope=effects.slope * sign, scores=objective.scores * sign[:, None]),
     )
 
 

@@ -24,6 +24,7 @@ class GroupEffects:
     slope: Array  # of the mean, by theta
     lost: Array  # groups with no finite estimate of their own
     own_fits: OwnFits | None = None
+    scores: Array | None = None  # each group's part of the integrated likelihood's gradient. Axes: theta, group
 
 
 @dataclass(frozen=True)

@@ -38,11 +38,13 @@ class Family:
     key: ClassVar[str]
     name: ClassVar[str]
     meaning: ClassVar[str]  # of the mean's coefficients, in a sentence
-    ends: ClassVar[str] = "probability"  # what an exact 0 or 1 has: or "density", "refused", "unbounded"
+    ends: ClassVar[str] = "probability"  # what an exact 0 or 1 has: or "density", "refused", "unbounded", "mean"
     fitted_is_mu: ClassVar[bool] = True  # otherwise the fitted value is the exact mean
     takes_curves: ClassVar[bool] = True
     logit_only: ClassVar[bool] = False
     constant_variance: ClassVar[bool] = False
+    ends_apart: ClassVar[bool] = False  # the rows at an end say nothing of μ and φ
+    mean_only: ClassVar[bool] = False  # it has no φ, no likelihood and no group effects
 
     @property
     def label(self) -> str:
@@ -53,6 +55,10 @@ class Family:
     def is_density(self) -> bool:
         """False for an objective that can be maximised but is no distribution."""
         return True
+
+    @property
+    def has_mean(self) -> bool:
+        return self.is_density or self.mean_only
 
     @property
     def extras(self) -> tuple[Extra, ...]:

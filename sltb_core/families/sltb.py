@@ -135,11 +135,14 @@ class SLTB(Family):
         return np.clip(self.s * (mean - l), 0, 1)
 
     def mean_gap(self, parameters: Parameters) -> Array:
-        shapes = Shapes(*parameters)
-        gap, reach = np.zeros(shapes.a.shape), max(self.l, self.upper_margin) * (1 + shapes.phi)
+        phi = np.exp(np.clip(parameters[1], -100, 60))
+        gap, reach = np.zeros(np.broadcast(*parameters).shape), max(self.l, self.upper_margin) * (1 + phi)
         # With tiny margins the gap is at most about 1 / (φ log(1/reach)), which it nears as a shape goes to 0.
-        rows = (reach > 1e-7) | ((shapes.both.min(axis=0) < 0.3) & (shapes.phi * (-np.log(reach) - 1) < 110))
-        if self.is_density and rows.any():
+        is_wide, is_diffuse = reach > 1e-7, phi * (-np.log(reach) - 1) < 110
+        if not self.is_density or not (is_wide | is_diffuse).any():
+            return gap
+        rows = is_wide | (is_diffuse & (Shapes(*parameters).both.min(axis=0) < 0.3))
+        if rows.any():
             chosen = [np.broadcast_to(parameter, gap.shape)[rows] for parameter in parameters]
             gap[rows] = self.row_mean(chosen) - special.expit(chosen[0])
         return gap

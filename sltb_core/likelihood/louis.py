@@ -28,8 +28,8 @@ class Nodes(NamedTuple):
     share: Array  # w; group, effect
 
 
-def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, gradient: Array, hessian: Array) -> Array:
-    """Add a run's part to ``gradient`` and ``hessian``. Returns the slope of each group's mean z by theta."""
+def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, hessian: Array) -> tuple[Array, Array]:
+    """Add a run's part to ``hessian``. Returns each group's gradient, and the slope of its mean z by theta."""
     z, weight, jet, share = nodes
     grouping, group, coefficients = problem.grouping, run.rows.group, problem.coefficients
     sigma, places = grouping.covariance.sds(theta), grouping.covariance.places
@@ -67,8 +67,7 @@ def add_derivatives(problem: Problem, run: Run, theta: Array, nodes: Nodes, grad
         drift[:, j, span], drift[:, j, at] = (c * x).T, c * (weight * own).sum(axis=0)
 
     average = np.einsum("pqg,qg->pg", score, weight)
-    gradient += average.sum(axis=1)
     score -= average[:, None, :]
     weighted = score * weight
     hessian += weighted.reshape(theta.size, -1) @ score.reshape(theta.size, -1).T
-    return np.einsum("qgi,pqg->gip", z, weighted) - drift
+    return average, np.einsum("qgi,pqg->gip", z, weighted) - drift

@@ -55,6 +55,7 @@ class Marginal:
         self.mean = np.zeros((n_groups, self.q))
         self.cov = np.tile(np.eye(self.q), (n_groups, 1, 1))
         self.slope = np.zeros((n_groups, self.q, problem.size))  # of the mean, by theta
+        self.scores = np.zeros((problem.size, n_groups))  # each group's part of the gradient
         self._centre, self._spread = self.mean.copy(), self.cov.copy()  # where the nodes are
         self._value = np.zeros(n_groups)
         self._last: Array | None = None
@@ -154,7 +155,7 @@ class Marginal:
         self._spread += np.linalg.inv(precision) - np.linalg.inv(evidence + np.eye(self.q))
 
     def _differentiate(self, theta: Array) -> Point:
-        gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        hessian = np.zeros((theta.size, theta.size))
         for run in self.grouped.runs(len(self.nodes)):
             z, weight, jet = self._weigh(run, theta, True)
             if (lost := weight < _NO_WEIGHT).any():  # their jets may hold anything
@@ -162,5 +163,6 @@ class Marginal:
             # How much better than the prior the data know each effect: the share by which its nodes follow theta.
             known = 1 - np.diagonal(self.cov[run.groups], axis1=1, axis2=2)
             nodes = Nodes(z, weight, jet, np.where(known > _LEAST_KNOWN, known, 0.0))
-            self.slope[run.groups] = add_derivatives(self.problem, run, theta, nodes, gradient, hessian)
-        return Point(float(self._value.sum()), gradient, hessian)
+            scores, slope = add_derivatives(self.problem, run, theta, nodes, hessian)
+            self.scores[:, run.groups], self.slope[run.groups] = scores, slope
+        return Point(float(self._value.sum()), self.scores.sum(axis=1), hessian)

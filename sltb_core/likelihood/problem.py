@@ -79,7 +79,7 @@ class Rows:
         size = len(range(self.size)[index]) if isinstance(index, slice) else len(index)
         return Rows(
             size,
-            tuple(z if z.size == 1 else z[:, index] for z in self.designs),
+            tuple(z if z.size == 1 else _columns(z, index) for z in self.designs),
             None if self.log_delay is None else self.log_delay[index],
             tuple(members.take(index) for members in self.members),
             None if self.near is None else self.near[index],
@@ -132,8 +132,13 @@ class Problem:
 
     @property
     def precision(self) -> int:
-        """Which block is log φ. Those before it belong to the mean."""
+        """Which block is log φ. Those before it belong to the mean. A family of the mean alone has no such block."""
         return len(self.structure.names)
+
+    @property
+    def n_mean_and_precision(self) -> int:
+        """The number of coefficients before those of a family's extra parameters."""
+        return self.blocks[: self.precision + 1][-1].span.stop
 
     def codings(self, with_precision: bool = True) -> dict[Factor, Numeric | Categorical]:
         """How each factor is coded, whichever blocks it enters."""
@@ -157,7 +162,7 @@ class Problem:
         """The terms of the summary: raw coefficients, k in the user's unit, and variances."""
         out, mean = theta @ self.to_raw.T, self.blocks[0]
         if isinstance(self.structure, Discounted):
-            shift = self.structure.unit_shift(theta[..., mean.span.stop, None])
+            shift = self.structure.unit_shift(theta[..., mean.span.stop : mean.span.stop + 1])  # log c, if there is one
             out[..., mean.span] += shift * (mean.to_raw @ mean.constant)
         for grouping in self.groupings:
             out[..., grouping.covariance.span] = grouping.covariance.report(theta)
@@ -197,7 +202,7 @@ class Problem:
         """Each row's log-likelihood, as a jet in the linear predictors."""
         logit = self.structure.logit(etas, rows.log_delay, derivatives)
         jet = self.family.row_loglik(observed, self._parameters(logit[0], etas, rows), derivatives)
-        if (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
+        if not self.family.mean_only and (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
             jet[0] = np.where(log_phi > HIGHEST_LOG_PHI, -1e100, jet[0])
         if derivatives and np.abs(logit[0]).max() > _SATURATED:
             _level_off(jet, logit[0])
@@ -226,6 +231,10 @@ class Problem:
         if logit.shape[-1] != rows.size:
             logit = np.broadcast_to(logit, (*logit.shape[:-1], rows.size))
         return [logit, *etas[self.precision :]]
+
+
+def _columns(z: Array, index: slice | Array) -> Array:
+    return z[:, index] if isinstance(index, slice) else z.take(index, axis=1)  # several times as fast as indexing
 
 
 def _level_off(jet: Array, logit: Array) -> None:
