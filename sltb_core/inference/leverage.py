@@ -1,0 +1,154 @@
+"""How much of a fit's information each cluster holds.
+
+A fit bends toward a cluster in proportion to that share, its leverage, so the cluster's score looks smaller than
+it is. Bell and McCaffrey (2002) undo that (CR2), and take degrees of freedom from how unevenly the clusters carry
+an estimate. Here each linear predictor is treated as the weighted regression that it locally is.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..numerics.jets import Array
+from .clusters import totals
+
+_ALONE = 1 - 1e-6  # a leverage past which one cluster holds all that is known in some direction
+_NO_INFORMATION = 1e-12  # as a share of the best known direction's
+_MOST_INFLATION = 2.0  # 1 / (1 - leverage) where two clusters share a mean; past it the short formula overshoots
+_KEPT_A_TERM = 500  # clusters that stand for the rest in the degrees of freedom, of which there are then hundreds
+
+
+@dataclass(frozen=True)
+class Part:
+    """The leverages in one span of theta. A cluster's matrix is the sum of r r' over its ``roots`` r."""
+
+    span: slice
+    whiten: Array  # the information to the power -1/2
+    unwhiten: Array
+    roots: Array  # one a column. Those of one cluster are orthogonal
+    shares: Array  # their squared lengths
+    owners: Array | None  # their clusters; None where each cluster has the one root in its own place
+
+    @classmethod
+    def of(cls, span: slice, design: Array, owners: Array | None, stands_for: Array | float = 1.0) -> "Part":
+        """``design`` has a column for each row, whose square is that row's information."""
+        information = (design * stands_for) @ design.T
+        strength, axes = np.linalg.eigh(information) if len(design) > 1 else (information[0], np.ones((1, 1)))
+        is_known = strength > _NO_INFORMATION * strength[-1]
+        scale, axes = np.sqrt(strength[is_known]), axes[:, is_known]
+        whiten = (axes / scale) @ axes.T
+        roots = whiten @ design
+        if owners is not None:
+            roots, owners = _principal_axes(roots, owners)
+        return cls(span, whiten, (axes * scale) @ axes.T, roots, np.einsum("ik,ik->k", roots, roots), owners)
+
+    def restored(self, scores: Array) -> Array:
+        """Each cluster's score, times (I - its leverage) to the power -1/2."""
+        white = self.whiten @ scores
+        along = np.einsum("ik,ik->k", self.roots, white if self.owners is None else white[:, self.owners])
+        rest = np.sqrt(1 - np.minimum(self.shares, _ALONE))
+        gain = (self.shares < _ALONE) / (rest * (1 + rest))
+        return scores + self.unwhiten @ totals(self.roots * (along * gain), self.owners, scores.shape[1])
+
+    @property
+    def lone_roots(self) -> Array:
+        """The directions that one cluster alone informs. Its score there is 0, whatever its error."""
+        return self.roots[:, self.shares >= _ALONE]
+
+    def only(self, is_kept: Array) -> "Part":
+        """With the chosen clusters alone, counted anew."""
+        taken = is_kept if self.owners is None else is_kept[self.owners]
+        owners = None if self.owners is None else (np.cumsum(is_kept) - 1)[self.owners[taken]]
+        return replace(self, roots=self.roots[:, taken], shares=self.shares[taken], owners=owners)
+
+
+@dataclass(frozen=True)
+class Leverage:
+    """A quantity is given by its ``weights``, a column: its error is that combination of all the clusters' scores.
+
+    In a sample of the clusters, each ``stands_for`` several.
+    """
+
+    parts: Sequence[Part]
+    stands_for: Array
+
+    def restored(self, scores: Array) -> Array:
+        out = scores.copy()
+        for part in self.parts:
+            out[part.span] = part.restored(scores[part.span])
+        return out
+
+    def lone_share(self, weights: Array) -> Array:
+        """The share of each quantity's variance that comes from directions which one cluster alone informs."""
+        white = self._whitened(weights)
+        lone = sum(((part.lone_roots.T @ own) ** 2).sum(axis=0) for part, own in zip(self.parts, white, strict=True))
+        return lone / np.maximum(sum((own**2).sum(axis=0) for own in white), 1e-300)
+
+    def dof(self, weights: Array) -> Array:
+        """Satterthwaite's, in a short form that is exact for differences between means."""
+        carried, inflated = self._carried(self._loadings(self._whitened(weights)))
+        total, unevenness = carried @ self.stands_for, (carried * inflated) @ self.stands_for
+        most = self.stands_for.sum() - 1
+        return np.clip(np.divide(total**2, unevenness, out=np.full(total.size, most), where=unevenness > 0), 1, most)
+
+    def joint_dof(self, weights: Array) -> float:
+        """Those of the Wishart distribution nearest to several quantities' sandwich (Tipton and Pustejovsky 2015)."""
+        white, q = self._whitened(weights), weights.shape[1]
+        basis = np.linalg.qr(np.vstack(white))[0]
+        loadings = self._loadings(np.split(basis, np.cumsum([len(own) for own in white])[:-1]))
+        carried, inflated = (each.sum(axis=0) for each in self._carried(loadings))
+        squares = np.zeros(carried.size)
+        for i in range(q):
+            products = sum(self._total(part, own * own[i]) for part, own in zip(self.parts, loadings, strict=True))
+            squares += np.square(products).sum(axis=0)
+        inflation = inflated / np.maximum(carried, 1e-300)
+        return float(q * (q + 1) / (((carried**2 + squares) * inflation) @ self.stands_for))
+
+    def thinned(self) -> "Leverage":
+        """A sample of the clusters that keeps all the influential ones, so that many quantities' dof are cheap."""
+        if self.stands_for.size < 20 * _KEPT_A_TERM:
+            return self
+        shares = np.sum([self._total(part, part.shares[None])[0] for part in self.parts], axis=0)
+        is_kept, stands_for = sample_by(shares * self.stands_for, _KEPT_A_TERM)
+        return Leverage([part.only(is_kept) for part in self.parts], self.stands_for[is_kept] * stands_for)
+
+    def _whitened(self, weights: Array) -> list[Array]:
+        return [part.unwhiten @ weights[part.span] for part in self.parts]
+
+    def _loadings(self, white: Sequence[Array]) -> list[Array]:
+        return [own.T @ part.roots for part, own in zip(self.parts, white, strict=True)]
+
+    def _carried(self, loadings: Sequence[Array]) -> tuple[Array, Array]:
+        """Each cluster's part in each quantity's variance; and the same, inflated as its score is."""
+        carried, inflated = np.zeros((2, len(loadings[0]), self.stands_for.size))
+        for part, own in zip(self.parts, loadings, strict=True):
+            carried += self._total(part, own**2)
+            inflated += self._total(part, own**2 / np.maximum(1 - part.shares, 1 / _MOST_INFLATION))
+        return carried, inflated
+
+    def _total(self, part: Part, values: Array) -> Array:
+        return totals(values, part.owners, self.stands_for.size)
+
+
+def sample_by(leverages: Array, for_each_term: int) -> tuple[Array, Array]:
+    """Which are in a fixed sample with chances in proportion to ``leverages``, and how many each stands for."""
+    chance = for_each_term * leverages
+    is_kept = np.random.default_rng(0).random(chance.size) < chance
+    return is_kept, 1 / np.minimum(chance[is_kept], 1)
+
+
+def _principal_axes(roots: Array, owners: Array) -> tuple[Array, Array]:
+    """The same sums of r r' from orthogonal roots. Clusters of one size are decomposed together."""
+    sizes = np.bincount(owners)
+    if len(roots) == 1:
+        return np.sqrt(np.bincount(owners, roots[0] ** 2))[None], np.arange(sizes.size)
+    order, starts = np.argsort(owners, kind="stable"), np.cumsum(sizes) - sizes
+    found, whose = [], []
+    for size in np.unique(sizes[sizes > 0]):
+        clusters = np.flatnonzero(sizes == size)
+        stacked = roots.T[order[starts[clusters, None] + np.arange(size)]]
+        _, lengths, axes = np.linalg.svd(stacked, full_matrices=False)
+        found.append((axes * lengths[..., None]).reshape(-1, len(roots)))
+        whose.append(np.repeat(clusters, lengths.shape[1]))
+    return np.vstack(found).T, np.concatenate(whose)

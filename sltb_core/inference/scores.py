@@ -1,0 +1,138 @@
+"""Each cluster's score, which is its pull on the estimates, and its leverage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..estimate.records import Estimate
+from ..likelihood.build import group_means
+from ..likelihood.marginal import Marginal
+from ..likelihood.problem import Problem, Rows
+from ..numerics import jets
+from ..numerics.jets import Array
+from .clusters import Clusters, cluster_of_each_group, totals
+from .leverage import Leverage, Part, sample_by
+
+_SAMPLED_A_TERM = 600  # rows. A standard error from them is good to about 3%
+_WORTH_SAMPLING = 10_000  # rows
+
+
+@dataclass(frozen=True)
+class Scores:
+    """``values`` has a row for each place in theta and a column for each cluster, or for each row of ``sample``."""
+
+    values: Array
+    leverage: Leverage
+    sample: Array | None = None
+
+    @property
+    def row_weights(self) -> Array | float:
+        """How many rows each of those used stands for."""
+        return 1.0 if self.sample is None else self.leverage.stands_for
+
+
+def is_sampled(clusters: Clusters) -> bool:
+    """Whether a sample will do for a check."""
+    return clusters.codes is None and clusters.size > _WORTH_SAMPLING
+
+
+def of_rows(problem: Problem, estimate: Estimate, clusters: Clusters, may_sample: bool) -> Scores:
+    """For a fit with no group effects."""
+    rows, observed, sample, stands_for = problem.rows, problem.observed, None, np.ones(clusters.size)
+    if may_sample and is_sampled(clusters):
+        sample, stands_for = _sample(problem)
+        rows, observed = rows.take(sample), observed[:, sample]
+    slopes, curvatures = _derivatives(problem, estimate, rows, observed)
+    values = np.vstack([clusters.total(z * slope) for z, slope in zip(rows.designs, slopes, strict=True)])
+    weight = 1.0 if sample is None else stands_for
+    parts = [
+        Part.of(block.span, z * np.sqrt(curvature), clusters.codes, weight)
+        for block, z, curvature in zip(problem.blocks, rows.designs, curvatures, strict=True)
+    ]
+    return Scores(_centred(values) if sample is None else values, Leverage(parts, stands_for), sample)
+
+
+def of_groups(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
+    """For a fit with its group effects integrated out."""
+    assert estimate.effects is not None and clusters.codes is not None
+    grouping, rows, scores = problem.grouping, problem.rows, estimate.effects.scores
+    if scores is None:  # a sampler has no use for them
+        objective = Marginal(problem)
+        objective.use_rule(1)
+        objective(estimate.theta, True)
+        scores = objective.scores
+    sds = dict(zip(grouping.blocks, grouping.covariance.sds(estimate.theta), strict=True))
+    parts = []
+    for i, curvature in enumerate(_derivatives(problem, estimate, rows, problem.observed)[1]):
+        z = _beyond_group_effect(rows.designs[i], curvature, rows.group, sds[i]) if i in sds else rows.designs[i]
+        parts.append(Part.of(problem.blocks[i].span, z * np.sqrt(curvature), clusters.codes))
+    owners = cluster_of_each_group(rows.group, clusters.codes)
+    parts += _variance_parts(problem, estimate, owners, np.ones(grouping.n_groups))
+    return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
+
+
+def of_subjects(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
+    """For a per-subject fit: those of the regression across the subjects' own estimates."""
+    assert estimate.effects is not None and clusters.codes is not None
+    grouping, used = problem.grouping, ~estimate.effects.lost
+    owners = cluster_of_each_group(problem.rows.group, clusters.codes)
+    scores, parts = np.zeros((problem.size, grouping.n_groups)), []
+    for j, (i, place) in enumerate(zip(grouping.blocks, grouping.covariance.places, strict=True)):
+        sd = estimate.theta[place] or np.inf
+        z, standardised = group_means(problem, i) * used / sd, estimate.effects.mean[:, j] / sd
+        scores[problem.blocks[i].span], scores[place] = z * standardised, used * (standardised**2 - 1) / sd
+        parts.append(Part.of(problem.blocks[i].span, z, owners))
+    parts += _variance_parts(problem, estimate, owners, used)
+    return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
+
+
+def _derivatives(problem: Problem, estimate: Estimate, rows: Rows, observed: Array) -> tuple[Array, Array]:
+    """Each row's slope in each linear predictor, and the size of its curvature there."""
+    effects = [] if estimate.effects is None else [estimate.effects.mean]
+    blocks = range(len(problem.blocks))
+    slopes, curvatures = np.empty((2, len(blocks), rows.size))
+    for index, part in rows.chunks():
+        jet = problem.row_jet(problem.etas(estimate.theta, part, effects), part, observed[:, index], True)
+        slopes[:, index] = jet[[jets.grad(i) for i in blocks]]
+        curvatures[:, index] = np.abs(jet[[jets.hess(i, i) for i in blocks]])
+    for i in blocks[problem.precision :]:
+        # A row's curvature in a parameter of scatter is mostly noise. What it is expected to be hardly varies.
+        if i == problem.precision or problem.blocks[i].design.intercept_only:
+            is_informed = curvatures[i] > 0
+            curvatures[i] = is_informed * (curvatures[i].sum() / max(np.count_nonzero(is_informed), 1))
+    return slopes, curvatures
+
+
+def _sample(problem: Problem) -> tuple[Array, Array]:
+    """Rows, favouring those of rare levels and of rare ends, and how many rows each stands for."""
+    designs = {id(z): z for z in problem.rows.designs if z.size > 1}.values()
+    leverages = np.ones(problem.rows.size)
+    for z in designs:
+        leverages += np.einsum("in,in->n", z, z)
+    leverages /= problem.rows.size
+    for at_end in (problem.y == 0, problem.y == 1):
+        if at_end.any():
+            leverages += at_end / np.count_nonzero(at_end)
+    is_kept, stands_for = sample_by(leverages, _SAMPLED_A_TERM)
+    return np.flatnonzero(is_kept), stands_for
+
+
+def _beyond_group_effect(z: Array, curvature: Array, group: Array, sd: float) -> Array:
+    """A design less the part of each group's mean that the group's own effect takes up, as in generalised LS."""
+    information = np.bincount(group, curvature)
+    means = totals(z * curvature, group, information.size) / np.maximum(information, 1e-300)
+    return z - (means * (1 - 1 / np.sqrt(1 + sd**2 * information)))[:, group]
+
+
+def _variance_parts(problem: Problem, estimate: Estimate, owners: Array, used: Array) -> list[Part]:
+    """Each group that is used says about as much of a variance as any other."""
+    return [
+        Part.of(slice(at, at + 1), used[None] / np.sqrt(used.sum() * estimate.covariance[at, at]), owners)
+        for at in problem.variance_places
+        if estimate.covariance[at, at] > 0
+    ]
+
+
+def _centred(scores: Array) -> Array:
+    """They add up to 0 at a maximum, but not quite at a search's last point or at a posterior mean."""
+    return scores - scores.mean(axis=1, keepdims=True)
