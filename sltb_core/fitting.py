@@ -1,8 +1,9 @@
 """The two ways to fit a model."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,16 @@ import pandas as pd
 from .checks import flags_of
 from .errors import InputError, Progress, quietly, require_choice, require_count, require_seed, silent
 from .estimate.priors import Choice
-from .families import SLTB, Family
+from .families import SLTB, Family, suited
 from .fit.result import Fit
-from .fit.solve import by_maximum_likelihood, by_mcmc
+from .fit.solution import Solution
+from .fit.solve import by_maximum_likelihood, by_mcmc, interval_settings
+from .inference.wald import INTERVALS
 from .likelihood.build import build
 from .models import Model
 
 DEFAULT_FAMILY = SLTB()
+T = TypeVar("T")
 
 
 @quietly
@@ -27,15 +31,22 @@ def fit_mle(
     *,
     progress: Progress | None = None,
     information: str = "observed",
+    intervals: str = "wald",
+    cluster: str | None = None,
 ) -> Fit:
     """Fit by maximum likelihood.
 
     ``progress(share, message)`` is called as the work goes on, and may raise to stop it.
     ``information="expected"`` gives the standard errors of R's betareg, for ``Beta()``.
+
+    ``intervals="small-sample"`` allows for few groups or rows. ``"robust"`` does too, and trusts the model for
+    nothing but its estimates: it is clustered by the column ``cluster``, or else by the model's groups or subjects.
+    Every table made from the fit follows the choice. ``Fractional()`` is always robust.
     """
     began, progress = time.perf_counter(), progress or silent
     require_choice("kind of information", information, ("observed", "expected"))
-    solution = by_maximum_likelihood(model, frame, family, progress, information)
+    require_choice("kind of interval", intervals, INTERVALS)
+    solution = by_maximum_likelihood(model, frame, family, progress, information, intervals, cluster)
     flags = flags_of(solution)
     progress(1.0, "Done")
     return Fit(solution, flags, time.perf_counter() - began, len(frame), information)
@@ -79,7 +90,7 @@ def refit(
     """The same model by the same method, with another family or on other rows."""
     family, frame = family or fit.family, fit.frame if frame is None else frame
     if fit.method == "mle" or not family.is_density:
-        return fit_mle(fit.model, frame, family, progress=progress)
+        return fit_mle(suited(fit.model, family), frame, family, progress=progress, **interval_settings(fit.solution))
     priors = fit.priors or "weak"
     if isinstance(priors, Mapping):
         terms = build(fit.model, frame, family)[0].terms
@@ -87,10 +98,27 @@ def refit(
     return fit_mcmc(fit.model, frame, family, progress=progress, seed=fit.seed, priors=priors, max_steps=fit.max_steps)
 
 
-def attempt(model: Model, frame: pd.DataFrame, family: Family) -> Fit | str:
+@quietly
+def with_intervals(fit: Fit, intervals: str) -> Fit:
+    """A maximum-likelihood fit with another kind of interval, checked anew. Nothing needs fitting again."""
+    solution = replace(fit.solution, intervals=intervals)
+    return replace(fit, solution=solution, flags=flags_of(solution))
+
+
+def attempt(model: Model, frame: pd.DataFrame, family: Family, settings: Mapping[str, Any] | None = None) -> Fit | str:
     """The maximum-likelihood fit, or why there is none."""
+    return _or_reason(lambda: fit_mle(suited(model, family), frame, family, **(settings or {})))
+
+
+def attempt_unchecked(model: Model, frame: pd.DataFrame, family: Family) -> Solution | str:
+    """The same without its checks, for fits whose flags nobody reads."""
+    return _or_reason(lambda: by_maximum_likelihood(suited(model, family), frame, family, silent))
+
+
+@quietly
+def _or_reason(work: Callable[[], T]) -> T | str:
     try:
-        return fit_mle(model, frame, family)
+        return work()
     except InputError as error:
         return str(error)
     except (ArithmeticError, ValueError) as error:

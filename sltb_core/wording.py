@@ -58,6 +58,11 @@ def p_value(p: float) -> str:
     return "< .001" if p < 0.001 else "> .999" if p > 0.999 else f"{p:.3f}"[1:]
 
 
+def dof_text(dof: float) -> str:
+    """Degrees of freedom, with a decimal only where it could matter."""
+    return f"{dof:.0f}" if dof >= 100 else f"{round(dof, 1):g}"
+
+
 def tidy(text: str) -> str:
     """With accents composed, zero-width spaces gone, and single spaces between words."""
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())

@@ -20,7 +20,8 @@ def root():
 @pytest.fixture(scope="session")
 def reference():
     folder = ROOT / "tests" / "reference"
-    return json.loads((folder / "sltb_fits.json").read_text()) | json.loads((folder / "peer_fits.json").read_text())
+    names = ("sltb_fits.json", "peer_fits.json", "mixed_fits.json")
+    return {name: case for each in names for name, case in json.loads((folder / each).read_text()).items()}
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,12 +40,30 @@ def marginal_effects(
     A level's is its difference from the reference. ``groups`` is ``"average"`` or ``"typical"``.
     ``columns`` keeps the work to some of the predictors.
     """
-    groups, response, found = population_choice(fit, groups), mean_response(fit), predictors(fit)
+    groups = population_choice(fit, groups)
+    found = average_effects(fit, groups, columns, progress)
+    if found is None:
+        return pd.DataFrame(columns=["estimate", "se", "lower", "upper"], index=pd.Index([], name="term"), dtype=float)
+    return effect_table(fit, found, level, groups)
+
+
+class AverageEffects(NamedTuple):
+    quantities: Uncertain  # on the 0-1 scale
+    terms: list[str]
+    changes: list[str]
+    columns: list[str]
+
+
+def average_effects(
+    fit: Fit, groups: str, columns: Iterable[str] | None, progress: Progress | None
+) -> AverageEffects | None:
+    """None if there are no predictors."""
+    response, found = mean_response(fit), predictors(fit)
     if columns is not None:
         for name in (columns := list(columns)):
             require_choice("predictor", name, found)
         found = {name: found[name] for name in columns}
-    parts, terms, changes = [], list[str](), list[str]()
+    parts, terms, changes, sources = [], list[str](), list[str](), list[str]()
     for done, (name, coding) in enumerate(found.items()):
         (progress or silent)(done / len(found), "Averaging over the rows")
         term = factor_name(Factor(name))
@@ -53,6 +72,7 @@ def marginal_effects(
             parts.append(effect)
             terms.append(term)
             changes.append(change)
+            sources.append(name)
             continue
         others = np.arange(len(coding.levels)) != coding.reference
         weights = np.eye(others.size)[others] - ~others
@@ -60,11 +80,14 @@ def marginal_effects(
         for label in itertools.compress(coding.levels, others):
             terms.append(f"{term}[{label}]")
             changes.append(f"against {coding.levels[coding.reference]}")
-    if not parts:
-        return pd.DataFrame(columns=["estimate", "se", "lower", "upper"], index=pd.Index([], name="term"), dtype=float)
-    table = _differences(fit, joined(parts), level, np.array([change != PER_UNIT for change in changes]))
-    table = table.assign(change=changes, scale=scale_words(fit.solution, groups, difference=True))
-    return table.set_index(pd.Index(numbered(terms), name="term"))
+            sources.append(name)
+    return AverageEffects(joined(parts), numbered(terms), changes, sources) if parts else None
+
+
+def effect_table(fit: Fit, effects: AverageEffects, level: float, groups: str) -> pd.DataFrame:
+    table = _differences(fit, effects.quantities, level, np.array([change != PER_UNIT for change in effects.changes]))
+    table = table.assign(change=effects.changes, scale=scale_words(fit.solution, groups, difference=True))
+    return table.set_index(pd.Index(effects.terms, name="term"))
 
 
 @quietly
@@ -91,8 +114,12 @@ def discount_rates(fit: Fit, by: str | None = None, level: float = 0.95) -> pd.D
     table = pd.DataFrame(index=pd.Index(["all"] if by is None else levels_of(fit, by), name=by or "subjects"))
     for name, response in (("k", responses.link), ("ed50", responses.log_ed50)):
         logs = _mean(fit, response, {}, "typical") if by is None else _by_level(fit, response, by, "typical")
-        ends = np.exp(intervals(fit.solution, logs, level)[["estimate", "lower", "upper"]].to_numpy())
-        table[[name, f"{name}_lower", f"{name}_upper"]] = ends
+        found = intervals(fit.solution, logs, level)
+        table[[name, f"{name}_lower", f"{name}_upper"]] = np.exp(found[["estimate", "lower", "upper"]].to_numpy())
+        if "df" in found:
+            table[f"{name}_df"] = found.df.to_numpy()
+    if "intervals" in found:
+        table["intervals"] = fit.interval_words
     return table.assign(scale=f"geometric means, in the unit of the delays{fit.solution.group_note('typical')}")
 
 
@@ -103,7 +130,8 @@ def rate_ratios(fit: Fit, by: str, level: float = 0.95) -> pd.DataFrame:
     names, weights = _pairs(fit, by, "/")
     table = intervals(fit.solution, _by_level(fit, responses.link, by, "typical").combined(weights), level, test=True)
     table[["estimate", "lower", "upper"]] = np.exp(table[["estimate", "lower", "upper"]])
-    return _with_holm(table.drop(columns="se")).assign(scale="ratio of k, the same for every subject").set_index(names)
+    scale = "ratio of k, " + ("of the population's curves" if fit.family.mean_only else "the same for every subject")
+    return _with_holm(table.drop(columns="se")).assign(scale=scale).set_index(names)
 
 
 def holm(p: Array) -> Array:

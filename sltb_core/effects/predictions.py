@@ -83,6 +83,8 @@ def prediction_curve(
         splits = {f"{value:.6g}": value for value in marks}
     held = {name: value for name, value in typical_row(fit).items() if name not in (over, by)}
     if group is not None:
+        if fit.family.mean_only:
+            raise InputError(f"{fit.family.name} regression gives no group a curve of its own. Use another family.")
         groups, name = "known", str(fit.model.grouping)
         held[name], known[name] = column(subject_rows(fit, group), name).iloc[0], None
     frame = pd.DataFrame(
@@ -103,8 +105,11 @@ def prediction_curve(
 def subject_curves(fit: Fit, subject: object, level: float = 0.95) -> pd.DataFrame:
     """One subject's fitted curve and band, with the ``typical`` subject's beside it; a ``split`` for each condition."""
     model, ids = fit.model, fit.solution.data.ids
-    if model.delay_column is None or model.grouping is None or ids is None:
-        raise InputError("Subjects have curves of their own in a per-subject or hierarchical discounting model only.")
+    if model.delay_column is None or fit.grouping is None or ids is None:
+        raise InputError(
+            "Subjects have curves of their own in a per-subject or hierarchical discounting model only, and not in "
+            "fractional regression."
+        )
     own = subject_rows(fit, subject)
     names = [name for name in predictors(fit) if name != model.delay_column]
     every = own.drop_duplicates(names or model.grouping)

@@ -46,7 +46,7 @@ def typical_row(fit: Fit) -> dict[str, object]:
 
 def mean_response(fit: Fit) -> Response:
     """The exact mean; for the published normalizer, which has none, μ."""
-    return responses.mean if fit.family.is_density else responses.mu
+    return responses.mean if fit.family.has_mean else responses.mu
 
 
 def population_choice(fit: Fit, groups: str) -> str:
@@ -59,5 +59,5 @@ def scale_words(solution: Solution, groups: str, difference: bool = False) -> st
     unit = {(0.0, 100.0): "percentage points" if difference else "percent", (0.0, 1.0): "proportion (0-1)"}.get(
         (low, high)
     )
-    of_mu = "" if solution.problem.family.is_density else " of μ, by the published normalizer"
+    of_mu = "" if solution.problem.family.has_mean else " of μ, by the published normalizer"
     return f"{unit or f'outcome units ({low:g} to {high:g})'}{of_mu}{solution.group_note(groups)}"

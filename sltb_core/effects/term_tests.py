@@ -1,4 +1,4 @@
-"""Likelihood-ratio tests of a model's terms."""
+"""Tests of a model's terms: likelihood-ratio tests, or F tests where the intervals are not Wald's."""
 
 from dataclasses import replace
 from functools import cache
@@ -12,11 +12,13 @@ from ..errors import InputError, Progress, quietly, silent
 from ..estimate.mle import maximum_likelihood
 from ..fit.result import Fit
 from ..fit.solution import Solution
-from ..fit.solve import by_maximum_likelihood
+from ..fit.solve import by_maximum_likelihood, interval_settings
 from ..formula import Term, backtick, factors_of, write_terms
+from ..likelihood.build import build
 from ..likelihood.problem import Block
 from ..models import Discounting, Linear, Model
 from ..prepare.design import Categorical, factor_name, numbered
+from .wald_tests import WaldTest, constraints, wald_test
 
 Terms = tuple[Term, ...]
 Outcome = tuple[float, float, float, str]  # χ², degrees of freedom, p and a remark
@@ -31,12 +33,12 @@ class _Summit(NamedTuple):
 
 
 def no_tests(fit: Fit) -> str | None:
-    """Why this fit can have no likelihood-ratio tests, if it cannot."""
+    """Why this fit can have no tests of its terms, if it cannot."""
     if not fit.solution.has_one_likelihood:
         return "A per-subject fit has no one likelihood to test terms in. Use its t tests, or the hierarchical model."
     if fit.method != "mle":
-        return "Likelihood-ratio tests belong to maximum likelihood. Use the credible intervals, or fit by that method."
-    return None if fit.family.is_density else "The published normalizer is not a likelihood. Use the exact one."
+        return "These tests belong to maximum likelihood. Use the credible intervals, or fit by that method."
+    return None if fit.family.has_mean else "The published normalizer is not a likelihood. Use the exact one."
 
 
 @quietly
@@ -45,40 +47,54 @@ def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
 
     Where a formula has no intercept, its last term is tested against a linear predictor of 0, unless that term
     holds an intercept itself, as a categorical predictor does.
+
+    With Wald intervals these are likelihood-ratio tests. With small-sample or robust ones they are Wald F tests from
+    the same covariance, on ``df`` and ``df_error`` degrees of freedom.
     """
     model = fit.model
     if reason := no_tests(fit):
         raise InputError(reason)
-    parts = (model.mean_terms, model.precision_terms)
+    parts, by_ratio = (model.mean_terms, model.precision_terms), fit.intervals == "wald"
 
     @cache
     def fitted(mean: Terms, precision: Terms) -> Solution:
         if (mean, precision) == parts:
             return fit.solution
-        return by_maximum_likelihood(_with_terms(fit, mean, precision), fit.frame, fit.family, silent)
+        smaller = _with_terms(fit, mean, precision)
+        return by_maximum_likelihood(smaller, fit.frame, fit.family, silent, **interval_settings(fit.solution))
 
-    def with_part(part: int, terms: Terms) -> Solution:
-        return fitted(terms, parts[1]) if part == _MEAN else fitted(parts[0], terms)
+    def with_part(part: int, terms: Terms) -> tuple[Terms, Terms]:
+        return (terms, parts[1]) if part == _MEAN else (parts[0], terms)
 
-    def tested(part: int, term: Term) -> Outcome:
+    def tested(part: int, term: Term) -> Outcome | WaldTest:
         larger = tuple(other for other in parts[part] if not set(term) < set(other))
         smaller = tuple(other for other in larger if other != term)
-        full = with_part(part, larger)
-        if smaller or _block(full, part).spans_constant:
-            return _outcome(_summit(full), _summit(with_part(part, smaller or ((),))))
-        return _outcome(_summit(full), _summit_at_zero(full, part))
+        full = fitted(*with_part(part, larger))
+        if not smaller and not _block(full, part).spans_constant:
+            if by_ratio:
+                return _outcome(_summit(full), _summit_at_zero(full, part))
+            unit = np.eye(full.problem.size)
+            return wald_test(full, np.hstack([unit[:, block.span] for block in _held_at_zero(full, part)]))
+        without = with_part(part, smaller or ((),))
+        if by_ratio:
+            return _outcome(_summit(full), _summit(fitted(*without)))
+        return wald_test(full, constraints(full.problem, build(_with_terms(fit, *without), fit.frame, fit.family)[0]))
 
     prefixes = ("" if model.delay_column is None else "log_k:", "log_phi:")
     wanted = [(part, term) for part, terms in enumerate(parts) for term in terms if term]
-    rows: list[Outcome] = []
+    rows: list[Outcome | WaldTest] = []
     for done, (part, term) in enumerate(wanted):
         (progress or silent)(done / len(wanted), "Fitting without each term")
         try:
             rows.append(tested(part, term))
         except InputError as error:
-            rows.append((np.nan, np.nan, np.nan, f"withheld: the smaller model cannot be fitted. {error}"))
+            reason = f"the smaller model cannot be fitted. {error}"
+            rows.append((np.nan, np.nan, np.nan, f"withheld: {reason}") if by_ratio else WaldTest.withheld(reason))
     names = numbered(prefixes[part] + ":".join(map(factor_name, term)) for part, term in wanted)
-    return pd.DataFrame(rows, pd.Index(names, name="term"), ["chi2", "df", "p", "remark"])
+    index = pd.Index(names, name="term")
+    if by_ratio:
+        return pd.DataFrame(rows, index, ["chi2", "df", "p", "remark"])
+    return pd.DataFrame(rows, index, WaldTest._fields).assign(intervals=f"Wald F tests, as for {fit.interval_words}")
 
 
 def _outcome(full: _Summit, reduced: _Summit) -> Outcome:
@@ -102,19 +118,23 @@ def _summit(solution: Solution) -> _Summit:
 
 def _summit_at_zero(solution: Solution, part: int) -> _Summit:
     """The maximum with this part's linear predictor held at 0, which no formula can ask for."""
-    problem = solution.problem
-    held = [_block(solution, part)]
-    if part == _MEAN:  # extra parameters that take the mean's predictors lose them with it
-        extras = zip(problem.blocks[problem.precision + 1 :], problem.family.extras, strict=True)
-        held += [block for block, extra in extras if extra.predictors is None]
+    problem, held = solution.problem, _held_at_zero(solution, part)
     designs, is_free = list(problem.rows.designs), np.ones(problem.size, dtype=bool)
     for i, block in enumerate(problem.blocks):
         if any(block is each for each in held):
             designs[i], is_free[block.span] = np.zeros_like(designs[i]), False
     estimate = maximum_likelihood(replace(problem, rows=replace(problem.rows, designs=tuple(designs))), silent)
     ran_off = estimate.withheld(np.eye(problem.size)) & is_free
-    is_finite = estimate.converged and not ran_off[: problem.blocks[problem.precision].span.stop].any()
+    is_finite = estimate.converged and not ran_off[: problem.n_mean_and_precision].any()
     return _Summit(estimate.loglik, int(is_free.sum()), is_finite)
+
+
+def _held_at_zero(solution: Solution, part: int) -> list[Block]:
+    problem, held = solution.problem, [_block(solution, part)]
+    if part == _MEAN:  # extra parameters that take the mean's predictors lose them with it
+        extras = zip(problem.blocks[problem.precision + 1 :], problem.family.extras, strict=True)
+        held += [block for block, extra in extras if extra.predictors is None]
+    return held
 
 
 def _block(solution: Solution, part: int) -> Block:

@@ -12,6 +12,7 @@ from .newton import maximize
 from .records import Estimate
 
 _MOST_PROFILED = 6
+_EDGE_95 = float(special.ndtri(0.975))
 _FURTHEST = 40.0  # on the link's scale: an interval that is still open there has no end
 
 
@@ -33,9 +34,8 @@ class Profiler:
         """The change in theta that raises the term by one standard error at the least cost."""
         return self.estimate.covariance @ self.jacobian[term] / self.se[term]
 
-    def end(self, term: int, side: int, level: float, precise: bool = True) -> float:
-        """Where the profile has fallen to the interval's edge: infinite if it never does."""
-        edge = float(special.ndtri(0.5 + level / 2))
+    def end(self, term: int, side: int, edge: float, precise: bool = True) -> float:
+        """Where the root of the profile's deviance reaches ``edge``: infinite if it never does."""
         centre, is_variance = self.problem.report(self.estimate.theta)[term], term in self.problem.variance_places
         furthest = max(_FURTHEST / self.problem.reach(self.tangent(term)), 4 * edge)
         inside, outside = (0.0, 0.0), None  # each: distance in standard errors, signed root of the deviance
@@ -75,7 +75,7 @@ class Profiler:
             for side in (1, -1) if reach > 0.5 else ():
                 # A quadratic log-likelihood has fallen by 4.5 after three standard errors.
                 fall = estimate.loglik - self.objective(estimate.theta + 3 * side * tangent, False).value
-                if (fall < 3.5 or reach > 2) and np.isinf(self.end(term, side, 0.95, precise=False)):
+                if (fall < 3.5 or reach > 2) and np.isinf(self.end(term, side, _EDGE_95, precise=False)):
                     yield term
                     break
 

@@ -1,12 +1,14 @@
 """The families. A new one is a new file, and an entry in ``FAMILIES``."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, require_choice
 from ..models import Discounting, Linear, Model
 from .base import Family
 from .beta import Beta
+from .fractional import Fractional
 from .normal import Normal
 from .ordered import OrderedBeta
 from .rounded import RoundedBeta
@@ -15,7 +17,7 @@ from .xbx import XBX
 from .zoib import ZOIB
 
 FAMILIES: dict[str, type[Family]] = {
-    family.key: family for family in (SLTB, Beta, RoundedBeta, XBX, ZOIB, OrderedBeta, Normal)
+    family.key: family for family in (SLTB, Beta, RoundedBeta, XBX, ZOIB, OrderedBeta, Fractional, Normal)
 }
 
 
@@ -35,7 +37,21 @@ def objection(family: Family | type[Family], model: Model) -> str | None:
         )
     if isinstance(model, Linear) and family.logit_only and model.link != "logit":
         return f"{family.name} is defined with the logit link only. Use that link, or another family."
+    if family.mean_only and model.precision_terms != ((),):
+        return f"{family.name} regression has no precision, and needs none. Leave out the predictors of precision."
+    if family.mean_only and isinstance(model, Discounting) and model.pooling == "per-subject":
+        return (
+            f"{family.name} regression gives one curve for the population, and none for each subject. Use the pooled "
+            "model, or another family."
+        )
     return None
+
+
+def suited(model: Model, family: Family | type[Family]) -> Model:
+    """The model as this family can take it: without predictors of precision, if it has no precision."""
+    if family.mean_only and isinstance(model, Linear) and model.precision_terms != ((),):
+        return replace(model, precision="1")
+    return model
 
 
 def require_family(family: object, model: Model) -> None:

@@ -58,7 +58,7 @@ def with_runaways(problem: Problem, estimate: Estimate, levels: tuple[EndLevel, 
     """A maximum-likelihood estimate, with the directions of these levels among those that ran off."""
     directions = [level.direction for level in levels if level.direction is not None]
     # The published normalizer penalises a mean at an end.
-    if not directions or not problem.family.is_density:
+    if not directions or not problem.family.has_mean:
         return estimate
     estimate = replace(estimate, lost=np.vstack([estimate.lost.reshape(-1, problem.size), *directions]))
     withheld = estimate.withheld(problem.report_jacobian(estimate.theta))

@@ -27,7 +27,7 @@ def group_table(solution: Solution, flags: Iterable[Flag], level: float) -> pd.D
         for subject in flag.subjects:
             marks.setdefault(subject, []).append(flag.code)
     if data.delay is None:
-        table = _intercepts(solution, level)
+        table = _intercepts(solution, level) if solution.problem.groupings else pd.DataFrame()
         table["observed"] = solution.own_units(np.bincount(data.group, data.y) / sizes)
         table["fitted"] = solution.own_units(np.bincount(data.group, solution.fitted) / sizes)
     else:
@@ -67,5 +67,5 @@ def _rates(solution: Solution, level: float) -> pd.DataFrame:
         table["c"] = np.exp(solution.values(responses.log_c, rows, "known"))
     table["log_phi"] = solution.values(responses.log_phi, rows, "known")
     assert solution.estimate.effects is not None
-    table.loc[solution.estimate.effects.lost] = np.nan
+    table.loc[solution.estimate.effects.lost, table.columns != "intervals"] = np.nan
     return table

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy import special
 
+from ..errors import InputError
 from ..likelihood.marginal import gauss_hermite
 from ..likelihood.problem import Problem, Rows
 from ..likelihood.structures import Discounted
@@ -40,6 +41,8 @@ def log_phi(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
 
 
 def precision(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    if problem.family.mean_only:
+        raise InputError(f"{problem.family.name} regression has no precision. Use a family with a distribution.")
     return np.exp(etas[problem.precision])
 
 

@@ -11,6 +11,7 @@ from ..errors import InputError, Progress, quietly, require_choice, require_seed
 from ..estimate.priors import Choice
 from ..families import Family
 from ..flags import Flag
+from ..looked import Looked
 from ..models import Model
 from . import responses
 from .groups import group_table
@@ -43,6 +44,7 @@ class Fit:
     seed: int | None = None
     priors: Choice | None = None
     max_steps: int | None = None
+    looked: Looked | None = None  # what had been seen of other families, where an ``Analysis`` knows
 
     @property
     def model(self) -> Model:
@@ -108,9 +110,29 @@ class Fit:
         return self.solution.has_one_likelihood
 
     @property
-    def dof(self) -> float:
-        """The degrees of freedom of the intervals and tests: infinite where they are normal, and for MCMC."""
-        return float(self.solution.estimate.dof)
+    def grouping(self) -> str | None:
+        """The column whose levels have effects of their own. Fractional regression only clusters by it."""
+        return self.model.grouping if self.solution.problem.groupings else None
+
+    @property
+    def intervals(self) -> str:
+        """``"wald"``, ``"small-sample"`` or ``"robust"``; for MCMC, ``"credible"``."""
+        return self.solution.intervals if self.method == "mle" else "credible"
+
+    @property
+    def cluster(self) -> str | None:
+        """The column whose levels robust intervals and the checks take as independent; None for the rows."""
+        return self.solution.clusters.column
+
+    @property
+    def interval_words(self) -> str:
+        return self.solution.inference.words if self.method == "mle" else "credible intervals"
+
+    @quietly
+    def degrees_of_freedom(self) -> pd.Series:
+        """Those of each term's interval and test: infinite where they are normal, and for MCMC."""
+        jacobian = self.solution.problem.report_jacobian(self.solution.estimate.theta)
+        return pd.Series(self.solution.inference.dof(jacobian.T), pd.Index(self.terms, name="term"), name="df")
 
     @property
     def sampling(self) -> Sampling | None:
@@ -129,8 +151,8 @@ class Fit:
 
     @property
     def loglik(self) -> float:
-        """With any group effects integrated out. For MCMC, at the posterior mean."""
-        return float(self.solution.estimate.loglik)
+        """With any group effects integrated out. For MCMC, at the posterior mean. NaN for ``Fractional``."""
+        return math.nan if self.family.mean_only else float(self.solution.estimate.loglik)
 
     @property
     def n_parameters(self) -> int:
@@ -140,7 +162,7 @@ class Fit:
     def aic(self) -> float | None:
         """Compare it only within one family and setting.
 
-        None for MCMC, for the published normalizer, and where a subject has no finite maximum.
+        None for MCMC, fractional regression and the published normalizer, and where a subject has no finite maximum.
         """
         return self._penalised(2.0)
 
@@ -161,7 +183,7 @@ class Fit:
     @property
     def pseudo_r2(self) -> float:
         """Efron's: 1 - MSE / the outcome's variance. It is negative for a fit worse than a constant."""
-        return 1 - self.mse / float(self.solution.data.y.var())
+        return 1 - self.mse / self.solution.outcome_variance
 
     @property
     def observed(self) -> pd.Series:
@@ -174,12 +196,12 @@ class Fit:
     @property
     @quietly
     def fitted(self) -> pd.Series:
-        """μ for SLTB, beta, rounded beta and normal; the mixture's mean for the others."""
+        """μ for SLTB, beta, rounded beta, fractional and normal; the mixture's mean for the others."""
         return self._series(self.solution.own_units(self.solution.fitted), "fitted")
 
     @quietly
     def summary(self, level: float = 0.95, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
-        """One row a term. ``profile`` replaces Wald intervals with profile-likelihood ones."""
+        """One row a term. ``profile`` replaces the intervals with profile-likelihood ones."""
         return summarise(self.solution, level, profile, progress or silent)
 
     @quietly
@@ -238,10 +260,11 @@ class Fit:
 
     def statistics(self) -> pd.Series:
         """The figures of fit that apply, under their full names."""
+        loglik = None if self.family.mean_only else self.loglik
         figures = {
             "Rows used": self.n,
             "Rows at an end": int(self.at_ends.sum()),
-            "Log-likelihood" + (" at the posterior mean" if self.method == "mcmc" else ""): self.loglik,
+            "Log-likelihood" + (" at the posterior mean" if self.method == "mcmc" else ""): loglik,
             "AIC": self.aic,
             "BIC": self.bic,
             "MSE (0-1 scale)": self.mse,

@@ -11,13 +11,18 @@ import pandas as pd
 from ..columns import codes_for, column
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
+from ..inference import scores
+from ..inference.clusters import Clusters, clusters_of
+from ..inference.robust import Robust
+from ..inference.small_sample import SmallSample, Stratum, strata_of
+from ..inference.wald import Inference, Wald
 from ..likelihood.grouping import Grouping
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
 from ..prepare.prepared import Prepared, delays
 from ..step import recording_step
-from ..wording import level_name
+from ..wording import count, level_name
 from . import responses
 from .end_levels import EndLevel
 from .responses import GROUP_CHOICES, Response
@@ -35,6 +40,8 @@ class Solution:
     data: Prepared
     estimate: Estimate
     end_levels: tuple[EndLevel, ...] = ()
+    intervals: str = "wald"
+    cluster: str | None = None  # as the user gave it; ``clusters`` falls back on the model's groups
 
     @property
     def method(self) -> str:
@@ -49,6 +56,39 @@ class Solution:
         return self.problem.report(self.estimate.theta)
 
     @cached_property
+    def clusters(self) -> Clusters:
+        return clusters_of(self.model, self.data, self.cluster)
+
+    @cached_property
+    def inference(self) -> Inference:
+        """What every interval and test of a maximum-likelihood fit rests on."""
+        if self.intervals == Robust.name:
+            return self.robust
+        if self.intervals == SmallSample.name:
+            return self.small_sample
+        return Wald(self.estimate.covariance, self.estimate.dof)
+
+    @cached_property
+    def small_sample(self) -> SmallSample:
+        return SmallSample.of(strata_of(self.problem, self.estimate))
+
+    @cached_property
+    def robust(self) -> Robust:
+        return Robust.of(self._scores(may_sample=False), self.estimate.covariance, self.clusters)
+
+    @cached_property
+    def rough_robust(self) -> Robust:
+        """For the checks: on many rows, from a sample of them."""
+        if self.intervals == Robust.name and not scores.is_sampled(self.clusters):
+            return self.robust
+        return Robust.of(self._scores(may_sample=True), self.estimate.covariance, self.clusters)
+
+    def _scores(self, may_sample: bool) -> scores.Scores:
+        if self.problem.groupings:
+            return scores.of_groups(self.problem, self.estimate, self.clusters)
+        return scores.of_rows(self.problem, self.estimate, self.clusters, may_sample)
+
+    @cached_property
     def fitted(self) -> Array:
         """On the 0-1 scale, with each group's own effect."""
         return self.values(responses.fitted, self.problem.rows, "known")
@@ -57,6 +97,11 @@ class Solution:
     def mse(self) -> float:
         errors = self.data.y - self.fitted
         return float(errors @ errors) / errors.size
+
+    @cached_property
+    def outcome_variance(self) -> float:
+        """On the 0-1 scale: the mean squared error of a constant."""
+        return float(self.data.y.var())
 
     @cached_property
     def recording(self) -> tuple[float, bool]:
@@ -71,8 +116,7 @@ class Solution:
     @property
     def has_run_off(self) -> bool:
         """Whether the mean or the precision has no finite estimate, so that nothing derived has an interval."""
-        problem = self.problem
-        return bool(self.withheld[: problem.blocks[problem.precision].span.stop].any())
+        return bool(self.withheld[: self.problem.n_mean_and_precision].any())
 
     @property
     def is_finite(self) -> bool:
@@ -124,13 +168,14 @@ class Solution:
     def group_choice(self, groups: str | None, frame: pd.DataFrame) -> str:
         """By default, known groups if the frame names them, and otherwise a typical one."""
         if groups is None:
-            return (
-                "known" if self.model.grouping in [str(name) for name in getattr(frame, "columns", ())] else "typical"
-            )
+            is_named = self.model.grouping in [str(name) for name in getattr(frame, "columns", ())]
+            groups = "known" if is_named else "typical"
         require_choice("choice of groups", groups, GROUP_CHOICES)
         return groups if self.problem.groupings else "typical"
 
     def group_note(self, groups: str) -> str:
+        if self.problem.family.mean_only and self.model.grouping is not None:
+            return "; the population's mean"
         return f"; {GROUP_CHOICES[groups]}" if self.problem.groupings else ""
 
     def encode(self, frame: pd.DataFrame, groups: str, with_delay: bool = True) -> tuple[Rows, Array]:
@@ -174,6 +219,16 @@ class SubjectSolution(Solution):
     @property
     def has_run_off(self) -> bool:
         return False
+
+    @cached_property
+    def small_sample(self) -> SmallSample:
+        """The regression across the subjects has allowed for their number already."""
+        subjects = self.problem.grouping.n_groups
+        dof = int(min(self.estimate.dof, subjects - self.problem.blocks[0].span.stop))
+        return SmallSample.of([Stratum(count(subjects, "subject"), dof, 0, self.estimate.covariance)])
+
+    def _scores(self, may_sample: bool) -> scores.Scores:
+        return scores.of_subjects(self.problem, self.estimate, self.clusters)
 
 
 def _known_codes(frame: pd.DataFrame, grouping: Grouping) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from ..estimate.records import Estimate
 from ..estimate.separate import Separate
 from ..estimate.subjects import separate_fits
 from ..families import Family
+from ..inference.clusters import clusters_of
 from ..likelihood.build import build
 from ..likelihood.problem import Problem
 from ..models import Discounting, Model
@@ -34,14 +36,23 @@ class Estimator:
 
 
 def by_maximum_likelihood(
-    model: Model, frame: pd.DataFrame, family: Family, progress: Progress, information: str = "observed"
+    model: Model,
+    frame: pd.DataFrame,
+    family: Family,
+    progress: Progress,
+    information: str = "observed",
+    intervals: str = "wald",
+    cluster: str | None = None,
 ) -> Solution:
     problem, data = build(model, frame, family)
+    clusters_of(model, data, cluster)  # so that a bad column is refused before the work
     estimator = _estimator_for(model)
     problem, estimate, levels = estimator.maximize(problem, data, progress)
     if information == "expected":
         estimate = with_expected_information(problem, estimate)
-    return estimator.solution(model, problem, data, estimate, levels)
+    return estimator.solution(
+        model, problem, data, estimate, levels, "robust" if family.mean_only else intervals, cluster
+    )
 
 
 def by_mcmc(
@@ -54,11 +65,24 @@ def by_mcmc(
     max_steps: int | None,
 ) -> Solution:
     problem, data = build(model, frame, family)
+    if family.mean_only:
+        raise InputError(
+            f"{family.name} regression models the mean alone, so it has no posterior. Fit it by maximum likelihood, or "
+            "use a family with a distribution."
+        )
     if not family.is_density:
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
     estimator = _estimator_for(model)
     estimate = sample(problem, estimator.sampler, priors, seed, max_steps, progress)
     return estimator.solution(model, problem, data, estimate, end_levels(problem, data))
+
+
+def interval_settings(solution: Solution) -> dict[str, Any]:
+    """The keywords for a maximum-likelihood fit with intervals like these. The nearest to MCMC's are small-sample."""
+    return {
+        "intervals": solution.intervals if solution.method == "mle" else "small-sample",
+        "cluster": solution.cluster,
+    }
 
 
 def _estimator_for(model: Model) -> Estimator:

@@ -11,7 +11,7 @@ from ..estimate.profile import Profiler
 from ..likelihood.marginal import Marginal
 from ..numerics.jets import Array
 from .solution import Solution
-from .uncertainty import critical, p_values
+from .uncertainty import critical, p_values, with_method
 
 
 def summarise(solution: Solution, level: float, profile: bool, progress: Progress) -> pd.DataFrame:
@@ -21,11 +21,19 @@ def summarise(solution: Solution, level: float, profile: bool, progress: Progres
             "Profile intervals need one likelihood to climb: a maximum-likelihood fit that is not per-subject. "
             "Use this fit's own intervals."
         )
-    columns = _wald(solution, level) if solution.estimate.chains is None else _posterior(solution, level)
+    if profile and solution.intervals == "robust":
+        raise InputError(
+            "Profile intervals trust the likelihood, which robust intervals do not. Use this fit's own intervals, or "
+            "fit a family with a distribution with small-sample ones."
+        )
+    jacobian = solution.problem.report_jacobian(solution.estimate.theta)
+    dof = solution.inference.dof(jacobian.T)
+    columns = _wald(solution, level, jacobian, dof) if solution.method == "mle" else _posterior(solution, level)
     if profile:
-        _profile(solution, level, columns["lower"], columns["upper"], progress)
+        _profile(solution, critical(level, dof) * columns["se"], columns["lower"], columns["upper"], progress)
     index = pd.Index(solution.problem.terms, dtype=object, name="term")
-    return pd.DataFrame(np.array(list(columns.values())).T, index, _header(tuple(columns)).view(), copy=False)
+    table = pd.DataFrame(np.array(list(columns.values())).T, index, _header(tuple(columns)).view(), copy=False)
+    return with_method(table, solution, dof)
 
 
 @cache
@@ -33,19 +41,18 @@ def _header(names: tuple[str, ...]) -> pd.Index:
     return pd.Index(names)  # slow enough to show in the time of a small fit
 
 
-def _wald(solution: Solution, level: float) -> dict[str, Array]:
-    problem, estimate = solution.problem, solution.estimate
-    value, jacobian = solution.reported(), problem.report_jacobian(estimate.theta)
-    se = np.sqrt(np.maximum(((jacobian @ estimate.covariance) * jacobian).sum(axis=1), 0))
+def _wald(solution: Solution, level: float, jacobian: Array, dof: Array) -> dict[str, Array]:
+    problem, estimate, inference = solution.problem, solution.estimate, solution.inference
+    value, se = solution.reported(), np.sqrt(inference.variances(jacobian.T))
     se[solution.withheld | (se == 0)] = np.nan
-    edge = critical(level, estimate.dof)
+    edge = np.broadcast_to(critical(level, dof), value.shape)
     lower, upper, z = value - edge * se, value + edge * se, value / se
     for variances in (grouping.covariance for grouping in problem.groupings):
-        errors = np.sqrt(np.diag(estimate.covariance))
+        errors = np.sqrt(np.diag(inference.covariance))
         errors[solution.withheld | (errors == 0)] = np.nan
-        lower[variances.span], upper[variances.span] = variances.intervals(estimate.theta, errors, edge)
+        lower[variances.span], upper[variances.span] = variances.intervals(estimate.theta, errors, edge[variances.span])
         z[variances.span] = np.nan
-    return {"estimate": value, "se": se, "lower": lower, "upper": upper, "z": z, "p": p_values(z, estimate.dof)}
+    return {"estimate": value, "se": se, "lower": lower, "upper": upper, "z": z, "p": p_values(z, dof)}
 
 
 def _posterior(solution: Solution, level: float) -> dict[str, Array]:
@@ -57,12 +64,13 @@ def _posterior(solution: Solution, level: float) -> dict[str, Array]:
     return centre | {"median": median, "rhat": chains.rhat, "ess": chains.ess}
 
 
-def _profile(solution: Solution, level: float, lower: Array, upper: Array, progress: Progress) -> None:
-    """Replace the Wald intervals of the terms that have a standard error."""
+def _profile(solution: Solution, margins: Array, lower: Array, upper: Array, progress: Progress) -> None:
+    """Replace the intervals of the terms that have a standard error. A quadratic profile would give ``margins``."""
     objective = objective_for(solution.problem)
     if isinstance(objective, Marginal):
         objective.use_rule(solution.estimate.rule)
     profiler = Profiler(objective, solution.estimate, lambda: None)
     for term in np.flatnonzero(~solution.withheld & (profiler.se > 0)):
         profiler.tick = partial(progress, term / lower.size, "Tracing the profile likelihood")
-        lower[term], upper[term] = (profiler.end(int(term), side, level) for side in (-1, 1))
+        edge = float(margins[term] / profiler.se[term])
+        lower[term], upper[term] = (profiler.end(int(term), side, edge) for side in (-1, 1))

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from ..errors import require_level
+from ..inference.wald import Wald
 from ..likelihood.problem import Rows
 from ..numerics.jets import Array
 from . import responses
@@ -89,8 +90,15 @@ def critical(level: float, dof: Array | float = np.inf) -> Array:
     return special.ndtri(0.5 + level / 2) if np.isinf(dof).all() else special.stdtrit(dof, 0.5 + level / 2)
 
 
-def p_values(z: Array, dof: float) -> Array:
-    return 2 * (special.ndtr(-np.abs(z)) if np.isinf(dof) else special.stdtr(dof, -np.abs(z)))
+def p_values(z: Array, dof: Array) -> Array:
+    return 2 * (special.ndtr(-np.abs(z)) if np.isinf(dof).all() else special.stdtr(dof, -np.abs(z)))
+
+
+def with_method(table: pd.DataFrame, solution: Solution, dof: Array) -> pd.DataFrame:
+    """The table with its degrees of freedom and its kind of interval, unless that is the default."""
+    if solution.intervals == Wald.name:
+        return table
+    return table.assign(df=np.where(table.lower.isna(), np.nan, dof), intervals=solution.inference.words)
 
 
 def intervals(
@@ -109,13 +117,14 @@ def intervals(
     """
     require_level(level)
     estimate, value = solution.estimate, quantities.value
+    dof = np.full(value.size, np.inf)
     if estimate.chains is not None:
         se = quantities.spread.std(axis=0, ddof=1)
         lower, upper = np.quantile(quantities.spread, [0.5 - level / 2, 0.5 + level / 2], axis=0)
         extra = {"p_positive": (quantities.spread > 0).mean(axis=0)}
     else:
-        gradient, dof = quantities.spread, np.array(estimate.dof)
-        variance = np.einsum("im,im->m", gradient, estimate.covariance @ gradient) + quantities.own_variance
+        gradient, inference = quantities.spread, solution.inference
+        variance, dof = inference.variances(gradient) + quantities.own_variance, inference.dof(gradient)
         if group is not None and estimate.effects is not None and (own := estimate.effects.own_fits):
             dof, variance = own.dof[group], variance * own.inflation[group]
         se = np.where(estimate.withheld(gradient.T) | solution.has_run_off, np.nan, np.sqrt(np.maximum(variance, 0)))
@@ -124,11 +133,12 @@ def intervals(
         if proportion:
             inner = np.clip(value, 1e-15, 1 - 1e-15)
             lower, upper = special.expit(special.logit(inner) + np.outer([-1, 1], margin / (inner * (1 - inner))))
-        extra = {"p": p_values(value / np.where(se > 0, se, np.nan), estimate.dof)}
+        extra = {"p": p_values(value / np.where(se > 0, se, np.nan), dof)}
     if proportion:
         value, lower, upper = map(solution.own_units, (value, lower, upper))
         se = se * solution.span
-    return pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
+    table = pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
+    return with_method(table, solution, dof)
 
 
 def simulate(
@@ -145,7 +155,7 @@ def simulate(
         pick = np.arange(count) % len(thetas)
         thetas = thetas[pick]
     else:
-        variance, axes = np.linalg.eigh(estimate.covariance * uncertain)
+        variance, axes = np.linalg.eigh(solution.inference.covariance * uncertain)
         thetas = estimate.theta + rng.standard_normal((count, problem.size)) @ (axes * np.maximum(variance, 0) ** 0.5).T
     shifts: list[Array] = []
     if groups == "known" and estimate.effects is not None:

@@ -56,7 +56,8 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
         plan = [("log_k", model.mean_terms)]
         if CURVES[model.curve].has_exponent:
             plan.append(("log_c", ((),)))
-    plan.append(("log_phi", model.precision_terms))
+    if not family.mean_only:
+        plan.append(("log_phi", model.precision_terms))
     extras = {extra.name: extra for extra in family.extras}
     plan += [(e.name, parse_terms(e.predictors) if e.predictors else model.mean_terms) for e in extras.values()]
 
@@ -103,7 +104,7 @@ def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | D
 def _groupings(
     model: Model, data: Prepared, blocks: tuple[Block, ...], varying: tuple[int, ...]
 ) -> tuple[Grouping, ...]:
-    if model.grouping is None or data.ids is None:
+    if model.grouping is None or data.ids is None or not varying:
         return ()
     effects = tuple(Effect(f"var_{blocks[i].name or 'group'}", i) for i in varying)
     start = blocks[-1].span.stop
@@ -113,7 +114,7 @@ def _groupings(
 
 def _varying_blocks(model: Model, family: Family, precision: int) -> tuple[int, ...]:
     """The blocks in which each group has an intercept of its own."""
-    if model.grouping is None:
+    if model.grouping is None or family.mean_only:
         return ()
     if not isinstance(model, Discounting):
         return (0,)

@@ -86,7 +86,7 @@ def test_holm():
     assert_allclose(holm(np.array([0.01, 0.04, 0.03, 0.005])), [0.03, 0.06, 0.06, 0.02])
 
 
-@pytest.mark.parametrize("kind", FAMILIES.values())
+@pytest.mark.parametrize("kind", [kind for kind in FAMILIES.values() if not kind.mean_only])
 def test_every_family_by_both_estimators(kind):
     frame = simulated(3, 90)
     if kind.ends != "refused":

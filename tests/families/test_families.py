@@ -10,7 +10,8 @@ from sltb_core.families import FAMILIES, family_from_dict
 from sltb_core.simulate.data import END_PARAMETERS
 from tests.families.rows import rows_for
 
-EVERY = [kind(step=0.02) if kind is sltb.RoundedBeta else kind() for kind in FAMILIES.values()]
+DISTRIBUTIONS = [kind for kind in FAMILIES.values() if not kind.mean_only]
+EVERY = [kind(step=0.02) if kind is sltb.RoundedBeta else kind() for kind in DISTRIBUTIONS]
 EVERY += [sltb.SLTB(1.08, 0.04), sltb.ZOIB(parts=(1,)), sltb.OrderedBeta(parts=(0,))]
 
 
@@ -42,7 +43,7 @@ def test_the_integrated_likelihood_is_the_integral(absence):
     assert fit.loglik == pytest.approx(total, abs=0.005)
 
 
-@pytest.mark.parametrize("family", EVERY[: len(FAMILIES)], ids=repr)
+@pytest.mark.parametrize("family", EVERY[: len(DISTRIBUTIONS)], ids=repr)
 @pytest.mark.parametrize("group", [None, "g"])
 def test_each_family_is_a_full_family(family, group):
     """Both estimators agree, and everything that a fit offers is finite."""

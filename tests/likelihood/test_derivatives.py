@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sltb_core as sltb
-from sltb_core.families import FAMILIES
+from sltb_core.families import FAMILIES, suited
 from sltb_core.likelihood.build import build
 from sltb_core.likelihood.marginal import Marginal
 from sltb_core.likelihood.plain import Plain
@@ -31,7 +31,8 @@ def check_derivatives(objective, tolerance=2e-6):
 
 @pytest.mark.parametrize("family", [*EVERY, sltb.SLTB(normalizer="published")], ids=repr)
 def test_derivatives_of_each_family(family):
-    check_derivatives(Plain(build(sltb.Linear("y ~ x1 * x2", precision="x2"), rows_for(family), family)[0]))
+    model = suited(sltb.Linear("y ~ x1 * x2", precision="x2"), family)
+    check_derivatives(Plain(build(model, rows_for(family), family)[0]))
 
 
 @pytest.mark.parametrize("link", LINK_NAMES)

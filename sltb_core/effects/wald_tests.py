@@ -1,0 +1,56 @@
+"""The F test of one model against a smaller one, from the larger one's estimates and their covariance."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from ..fit.solution import Solution
+from ..likelihood.problem import Problem
+from ..numerics.jets import Array
+
+_SINGULAR = 1e-10  # the least eigenvalue of a correlation matrix that can be inverted
+
+
+class WaldTest(NamedTuple):
+    chi2: float
+    df: float
+    F: float
+    df_error: float
+    p: float
+    remark: str
+
+    @classmethod
+    def withheld(cls, reason: str, df: float = np.nan) -> "WaldTest":
+        return cls(np.nan, df, np.nan, np.nan, np.nan, f"withheld: {reason}")
+
+
+def constraints(full: Problem, smaller: Problem) -> Array:
+    """The combinations of theta (columns) that the smaller model holds at 0. Both must be of the same rows."""
+    found = []
+    for block, z, kept in zip(full.blocks, full.rows.designs, smaller.rows.designs, strict=True):
+        if len(kept) < len(z):
+            within = np.linalg.solve(z @ z.T, z @ np.broadcast_to(kept, (len(kept), full.rows.size)).T)
+            found.append(np.eye(full.size)[:, block.span] @ linalg.null_space(within.T))
+    return np.hstack(found) if found else np.empty((full.size, 0))
+
+
+def wald_test(solution: Solution, held: Array) -> WaldTest:
+    """That these combinations of theta are all 0."""
+    estimate, inference, df = solution.estimate, solution.inference, held.shape[1]
+    if not df:
+        return WaldTest.withheld("the other terms can stand in for this one, so the model is no smaller without it", 0)
+    if not solution.is_finite or estimate.withheld(held.T).any():
+        return WaldTest.withheld("the search found no finite maximum with this term", df)
+    covariance = held.T @ inference.covariance @ held
+    errors = np.sqrt(np.diag(covariance))
+    too_few = WaldTest.withheld("there are too few clusters or rows to test this many coefficients together", df)
+    if not (errors > 0).all():
+        return too_few
+    strength, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
+    if strength[0] < _SINGULAR:
+        return too_few
+    independent = (held / errors) @ (axes / np.sqrt(strength))
+    chi2 = float(np.sum((estimate.theta @ independent) ** 2))
+    f, df_error = inference.f_test(chi2, independent)
+    return too_few if df_error < 1 else WaldTest(chi2, df, f, df_error, float(special.fdtrc(df, df_error, f)), "")

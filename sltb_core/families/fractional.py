@@ -1,0 +1,72 @@
+"""Fractional regression (Papke and Wooldridge 1996): a model of the mean, and of nothing else."""
+
+from dataclasses import dataclass
+from typing import ClassVar, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..errors import InputError
+from ..numerics import jets
+from ..numerics.jets import Array
+from .base import Family, Parameters
+
+
+@dataclass(frozen=True)
+class Fractional(Family):
+    """Maximises Σ y log μ + (1 - y) log(1 - μ), which finds the mean whatever the outcome's distribution.
+
+    Its intervals are always robust. With groups, μ is the population's mean, and the groups are clusters.
+    """
+
+    key: ClassVar[str] = "fractional"
+    name: ClassVar[str] = "Fractional"
+    meaning: ClassVar[str] = (
+        "Coefficients describe the mean of the outcome, 0s and 1s included. Nothing is assumed about its shape."
+    )
+    ends: ClassVar[str] = "mean"
+    mean_only: ClassVar[bool] = True
+
+    @property
+    def is_density(self) -> bool:
+        return False
+
+    def start(self, y: Array, mu: Array) -> list[float]:
+        return []
+
+    def observe(self, y: Array) -> Array:
+        """y and 1 - y, over the outcome's dispersion.
+
+        The scale moves neither the estimates nor their robust errors. It gives the objective about the curvature of
+        a log-likelihood, which the search's tolerances expect.
+        """
+        mean = y.mean()
+        return np.stack([y, 1 - y]) * (mean * (1 - mean) / y.var())
+
+    def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
+        (logit,), (above, below) = parameters, observed
+        value = above * special.log_expit(logit) + below * special.log_expit(-logit)
+        if not derivatives:
+            return value[None]
+        mu, nu = special.expit(logit), special.expit(-logit)
+        return jets.stack(value, above * nu - below * mu, -(above + below) * mu * nu)
+
+    def row_mean(self, parameters: Parameters) -> Array:
+        return special.expit(parameters[0])
+
+    def row_cdf(self, y: Array, parameters: Parameters) -> Array:
+        _refuse()
+
+    def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
+        _refuse()
+
+    def logpdf(self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, *extra: ArrayLike) -> Array:
+        _refuse()
+
+
+def _refuse() -> NoReturn:
+    raise InputError(
+        "Fractional regression models the mean alone, so it has no density, draws or quantile residuals. "
+        "Use the response residuals, or a family with a distribution."
+    )

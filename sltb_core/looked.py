@@ -1,0 +1,37 @@
+"""What was seen of other families before this one was reported. A reader of the result needs to know."""
+
+from dataclasses import dataclass
+
+from .wording import listing
+
+
+@dataclass(frozen=True)
+class Looked:
+    """``first`` names the family that was fitted first, and ``compared`` any that were set beside it.
+
+    ``caveat`` says where their conclusions differed. The record is about one ``outcome``, and the caveat about one
+    model and choice of rows, of which ``basis`` is a digest.
+    """
+
+    first: str
+    compared: tuple[str, ...] = ()
+    caveat: str = ""
+    outcome: str = ""
+    basis: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "compared", tuple(self.compared))
+        if not all(
+            isinstance(text, str) for text in (self.first, *self.compared, self.caveat, self.outcome, self.basis)
+        ):
+            raise TypeError("a record of a comparison holds text only")
+
+    def sentence(self, reported: str) -> str:
+        """For a methods section, given the name of the family that is reported."""
+        if reported == self.first:
+            return f"The family was kept after a comparison of {listing(self.compared, 10)}." if self.compared else ""
+        seen = f"{listing(self.compared, 10)} were then compared" if self.compared else "it raised a warning"
+        return (
+            f"The family was chosen after looking at the results: {self.first} was fitted first, and {seen}. The "
+            "intervals do not allow for that choice."
+        )
