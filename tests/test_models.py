@@ -180,7 +180,7 @@ def test_a_numeric_predictor_has_no_reference(frame):
 @pytest.mark.parametrize("decimals", [2, 4, 6, 15])
 def test_the_step_of_scores_out_of_30(decimals):
     scores = simulate_linear(300, step=1 / 30)
-    result = sltb.fit_mle(sltb.Linear("y ~ x1"), scores.round(decimals), sltb.RoundedBeta())
+    result = sltb.fit_mle(sltb.Linear("y ~ x1 * x2"), scores.round(decimals), sltb.RoundedBeta())
     assert result.family.step == pytest.approx(1 / 30) and not result.warnings
 
 

@@ -6,9 +6,13 @@ from typing import NamedTuple
 from ..fit.solution import Solution, SubjectSolution
 from ..flags import Flag
 from . import (
+    clustering,
     depends_on_margins,
+    errors_too_small,
+    few_units,
     flat_likelihood,
     level_at_end,
+    lone_cluster,
     lone_level,
     lost_subjects,
     no_finite_maximum,
@@ -18,6 +22,7 @@ from . import (
     poor_mixing,
     prior_driven,
     rough_integration,
+    shape_moves_effects,
     subjects_differ,
     truncation_bites,
     worse_than_constant,
@@ -50,6 +55,11 @@ CHECKS = (
     Check(worse_than_constant.check),
     Check(depends_on_margins.check, kind=Solution),
     Check(truncation_bites.check),
+    Check(shape_moves_effects.check),
+    Check(errors_too_small.check),
+    Check(few_units.check, kind=Solution),
+    Check(lone_cluster.check),
+    Check(clustering.check),
     Check(lost_subjects.check_maximum, "mle", SubjectSolution),
     Check(nonsystematic.check),
     Check(lone_level.check),

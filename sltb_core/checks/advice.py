@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..families import RoundedBeta
+from ..families import Fractional, RoundedBeta, suited
 from ..fit.solution import Solution
 from ..flags import Remedy
-from ..models import Discounting
+from ..models import Discounting, Model
 from ..numerics.jets import Array
 from ..wording import count, listing
 
-ROUNDED = Remedy("Use the rounded beta", {"family": RoundedBeta(), "information": "observed"})
 END_LEVEL_ADVICE = "Report that as it stands, and leave those rows out or merge the level with another."
 
 
@@ -20,13 +19,31 @@ def way_on(solution: Solution) -> str:
     if ends := _heavy_ends(solution):
         return (
             f"The likely cause is the {count(ends, 'value')} at an end ({ends / solution.data.y.size:.0%} of the "
-            "rows), which SLTB weighs heavily. Try the rounded beta or wider margins, and compare the families."
+            f"rows), which SLTB weighs heavily. Try {lighter_ends(solution)[0]}, and compare the families."
         )
     return "Try fewer predictors, merge levels that have few rows, or compare the families."
 
 
 def way_on_remedy(solution: Solution) -> Remedy | None:
-    return ROUNDED if _heavy_ends(solution) else None
+    return lighter_ends(solution)[1] if _heavy_ends(solution) else None
+
+
+def fractional_remedy(model: Model) -> Remedy:
+    changes = {"family": Fractional(), "method": "mle", "information": "observed"}
+    if (simpler := suited(model, Fractional)) is not model:
+        changes["model"] = simpler
+    return Remedy("Use fractional regression", changes)
+
+
+def lighter_ends(solution: Solution) -> tuple[str, Remedy]:
+    """What to fit where SLTB's weight on the ends is the trouble: its name in a sentence, and the change.
+
+    On real outcomes the rounded beta is often off too, and fractional regression is not. But only a distribution
+    gives each subject a curve.
+    """
+    if isinstance(solution.model, Discounting):
+        return "the rounded beta", Remedy("Use the rounded beta", {"family": RoundedBeta(), "information": "observed"})
+    return "fractional regression", fractional_remedy(solution.model)
 
 
 def hierarchical(solution: Solution) -> Remedy:

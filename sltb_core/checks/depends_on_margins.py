@@ -13,11 +13,15 @@ from ..flags import Flag
 from ..likelihood.marginal import Marginal
 from ..likelihood.plain import Point
 from ..likelihood.problem import Problem
+from ..numerics.jets import Array
 from ..step import suited_margin
 from ..wording import count
-from .advice import ROUNDED
+from .advice import lighter_ends
 
 NOTE, WARNING = 0.4, 1.0  # standard errors after one step; a full refit usually moves half as far again
+_FAR_FROM = 10  # times as wide, or as narrow
+_CROWDED = 0.02  # share of the rows. SLTB itself puts at most a hundredth so near the ends
+_WIDE = 1e-4  # a margin past which the user has chosen to stretch the beta, and values are expected inside it
 
 
 class _Rough(SLTB):
@@ -30,15 +34,12 @@ def check(solution: Solution) -> Iterator[Flag]:
     problem, estimate, y, family = solution.problem, solution.estimate, solution.data.y, solution.problem.family
     if not isinstance(family, SLTB) or not family.is_density or solution.has_run_off:
         return
-    ends = int(((y == 0) | (y == 1)).sum())
-    if not ends or ends == y.size or not estimate.converged:
+    found = _other_margins(family, y) if estimate.converged else None
+    if found is None:
         return
-    # With no recording step, an end is as far out as half the way to the nearest other value.
-    suited = suited_margin(y) or max(min(float(np.minimum(y, 1 - y)[(y > 0) & (y < 1)].min()) / 2, 0.0025), 1e-12)
-    if min(family.l, family.upper_margin) > suited / 10:
-        return
-    sample, wider = thinned(problem), _Rough.with_margins(suited)
-    point = _evaluate(solution, replace(sample, family=wider, observed=wider.observe(sample.y)))
+    suited, cause = found
+    sample, other_family = thinned(problem), _Rough.with_margins(suited)
+    point = _evaluate(solution, replace(sample, family=other_family, observed=other_family.observe(sample.y)))
     if not point.is_finite:
         return
     if sample is problem and estimate.chains is None and not estimate.lost.size:
@@ -52,13 +53,34 @@ def check(solution: Solution) -> Iterator[Flag]:
     if (worst := float(shifts.max())) > NOTE:
         terms = tuple(term for term, shift in zip(problem.terms, shifts, strict=False) if shift > NOTE)
         size = "about a standard error or more" if worst > WARNING else "a good part of a standard error"
+        other, remedy = lighter_ends(solution)
         message = (
-            f"The estimates depend on s and l. SLTB scores the {count(ends, 'value')} at an end as lying about "
-            f"{family.l:.0e} from it, far closer than the data can show. Margins of {suited:.3g} would move the "
-            f"estimates by {size}, which the intervals do not allow for. Try those margins or the rounded beta, and "
-            "compare."
+            f"The estimates depend on s and l. {cause} Margins of {suited:.3g} would move the estimates by {size}, "
+            f"which the intervals do not allow for. Try {other}, and compare."
         )
-        yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms, remedy=ROUNDED)
+        yield Flag("depends_on_margins", "warning" if worst > WARNING else "note", message, terms, remedy=remedy)
+
+
+def _other_margins(family: SLTB, y: Array) -> tuple[float, str] | None:
+    """The margins that suit the data, if they are far from the family's, and a sentence on why that matters."""
+    distance, own = np.minimum(y, 1 - y), min(family.l, family.upper_margin)
+    inside = int(np.count_nonzero(distance < own / _FAR_FROM))
+    ends = int(np.count_nonzero(distance == 0)) if inside else 0
+    if not inside or ends == y.size:
+        return None
+    # With no recording step, an end is as far out as half the way to the nearest other value.
+    suited = suited_margin(y) or max(min(float(distance[distance > 0].min()) / 2, 0.0025), 1e-12)
+    if ends and suited >= _FAR_FROM * own:
+        return suited, (
+            f"SLTB scores the {count(ends, 'value')} at an end as lying about {family.l:.0e} from it, far closer than "
+            "the data can show."
+        )
+    if suited <= own / _FAR_FROM and inside > _CROWDED * y.size and own < _WIDE:
+        return (
+            suited,
+            f"SLTB cannot tell apart the {count(inside, 'value')} that lie far closer to an end than its margins.",
+        )
+    return None
 
 
 def _evaluate(solution: Solution, problem: Problem) -> Point:

@@ -13,7 +13,7 @@ LEAST_INFLATION = 1.5  # of the mean's variance. At that, a 95% interval covers 
 
 def check(solution: Solution) -> Iterator[Flag]:
     group = solution.data.group
-    if group is None or solution.problem.groupings:
+    if group is None or solution.problem.groupings or solution.intervals == "robust":
         return
     errors = solution.data.y - solution.fitted
     errors = errors - errors.mean()

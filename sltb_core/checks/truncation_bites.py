@@ -7,7 +7,7 @@ import numpy as np
 from ..fit.solution import Solution
 from ..flags import MOST_ROWS, Flag, Level
 from ..wording import count, row_name
-from .advice import ROUNDED
+from .advice import lighter_ends
 
 GAP_NOTE, GAP_WARNING = 0.01, 0.05  # one percentage point, and five
 
@@ -22,13 +22,14 @@ def check(solution: Solution) -> Iterator[Flag]:
     worst = int(gap.argmax())
     if gap[worst] > GAP_NOTE:
         threshold = GAP_WARNING if gap[worst] > GAP_WARNING else GAP_NOTE
+        other, remedy = lighter_ends(solution)
         labels = solution.data.frame.index
         message = (
             f"In {count(int((gap > threshold).sum()), 'row')} the truncation moves the exact mean more than "
             f"{threshold} from μ (0-1 scale), and by {gap[worst]:.3f} in {row_name(labels[worst])}. There the fitted "
             "values and coefficients describe μ, which is not the mean. Report effects on the outcome's scale, which "
-            "use the exact mean, or try the rounded beta."
+            f"use the exact mean, or try {other}."
         )
         touched = tuple(labels[np.flatnonzero(gap > threshold)[:MOST_ROWS]])
         level: Level = "warning" if threshold == GAP_WARNING else "note"
-        yield Flag("truncation_bites", level, message, rows=touched, remedy=ROUNDED)
+        yield Flag("truncation_bites", level, message, rows=touched, remedy=remedy)

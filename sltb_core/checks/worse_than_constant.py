@@ -11,7 +11,7 @@ WORSE_THAN_CONSTANT = 1.02  # with no predictors, a sound fit's mean can be a li
 
 
 def check(solution: Solution) -> Iterator[Flag]:
-    constant = float(solution.data.y.var())
+    constant = solution.outcome_variance
     if solution.mse > WORSE_THAN_CONSTANT * constant:
         message = (
             f"The fitted values predict worse than the plain average does: their mean squared error is "

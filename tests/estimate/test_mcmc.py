@@ -7,7 +7,7 @@ from scipy import special, stats
 
 import sltb_core as sltb
 from sltb_core.errors import Cancelled
-from sltb_core.simulate.data import simulate_discounting, simulate_grouped
+from sltb_core.simulate.data import simulate_discounting, simulate_grouped, simulate_linear
 
 Y = np.array([0.0, 0.12, 0.3, 0.35, 0.41, 0.5, 0.52, 0.66, 0.7, 0.83, 0.9, 0.97])
 WIDE = sltb.SLTB(1.08, 0.04)
@@ -73,8 +73,8 @@ def test_the_seed_decides_the_draws(group, absence):
     assert first.equals(again) and not first.equals(other)
 
 
-def test_a_healthy_posterior_has_no_flag(reading):
-    fit = sltb.fit_mcmc(sltb.Linear("accuracy ~ dyslexia * iq"), reading, seed=1)
+def test_a_healthy_posterior_has_no_flag():
+    fit = sltb.fit_mcmc(sltb.Linear("y ~ x1 * x2"), simulate_linear(100, step=None), seed=1)
     table = fit.summary()
     assert list(table.columns) == ["estimate", "se", "lower", "upper", "median", "rhat", "ess"]
     assert fit.flags == () and table.ess.min() >= 400 and table.rhat.max() <= 1.01

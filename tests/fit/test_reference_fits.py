@@ -1,5 +1,7 @@
 """Agreement with published tables, R's betareg and glmmTMB, and an independent SLTB implementation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,11 +66,13 @@ def test_the_papers_reading_table_is_matched_by_the_published_normalizer(reading
     assert fit.aic is None and "not_a_density" in codes(fit)
 
 
-def test_reading_with_ones_is_flat_and_without_them_is_healthy(reading):
+def test_reading_with_ones_is_flat_and_without_them_is_not(reading):
     fit = sltb.fit_mle(READING, reading)
     assert "flat_likelihood" in codes(fit)
     assert fit.summary(profile=True).upper["Intercept"] == np.inf
-    assert sltb.fit_mle(INTERIOR, reading).flags == ()
+    # The two groups scatter very differently, and one precision for both moves the effect off the raw means'.
+    assert [flag.code for flag in sltb.fit_mle(INTERIOR, reading).flags] == ["shape_moves_effects"]
+    assert not sltb.fit_mle(replace(INTERIOR, precision="dyslexia + iq"), reading, intervals="small-sample").warnings
 
 
 def test_reading_beta_has_betaregs_standard_errors(reading, reference):
@@ -82,7 +86,8 @@ def test_gasoline(name, gasoline, reference):
         sltb.Linear("yield ~ factor(batch) + temp", **settings), gasoline, sltb.Beta(), information="expected"
     )
     agrees(fit, reference[f"gasoline_{name}"])
-    assert not fit.warnings
+    # With a precision that varies, a few of the 32 rows carry the fit, and its means leave the data's.
+    assert codes(fit) == ({"shape_moves_effects"} if name == "precision" else set())
 
 
 def test_pensions_converge_but_predict_worse_than_a_constant(k401k, reference):
@@ -94,7 +99,8 @@ def test_pensions_converge_but_predict_worse_than_a_constant(k401k, reference):
 def test_pensions_rounded(k401k, reference):
     fit = sltb.fit_mle(PENSIONS, k401k, sltb.RoundedBeta())
     agrees(fit, reference["k401k_rounded"])
-    assert fit.family.step == 0.001 and round(fit.mse, 4) == 0.0241 and not fit.warnings
+    assert fit.family.step == 0.001 and round(fit.mse, 4) == 0.0241
+    assert codes(fit) == {"shape_moves_effects", "errors_too_small"}
 
 
 def by_quadrature(y, a, b):
@@ -197,4 +203,4 @@ def test_the_papers_alcohol_posterior(outside):
     table = fit.summary()
     assert_allclose(table.estimate[:-1], [-3.617, -0.269, 0.753, 1.024, -0.770, 0.068, 0.266, 3.603], atol=0.02)
     assert table.estimate["var_group"] == pytest.approx(0.535, abs=0.05)
-    assert round(fit.mse, 5) == 0.00117 and codes(fit) == {"depends_on_margins"}
+    assert round(fit.mse, 5) == 0.00117 and codes(fit) == {"depends_on_margins", "errors_too_small"}

@@ -1,0 +1,24 @@
+"""Were the columns that say which rows belong together used as the user would expect?"""
+
+from collections.abc import Iterator
+
+from ..fit.solution import Solution
+from ..flags import Flag, Remedy
+from ..wording import quote
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    model = solution.model
+    if solution.cluster is not None and solution.intervals != "robust":
+        message = (
+            f"Only robust intervals are clustered. These are not, so {quote(solution.cluster)} served only to check "
+            "them. Choose robust intervals to cluster by it."
+        )
+        yield Flag("cluster_unused", "note", message, remedy=Remedy("Use robust intervals", {"intervals": "robust"}))
+    if solution.problem.family.mean_only and model.grouping is not None:
+        differs = "Its k is that of the average curve, not of a typical subject. " if model.delay_column else ""
+        message = (
+            f"Fractional regression gives the levels of {quote(model.grouping)} no effects of their own: it describes "
+            f"the mean of all their rows, and its intervals allow for the grouping. {differs}"
+        )
+        yield Flag("population_mean", "note", message.strip())

@@ -1,0 +1,62 @@
+"""Do the clusters pull on the estimates harder than the model says that they can?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ..fit.solution import Solution
+from ..flags import Flag, Remedy
+from ..numerics.jets import Array
+from ..wording import quote, quoted
+from . import subjects_differ
+from .contrasts import findings
+
+LEAST_RATIO = 1.15  # of the robust standard error to the model's. At that, a 95% interval covers 91% of the time
+FALSE_ALARMS = 0.015  # for all the terms together, if the scores were normal
+_SAMPLING_ERRORS = 2.5  # by which a ratio from a sample of the rows is lowered before it is judged
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    if solution.intervals == "robust" or not solution.is_finite or not solution.problem.family.is_density:
+        return
+    if any(subjects_differ.check(solution)):  # it says the same, and has a better remedy
+        return
+    robust, (terms, gradients, _) = solution.rough_robust, findings(solution)
+    gradients = _apart_from_stretch(solution, gradients)
+    # Against the small-sample variance: that few units make Wald's too small is for ``few_units`` to say.
+    claimed = solution.small_sample.variances(gradients)
+    ratio = robust.variances(gradients) / claimed
+    surely = ratio - _SAMPLING_ERRORS * robust.sampling_error(gradients) / claimed
+    if not (surely > LEAST_RATIO**2).any():
+        return
+    dof = robust.dof(gradients)
+    if (too_small := surely > np.maximum(LEAST_RATIO**2, special.chdtri(dof, FALSE_ALARMS / terms.size) / dof)).any():
+        yield _flag(solution, tuple(terms[too_small]), np.sqrt(ratio[too_small]))
+
+
+def _apart_from_stretch(solution: Solution, gradients: Array) -> Array:
+    """XBX's ν rescales all coefficients, and a few rows at the ends decide it. Its sandwich is mostly noise."""
+    for block in solution.problem.blocks:
+        at, covariance = block.span.start, solution.estimate.covariance
+        if block.runaway == "no_stretch" and covariance[at, at] > 0:
+            gradients = gradients.copy()
+            gradients[at] -= covariance[at] @ gradients / covariance[at, at]
+    return gradients
+
+
+def _flag(solution: Solution, terms: tuple[str, ...], factors: Array) -> Flag:
+    cause = "The rows scatter in a way that the family does not allow for."
+    if (column := solution.clusters.column) is not None:
+        cause = (
+            f"The rows of each level of {quote(column)} go together in a way that the model leaves out, as when an "
+            "effect differs between them."
+        )
+    by_mle = "" if solution.method == "mle" else ", by maximum likelihood"
+    factor = f"{'up to' if len(terms) > 1 else 'about'} {factors.max():.1f}"
+    message = (
+        f"The standard errors are too small for {quoted(terms)}, by a factor of {factor}, so the intervals are too "
+        f"narrow and an effect can look clear when it is not. {cause} Use robust intervals{by_mle}."
+    )
+    remedy = Remedy("Use robust intervals", {"intervals": "robust", "method": "mle"})
+    return Flag("errors_too_small", "warning", message, terms, remedy=remedy)
