@@ -5,6 +5,7 @@ The public interface is what ``__all__`` names, and the two modules ``figures`` 
 
 from . import export, figures
 from .analysis import Analysis
+from .comparison.cross_check import cross_check
 from .comparison.families import beside, compare_families
 from .comparison.heldout import cross_validate
 from .comparison.margins import sensitivity
@@ -15,7 +16,7 @@ from .effects.predictions import prediction_curve, predictions
 from .effects.term_tests import term_tests
 from .errors import InputError
 from .export.report import html_report
-from .families import SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta
+from .families import SLTB, XBX, ZOIB, Beta, Family, Fractional, Normal, OrderedBeta, RoundedBeta
 from .fit.result import Fit
 from .fitting import fit_mcmc, fit_mle
 from .flags import Flag, Remedy
@@ -36,6 +37,7 @@ __all__ = [
     "Family",
     "Fit",
     "Flag",
+    "Fractional",
     "InputError",
     "Linear",
     "Model",
@@ -50,6 +52,7 @@ __all__ = [
     "compare",
     "compare_families",
     "contrasts",
+    "cross_check",
     "cross_validate",
     "discount_rates",
     "export",

@@ -7,8 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Progress
-from ..families import FAMILIES, SLTB, XBX, ZOIB, Beta, Family, Normal, OrderedBeta, RoundedBeta, objection
+from ..families import (
+    FAMILIES,
+    SLTB,
+    XBX,
+    ZOIB,
+    Beta,
+    Family,
+    Fractional,
+    Normal,
+    OrderedBeta,
+    RoundedBeta,
+    objection,
+    suited,
+)
 from ..fit.result import Fit
+from ..fit.solve import interval_settings
 from ..fitting import attempt, refit
 from ..flags import code_list
 from ..likelihood.build import own_terms
@@ -22,9 +36,11 @@ def rivals(fit: Fit, sltb: SLTB | None = None) -> list[Family]:
     others: list[Family] = [sltb or SLTB(), RoundedBeta(), XBX(), ZOIB(), OrderedBeta()]
     if not fit.at_ends.any():
         others = [sltb or SLTB(), Beta(), XBX()]
+    others.append(Fractional())
     if fit.model.delay_column is not None:
         others.append(Normal())
-    return [fit.family, *(each for each in others if each.key != fit.family.key and not objection(each, fit.model))]
+    possible = (each for each in others if not objection(each, suited(fit.model, each)))
+    return [fit.family, *(each for each in possible if each.key != fit.family.key)]
 
 
 def listed(fit: Fit, families: Iterable[Family] | None, sltb: SLTB | None = None) -> list[Family]:
@@ -66,7 +82,11 @@ class SideBySide:
 
     def coefficients(self) -> pd.DataFrame:
         """Every fit's summary, indexed by family and term."""
-        return pd.concat({label: fit.summary() for label, fit in self.some_fits().items()}, names=["family"])
+        summaries = {label: fit.summary() for label, fit in self.some_fits().items()}
+        if any("df" in table for table in summaries.values()):
+            for label, fit in self.fits.items():
+                summaries[label] = summaries[label].assign(df=fit.degrees_of_freedom(), intervals=fit.interval_words)
+        return pd.concat(summaries, names=["family"])
 
     def some_fits(self) -> Mapping[str, Fit]:
         """``fits``. If there are none, the reason is raised."""
@@ -79,12 +99,11 @@ class SideBySide:
 def compare_families(
     fit: Fit, families: Iterable[Family] | None = None, *, progress: Progress | None = None, workers: int | None = None
 ) -> SideBySide:
-    """Fit each family to this fit's model and rows, by maximum likelihood."""
+    """Fit each family to this fit's model and rows, by maximum likelihood and with its kind of interval."""
     named, usable = shared_rows(fit, families)
-    frame = fit.frame[usable]
-    results = run_all(
-        attempt, [(fit.model, frame, each) for each in named.values()], progress, "Fitting the families", workers
-    )
+    frame, settings = fit.frame[usable], interval_settings(fit.solution)
+    tasks = [(fit.model, frame, each, settings) for each in named.values()]
+    results = run_all(attempt, tasks, progress, "Fitting the families", workers)
     pairs = list(zip(named, results, strict=True))
     return SideBySide(
         {label: result for label, result in pairs if isinstance(result, Fit)},

@@ -13,7 +13,7 @@ from ..families import Family
 from ..fit import responses
 from ..fit.result import Fit
 from ..fit.uncertainty import simulate
-from ..fitting import attempt
+from ..fitting import attempt_unchecked
 from ..models import Model
 from ..numerics.jets import Array
 from ..parallel import run_all
@@ -26,7 +26,10 @@ _DRAWS = 100
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """``table`` gives each family's MSE and CRPS on the 0-1 scale, and its gap to the lowest, with an se."""
+    """``table`` gives each family's MSE and CRPS on the 0-1 scale, and its gap to the lowest, with an se.
+
+    Fractional regression predicts no distribution, and so has no CRPS.
+    """
 
     table: pd.DataFrame
     folds: int
@@ -52,12 +55,13 @@ def cross_validate(
     progress: Progress | None = None,
     workers: int | None = None,
 ) -> HeldOut:
-    """K-fold cross-validation by maximum likelihood. Where there are groups, whole groups are held out."""
+    """K-fold cross-validation by maximum likelihood. Where there are groups or clusters, whole ones are held out."""
     require_seed(seed)
     require_count("The number of folds", folds, 2, 100)
     named, usable = shared_rows(fit, families)
     model, frame, y = fit.model, fit.frame[usable], fit.solution.data.y[usable]
-    unit = np.arange(len(frame)) if model.cluster is None else as_levels(column(frame, model.cluster))[0]
+    cluster = fit.cluster or model.cluster
+    unit = np.arange(len(frame)) if cluster is None else as_levels(column(frame, cluster))[0]
     folds = min(folds, int(unit.max()) + 1)
     if folds < 2:
         raise InputError("With one subject there is nobody to hold out. Leave the subject column out of the model.")
@@ -83,7 +87,7 @@ def cross_validate(
         remarks[label] = next((remark for _, remark in parts if remark), "")
         scores[label] = np.hstack([part for part, _ in parts])
     table = _gaps(scores, np.concatenate([unit[test] for test in tests])).assign(remark=pd.Series(remarks))
-    return HeldOut(table, folds, seed, model.cluster is not None, int(scored.sum()), int((~scored).sum()))
+    return HeldOut(table, folds, seed, cluster is not None, int(scored.sum()), int((~scored).sum()))
 
 
 def crps(draws: Array, y: Array) -> Array:
@@ -97,20 +101,19 @@ def _score(
     model: Model, train: pd.DataFrame, test: pd.DataFrame, y: Array, family: Family, seed: int
 ) -> tuple[Array, str]:
     """Each held-out row's squared error and CRPS, and a remark."""
-    fit, scores = attempt(model, train, family), np.full((2, y.size), np.nan)
-    if isinstance(fit, str):
-        return scores, f"Failed in a fold: {fit}"
+    solution, scores = attempt_unchecked(model, train, family), np.full((2, y.size), np.nan)
+    if isinstance(solution, str):
+        return scores, f"Failed in a fold: {solution}"
     if not y.size:
         return scores, ""
-    solution = fit.solution
     groups = solution.group_choice("average", test)
     rows = solution.encode(test, groups)[0]
     scores[0] = (y - solution.values(responses.fitted, rows, groups)) ** 2
-    count = int(np.clip(1e6 // fit.n, _DRAWS // 4, 10 * _DRAWS))
+    count = int(np.clip(1e6 // len(train), _DRAWS // 4, 10 * _DRAWS))
     for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
         draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
         scores[1, index] = crps(as_recorded(draws, *solution.recording), y[index])
-    return scores, "" if fit.is_finite else "No finite maximum in some folds."
+    return scores, "" if solution.is_finite else "No finite maximum in some folds."
 
 
 def _baseline(train: Array, y: Array) -> tuple[Array, str]:

@@ -1,7 +1,8 @@
 """How SLTB's answer depends on s and l."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pandas as pd
 from ..errors import Progress
 from ..families import SLTB
 from ..fit.result import Fit
+from ..fit.solve import interval_settings
 from ..fitting import attempt
 from ..flags import code_list
 from ..models import Model
 from ..parallel import run_all
 from ..step import suited_margin
+from ..wording import quoted
 
 MARGINS = tuple(10.0**power for power in range(-12, -1))
 
@@ -24,6 +27,22 @@ class Sensitivity:
 
     table: pd.DataFrame
     suited: float | None
+    passing: SLTB | None = None  # the family at the suited margin, if its fit has no warning
+
+    @property
+    def finding(self) -> str:
+        """What the sweep comes to, in a sentence or two."""
+        finite = self.table.margin[self.table.sound].nunique()
+        if finite < 2:
+            found = "only one margin gives" if finite else "no margin gives"
+            return f"There is nothing to compare: {found} a finite SLTB fit."
+        scope = "Across the margins" + ("" if self.table.sound.all() else " that give a finite fit")
+        changes = [
+            f"the {what} of {quoted(terms)} changes"
+            for what, terms in (("sign", self.sign_changes), ("significance", self.significance_changes))
+            if terms
+        ]
+        return f"{scope}, {', and '.join(changes) or 'no coefficient changes its sign or its significance'}."
 
     @property
     def sign_changes(self) -> list[str]:
@@ -57,14 +76,17 @@ def sensitivity(
     grid = sorted({*margins, *([suited] if suited else [])})
     families = [SLTB(SLTB.with_margins(margin).s, margin, chosen.normalizer) for margin in grid]
     families = list(dict.fromkeys([*families, chosen]))
-    tasks = [(fit.model, fit.frame, family, terms) for family in families]
+    tasks = [(fit.model, fit.frame, family, terms, interval_settings(fit.solution)) for family in families]
     tables = run_all(_at, tasks, progress, "Refitting along the margins", workers)
     marked = [table.assign(chosen=family == chosen) for table, family in zip(tables, families, strict=True)]
-    return Sensitivity(pd.concat(marked).sort_values("margin", kind="stable", ignore_index=True), suited)
+    passing = None
+    if suited and (tables[grid.index(suited)].warnings == "").all():
+        passing = families[grid.index(suited)]
+    return Sensitivity(pd.concat(marked).sort_values("margin", kind="stable", ignore_index=True), suited, passing)
 
 
-def _at(model: Model, frame: pd.DataFrame, family: SLTB, terms: list[str]) -> pd.DataFrame:
-    fit = attempt(model, frame, family)
+def _at(model: Model, frame: pd.DataFrame, family: SLTB, terms: list[str], settings: Mapping[str, Any]) -> pd.DataFrame:
+    fit = attempt(model, frame, family, settings)
     columns = ["estimate", "se", "lower", "upper", "p"]
     if isinstance(fit, str):
         table = pd.DataFrame(np.nan, terms, columns).assign(sound=False, warnings=f"Failed: {fit}")

@@ -1,49 +1,122 @@
 """All the comparisons together, and what they come to in a few sentences."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Progress
-from ..families import SLTB, Family
+from ..effects.averages import marginal_effects
+from ..effects.predictors import predictors
+from ..errors import InputError, Progress, silent
+from ..families import SLTB, Family, Fractional
 from ..fit.result import Fit
-from ..parallel import share_of
-from ..wording import listing, quote, quoted
+from ..fit.solve import interval_settings
+from ..fitting import attempt
+from ..flags import Remedy, code_list
+from ..looked import Looked
+from ..parallel import run_all, share_of
+from .advice import Advice, with_sound_intervals
+from .conclusions import Conclusions
+from .cross_check import cross_check, no_cross_check
 from .families import SideBySide, compare_families, listed
-from .heldout import CONSTANT, HeldOut, cross_validate
+from .heldout import HeldOut, cross_validate
 from .margins import Sensitivity, sensitivity
 from .predictive import PredictiveCheck, predictive_check
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """``held_out`` is the reason why, if it could not be computed. ``checks`` is keyed by the families' labels."""
+    """``held_out`` is the reason why, if it could not be computed.
+
+    ``checks`` and ``effects`` are keyed by the families' labels. The effects are each finite fit's ``cross_check``,
+    or for a curve its ``marginal_effects``.
+    """
 
     fit: Fit
     sensitivity: Sensitivity
     side_by_side: SideBySide
     held_out: HeldOut | str
     checks: Mapping[str, PredictiveCheck]
+    effects: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    fallback: Fit | None = None  # fractional regression, if it was not among the families and may be needed
 
     @property
     def verdict(self) -> str:
-        return " ".join([*self._conclusions(), self._advice()])
+        return " ".join([*self.conclusions, *self.advice])
+
+    @property
+    def conclusions(self) -> list[str]:
+        """The first half of the verdict: what holds under every family, and what does not."""
+        return self._conclusions.sentences
+
+    @property
+    def advice(self) -> list[str]:
+        """The second half: which fit to report."""
+        return self._advice.sentences
 
     @property
     def suggestion(self) -> Fit | None:
-        """A fit to move to, if this one has a warning or clearly predicts worse: one with neither fault."""
-        fits, leaders = self.side_by_side.fits, self._leaders()
-        if not self.fit.warnings and (self.fit.family.label in leaders or self.fit.family.label not in fits):
+        """A fit with no warning to move to, if this one has a warning or clearly predicts worse."""
+        return None if self._advice.choice is None else self._advice.fits[self._advice.choice]
+
+    @property
+    def remedy(self) -> Remedy | None:
+        """The change to an analysis that gives the suggestion."""
+        if (better := self.suggestion) is None:
             return None
-        sound = [label for label, fit in fits.items() if not fit.warnings and label != self.fit.family.label]
-        # The normal is a yardstick. It ignores the bounds, and so is never advice.
-        sound = [label for label in sound if fits[label].family.ends != "unbounded"]
-        ranked = [label for label in sound if label in leaders]
-        if not ranked and self.fit.warnings and isinstance(self.held_out, HeldOut):
-            ranked = sorted(sound, key=self.held_out.table.crps.fillna(np.inf).__getitem__)
-        return fits[ranked[0]] if ranked else None
+        label = f"Use {better.family.name}"
+        if better.family.mean_only:
+            label = "Use fractional regression"
+        elif better.intervals != self.fit.intervals:
+            label += f" with {better.intervals} intervals"
+        return self._remedy(label, better.family, better)
+
+    @property
+    def wider_margins(self) -> Remedy | None:
+        """SLTB at the margins that suit the recording step, if that fit passed every check and is not this one."""
+        family = self.sensitivity.passing
+        if family is None or family == self.fit.family:
+            return None
+        return self._remedy(f"Use SLTB with margins of {family.l:.3g}", family, with_sound_intervals(self.fit))
+
+    @property
+    def looked(self) -> Looked:
+        """What a report must say of this comparison, whichever of its families is reported."""
+        names = dict.fromkeys(fit.family.name for fit in self.side_by_side.fits.values())
+        return Looked(self.fit.family.name, tuple(names), self._conclusions.caveat)
+
+    @property
+    def has_effects(self) -> bool:
+        return any(len(table) for table in self.effects.values())
+
+    def ranking(self) -> pd.DataFrame:
+        """The families, best first: by the cross-check, then by held-out accuracy. One with a warning has no rank."""
+        fits, order = {**self.side_by_side.some_fits(), **self._advice.fits}, self._advice.ranking
+        labels = pd.Index([*order, *(label for label in fits if label not in order)], name="family")
+        table = pd.DataFrame({"rank": pd.Series(range(1, len(order) + 1), order, dtype=float)}, labels)
+        if not no_cross_check(self.fit):
+            gaps = {
+                label: (each.gap / each.fractional_se).abs().max() for label, each in self.effects.items() if len(each)
+            }
+            table["largest_gap"] = pd.Series(gaps, dtype=float)
+        if isinstance(self.held_out, HeldOut):
+            table[["crps", "mse"]] = self.held_out.table[["crps", "mse"]]
+        kinds, warnings = zip(
+            *((fits[label].intervals, code_list(fits[label].warnings)) for label in labels), strict=True
+        )
+        return table.assign(interval_kind=kinds, warnings=warnings)
+
+    def average_effects(self) -> pd.DataFrame:
+        """Every finite fit's average effects, indexed by term and family."""
+        tables = {
+            label: table[["estimate", "lower", "upper", "scale"]] for label, table in self.effects.items() if len(table)
+        }
+        if not tables:
+            raise InputError("No family gave a finite fit with predictors, so there are no effects to compare.")
+        table = pd.concat(tables, names=["family"]).swaplevel()
+        table["scale"] = table.scale.iloc[0]
+        return pd.concat([table.loc[[term]] for term in table.index.unique("term")])
 
     def scores(self) -> HeldOut:
         """The held-out accuracy. If there is none, the reason is raised."""
@@ -51,73 +124,23 @@ class Comparison:
             raise InputError(self.held_out)
         return self.held_out
 
-    def _leaders(self) -> list[str]:
-        return self.held_out.leaders() if isinstance(self.held_out, HeldOut) else list(self.side_by_side.fits)
+    @cached_property
+    def _conclusions(self) -> Conclusions:
+        return Conclusions(self.side_by_side.fits, self.effects)
 
-    def _conclusions(self) -> list[str]:
-        terms = self.fit.mean_terms(slopes_only=True)
-        sweep = self.sensitivity.table[self.sensitivity.table.sound].set_index("term")
-        families = [fit.summary() for fit in self.side_by_side.fits.values() if fit.is_finite]
-        if sweep.empty and not families:
-            return ["No margin and no family gave a finite fit, so no conclusion stands."]
-        rows = pd.concat([sweep, *families])
-        everywhere = "every margin and family" + (
-            ""
-            if self.sensitivity.table.sound.all() and len(families) == len(self.side_by_side.fits)
-            else " that gave a finite fit"
-        )
-        if not terms:
-            first = rows.estimate.loc[[term := self.fit.mean_terms()[0]]]
-            return [f"Across {everywhere}, {quote(term)} runs from {first.min():.2f} to {first.max():.2f}."]
-        finding = (rows.lower > 0).astype(int) - (rows.upper < 0).astype(int)
-        found = {term: set(finding.loc[[term]]) for term in terms}
-        held = [
-            f"{words} for {quoted(names)}"
-            for value, words in ((1, "a positive effect"), (-1, "a negative effect"), (0, "no clear effect"))
-            if (names := [term for term in terms if found[term] == {value}])
-        ]
-        shaky = [term for term in terms if len(found[term]) > 1]
-        first_sentence = (
-            f"Under {everywhere}, there is {'; '.join(held)}." if held else f"No conclusion holds under {everywhere}."
-        )
-        if not shaky:
-            return [first_sentence, "No term's significance depends on the choice, though its size may."]
-        return [
-            first_sentence,
-            f"The conclusion about {quoted(shaky)} depends on the choice, so report it with that caveat.",
-        ]
+    @cached_property
+    def _advice(self) -> Advice:
+        held_out = self.held_out if isinstance(self.held_out, HeldOut) else None
+        further = {} if self.fallback is None else {self.fallback.family.label: self.fallback}
+        return Advice(self.fit, {**self.side_by_side.fits, **further}, self.effects, held_out)
 
-    def _advice(self) -> str:
-        leaders, own, suggestion = (
-            [label for label in self._leaders() if label != CONSTANT],
-            self.fit.family.label,
-            self.suggestion,
-        )
-        if not isinstance(self.held_out, HeldOut):
-            accuracy = "Held-out accuracy could not be computed"
-        elif not leaders:
-            accuracy = "On held-out rows every family does worse than using no predictors"
-        elif len(leaders) == 1 and self.held_out.table.crps.count() > 2:
-            accuracy = f"On held-out rows {leaders[0]} predicts best, by more than noise"
-            if CONSTANT in self._leaders():
-                accuracy += " (though no better than using no predictors)"
-        else:
-            accuracy = f"On held-out rows {listing(leaders)} " + (
-                "predict equally well, within noise" if len(leaders) > 1 else "is the only family scored"
-            )
-        if suggestion is not None:
-            why = "has a warning" if self.fit.warnings else "predicts less well"
-            return (
-                f"{accuracy}; your {own} fit {why}, so consider {suggestion.family.label}, which fits with no warning."
-            )
-        if self.fit.warnings:
-            return f"{accuracy}; no other family fits without a warning, so simplify the model or report the warning."
-        if isinstance(self.held_out, HeldOut) and own in self.held_out.table.crps.dropna() and own not in leaders:
-            return (
-                f"{accuracy}; your {own} fit has no warning but predicts less well, and there is no sound family to "
-                "move to, so reconsider the model or report this."
-            )
-        return f"{accuracy}; your {own} fit has no warning, and you can keep it."
+    def _remedy(self, label: str, family: Family, like: Fit) -> Remedy:
+        changes = {"family": family, "method": "mle", "information": "observed", "looked": self.looked}
+        if like.model != self.fit.model:
+            changes["model"] = like.model
+        if not family.mean_only:  # which is robust whatever is asked
+            changes["intervals"] = interval_settings(like.solution)["intervals"]
+        return Remedy(label, changes)
 
 
 def compare(
@@ -130,20 +153,53 @@ def compare(
     progress: Progress | None = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Run ``sensitivity``, ``compare_families``, ``cross_validate`` and ``predictive_check``."""
+    """Run ``sensitivity``, ``compare_families``, ``cross_check``, ``cross_validate`` and ``predictive_check``.
+
+    Each fit has this one's kind of interval, or the kind that its own warnings call for.
+    """
     families = listed(fit, families, chosen)
-    sweep = sensitivity(fit, chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
-    side = compare_families(fit, families, progress=share_of(progress, 0.25, 0.4), workers=workers)
-    held_out: HeldOut | str
-    try:
-        held_out = cross_validate(
-            fit, families, folds=folds, seed=seed, progress=share_of(progress, 0.4, 0.9), workers=workers
-        )
-    except InputError as error:
-        held_out = str(error)
+    sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
+    side, effects, held_out = _weigh(fit, families, folds, seed, share_of(progress, 0.25, 0.9), workers)
     checks, count = {}, len(side.fits)
     for i, (label, each) in enumerate(side.fits.items()):
         if each.family.is_density:
             stage = share_of(progress, 0.9 + 0.1 * i / count, 0.9 + 0.1 * (i + 1) / count)
             checks[label] = predictive_check(each, 200 if each.n < 20_000 else 40, seed=seed, progress=stage)
-    return Comparison(fit, sweep, side, held_out, checks)
+    return Comparison(fit, sweep, side, held_out, checks, effects, _fallback(fit, families))
+
+
+def advise(fit: Fit, families: Iterable[Family] | None = None, *, workers: int | None = None) -> Advice:
+    """The advice that ``compare`` gives, without the work that has no say in it."""
+    side, effects, held_out = _weigh(fit, listed(fit, families), 5, 0, silent, workers)
+    return Advice(fit, side.fits, effects, held_out if isinstance(held_out, HeldOut) else None)
+
+
+def _weigh(
+    fit: Fit, families: list[Family], folds: int, seed: int, progress: Progress, workers: int | None
+) -> tuple[SideBySide, dict[str, pd.DataFrame], HeldOut | str]:
+    side = compare_families(fit, families, progress=share_of(progress, 0, 0.25), workers=workers)
+    side = replace(side, fits={label: with_sound_intervals(each) for label, each in side.fits.items()})
+    finite = {label: (each,) for label, each in side.fits.items() if each.is_finite}
+    tables = run_all(_effects, list(finite.values()), share_of(progress, 0.25, 0.4), "Averaging the effects", workers)
+    effects = dict(zip(finite, tables, strict=True))
+    try:
+        held_out = cross_validate(
+            fit, families, folds=folds, seed=seed, progress=share_of(progress, 0.4, 1), workers=workers
+        )
+    except InputError as error:
+        return side, effects, str(error)
+    return side, effects, held_out
+
+
+def _fallback(fit: Fit, families: list[Family]) -> Fit | None:
+    if not fit.warnings or any(family.mean_only for family in families):
+        return None
+    found = attempt(fit.model, fit.frame, Fractional(), interval_settings(fit.solution))
+    return found if isinstance(found, Fit) else None
+
+
+def _effects(fit: Fit) -> pd.DataFrame:
+    """That a delay lowers a value is no conclusion, so a curve's are those of the predictors of k."""
+    if no_cross_check(fit):
+        return marginal_effects(fit, columns=[name for name in predictors(fit) if name != fit.model.delay_column])
+    return cross_check(fit)

@@ -88,7 +88,7 @@ def test_the_verdict_on_the_pensions_leads_to_a_sound_fit(k401k):
     fit = sltb.fit_mle(sltb.Linear("prate ~ mrate + age + ltotemp + sole", bounds=(0, 100)), k401k)
     found = sltb.compare(fit, [fit.family, sltb.RoundedBeta(), sltb.OrderedBeta()])
     assert "Ordered beta predicts best" in found.verdict and "SLTB" not in found.held_out.leaders()
-    assert found.suggestion.family.key == "ordered" and not found.suggestion.warnings
+    assert found.suggestion.family.key == "fractional" and not found.suggestion.warnings
 
 
 def test_diagnostics_pass_on_the_right_model_and_fail_on_a_wrong_one():

@@ -1,0 +1,143 @@
+"""Which fit to report. Only one that has been fitted, and has passed every check, is ever advised."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..effects.agreement import is_large
+from ..fit.result import Fit
+from ..fitting import with_intervals
+from ..wording import listing
+from .heldout import CONSTANT, HeldOut
+
+_INTERVALS_FOR = {"errors_too_small": "robust", "subjects_differ": "robust", "few_units": "small-sample"}
+
+
+def with_sound_intervals(fit: Fit) -> Fit:
+    """The fit with the kind of interval that answers its warnings about intervals, if it has any."""
+    wanted = {_INTERVALS_FOR.get(flag.code) for flag in fit.warnings}
+    kind = next((kind for kind in ("robust", "small-sample") if kind in wanted), None)
+    return fit if kind is None or fit.method != "mle" else with_intervals(fit, kind)
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """``fits`` and their ``effects`` are keyed by label. For a linear model the effects are cross-checks."""
+
+    fit: Fit
+    fits: Mapping[str, Fit]
+    effects: Mapping[str, pd.DataFrame]
+    held_out: HeldOut | None
+
+    @cached_property
+    def ranking(self) -> list[str]:
+        """The fits with no warning: by the cross-check first, and held-out accuracy second.
+
+        Fractional regression follows the families that agree with it closely and beat a model with no predictors.
+        Passing the cross-check is not enough for that: among several wrong families, one often passes by luck.
+        """
+
+        def rank(label: str) -> tuple[object, ...]:
+            if self.fits[label].family.mean_only:
+                return (1,)
+            is_trusted = self._agrees_closely(label) and not self._loses_to_constant(label)
+            return (0 if is_trusted else 2, label not in self._leaders, label != self._own, self._crps(label))
+
+        # The normal is a yardstick. It ignores the bounds, and so is never advice.
+        sound = [label for label, fit in self.fits.items() if not fit.warnings and fit.family.ends != "unbounded"]
+        return sorted(sound, key=rank)
+
+    @cached_property
+    def choice(self) -> str | None:
+        """The label of a fit to move to: if the user's has a warning, or clearly predicts worse than a sound one."""
+        best = self.ranking[0] if self.ranking else None
+        if self.fit.warnings:
+            return best
+        is_better = best in self._leaders and best != self._own and self._agrees_closely(str(best))
+        return best if self._predicts_less_well and is_better else None
+
+    @property
+    def sentences(self) -> list[str]:
+        return [self._accuracy(), self._way_on(), *self._against_constant(self.choice or self._own)]
+
+    @property
+    def _own(self) -> str:
+        return self.fit.family.label
+
+    @cached_property
+    def _leaders(self) -> list[str]:
+        return [] if self.held_out is None else self.held_out.leaders()
+
+    @property
+    def _predicts_less_well(self) -> bool:
+        return bool(np.isfinite(self._crps(self._own))) and self._own not in self._leaders
+
+    def _crps(self, label: str) -> float:
+        return np.inf if self.held_out is None else self.held_out.table.crps.fillna(np.inf).get(label, np.inf)
+
+    def _agrees_closely(self, label: str) -> bool:
+        table = self.effects.get(label)
+        if table is None or "gap" not in table:
+            return True
+        return not is_large(table.gap.to_numpy(), table.fractional_se.to_numpy()).any()
+
+    def _loses_to_constant(self, label: str) -> bool:
+        if self.held_out is None or label not in self.held_out.table.index:
+            return False
+        scores = self.held_out.table[["mse", "crps"]]
+        # With no predictors a fit is that constant, give or take rounding.
+        return bool((scores.loc[label] > 1.001 * scores.loc[CONSTANT]).any())
+
+    def _accuracy(self) -> str:
+        if self.held_out is None:
+            return "Held-out accuracy could not be computed."
+        leaders, scored = [label for label in self._leaders if label != CONSTANT], self.held_out.table.crps.count() - 1
+        if not scored:
+            return "No family with a distribution was scored on held-out rows."
+        if not leaders:
+            return "On held-out rows every family with a distribution does worse than using no predictors."
+        if scored == 1:
+            return f"On held-out rows {leaders[0]} is the only distribution scored."
+        if len(leaders) > 1:
+            return f"On held-out rows {listing(leaders)} predict equally well, within noise."
+        tie = " (though no better than using no predictors)" if CONSTANT in self._leaders else ""
+        return f"On held-out rows {leaders[0]} predicts best, by more than noise{tie}."
+
+    def _way_on(self) -> str:
+        own = f"Your {self._own} fit"
+        if self.choice is not None:
+            return (
+                f"{own} {'has a warning' if self.fit.warnings else 'predicts less well'}, so {self._move(self.choice)}."
+            )
+        if self.fit.warnings:
+            return f"{own} has a warning, and no family fits without one, so simplify the model or report the warning."
+        if self._predicts_less_well:
+            return (
+                f"{own} has no warning but predicts less well, and there is no sound family to move to. Report its "
+                "effects, but not its predictions of single values."
+            )
+        return f"{own} has no warning, and you can keep it."
+
+    def _move(self, label: str) -> str:
+        better = self.fits[label]
+        changes = [] if better.method == self.fit.method else ["by maximum likelihood"]
+        if better.intervals != self.fit.intervals and not better.family.mean_only:
+            changes.append(f"with {better.intervals} intervals")
+        how = " ".join(["", *changes])
+        if label == self._own:
+            return f"keep the family and fit it{how}, which passes every check"
+        if better.family.mean_only:
+            return f"consider fractional regression{how}, which assumes nothing about the shape and passes every check"
+        return f"consider {label}{how}, which passes every check"
+
+    def _against_constant(self, label: str) -> list[str]:
+        has_predictors = self.fit.model.delay_column or self.fit.mean_terms(slopes_only=True)
+        if not has_predictors or not self._loses_to_constant(label):
+            return []
+        return [
+            f"On held-out rows {label} predicts worse than using no predictors, so use it to estimate the effects and "
+            "not to predict."
+        ]

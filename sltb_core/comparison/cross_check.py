@@ -1,0 +1,118 @@
+"""A fit's average effects beside those of fractional regression, which assumes nothing but the mean."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..columns import as_numbers, column
+from ..effects.agreement import PRACTICAL, beyond_chance, is_large
+from ..effects.averages import PER_UNIT, AverageEffects, average_effects, effect_table
+from ..effects.predictors import population_choice, predictors
+from ..errors import InputError, Progress, quietly, require_level
+from ..families import Fractional, suited
+from ..fit.result import Fit
+from ..fit.uncertainty import p_values
+from ..fitting import fit_mle
+from ..formula import backtick, write_terms
+from ..likelihood.build import own_terms
+from ..models import Linear
+from ..numerics.jets import Array
+from ..parallel import share_of
+
+COLUMNS = (
+    *("estimate", "lower", "upper"),
+    *("fractional", "fractional_se", "fractional_lower", "fractional_upper"),
+    *("gap", "gap_se", "p", "disagrees"),
+)
+_SAME = 1e-4  # a gap under this share of a standard error is the searches' rounding
+
+
+def no_cross_check(fit: Fit) -> str | None:
+    """Why this fit can have no cross-check, if it cannot."""
+    if isinstance(fit.model, Linear):
+        return None
+    return (
+        "The cross-check applies to linear models. The average of many subjects' curves is not a curve of the same "
+        "kind, so the two fits would differ even if both were right. Compare the families' ratios of k instead."
+    )
+
+
+def has_cross_check(fit: Fit) -> bool:
+    """Whether there is anything to set beside fractional regression."""
+    return not no_cross_check(fit) and not fit.family.mean_only and bool(predictors(fit))
+
+
+@quietly
+def cross_check(fit: Fit, level: float = 0.95, *, progress: Progress | None = None) -> pd.DataFrame:
+    """Each average marginal effect, the fractional one with its robust interval, their ``gap`` and its ``p``.
+
+    The gap's standard error comes from the difference of the two estimators' influence, summed by cluster. An
+    effect ``disagrees`` if its gap is beyond chance for that many effects, is over half the fractional standard
+    error, and has a practical size. Group effects are averaged over. All is in the outcome's own units.
+    """
+    require_level(level)
+    if reason := no_cross_check(fit):
+        raise InputError(reason)
+    groups = population_choice(fit, "average")
+    own = average_effects(fit, groups, None, share_of(progress, 0, 0.5))
+    if own is None:
+        return pd.DataFrame(columns=COLUMNS, index=pd.Index([], name="term"), dtype=float)
+    other = fractional_twin(fit)
+    theirs = average_effects(other, "typical", dict.fromkeys(own.columns), share_of(progress, 0.5, 1))
+    assert theirs is not None
+    ours, fractional = effect_table(fit, own, level, groups), effect_table(other, theirs, level, "typical")
+
+    gap, span = (ours.estimate - fractional.estimate).to_numpy(), fit.solution.span
+    apart = _influence(fit, own, groups) - _influence(other, theirs, "typical")
+    gap_se = np.where(ours.se.isna() | fractional.se.isna(), np.nan, span * np.sqrt((apart**2).sum(axis=1)))
+    error, dof = fractional.se.to_numpy(), fractional.df.to_numpy()
+    p = np.where(np.abs(gap) < _SAME * error, 1.0, p_values(gap / gap_se, dof))
+    matters = np.abs(gap) / span * _changes(fit, own) > PRACTICAL * np.sqrt(fit.solution.outcome_variance)
+    disagrees = is_large(gap, error) & beyond_chance(gap, gap_se, dof, gap.size) & matters
+
+    values = [ours.estimate, ours.lower, ours.upper, fractional.estimate, error, fractional.lower, fractional.upper]
+    table = pd.DataFrame(dict(zip(COLUMNS, [*values, gap, gap_se, p, disagrees], strict=True)), ours.index)
+    words = f"{fit.interval_words} for the fit; {other.interval_words} for the fractional estimate and the gap"
+    return table.assign(df=dof, intervals=words, change=ours.change, scale=ours.scale)
+
+
+def disputed(fit: Fit, checked: pd.DataFrame) -> list[str]:
+    """The effects that disagree; or, if the fit's own check saw more than their averages show, its terms."""
+    flagged = [term for flag in fit.warnings if flag.code == "shape_moves_effects" for term in flag.terms]
+    return list(checked.index[checked.disagrees]) or flagged
+
+
+def prefers_fractional(fit: Fit, checked: pd.DataFrame) -> bool:
+    """Whether the fractional estimates are the ones to report."""
+    return bool(checked.fractional_se.notna().any() and (not fit.is_finite or disputed(fit, checked)))
+
+
+def fractional_twin(fit: Fit) -> Fit:
+    """Fractional regression on the same rows, with every predictor that moves this fit's mean."""
+    if fit.family.mean_only:
+        return fit
+    model = suited(fit.model, Fractional)
+    assert isinstance(model, Linear)
+    if further := tuple(term for term in own_terms(fit.family) if term and term not in model.mean_terms):
+        model = replace(model, formula=f"{backtick(model.outcome)} ~ {write_terms(model.mean_terms + further)}")
+    return fit_mle(model, fit.frame, Fractional(), cluster=fit.solution.cluster)
+
+
+def _influence(fit: Fit, effects: AverageEffects, groups: str) -> Array:
+    """Each cluster's on each effect. A posterior's effects are linearised at its mean."""
+    gradients = effects.quantities.spread
+    if fit.method == "mcmc":
+        at_mean = replace(fit.solution, estimate=replace(fit.solution.estimate, chains=None))
+        linearised = average_effects(replace(fit, solution=at_mean), groups, None, None)
+        assert linearised is not None
+        gradients = linearised.quantities.spread
+    return gradients.T @ fit.solution.robust.influence
+
+
+def _changes(fit: Fit, effects: AverageEffects) -> Array:
+    """What each effect is judged over: two SDs of a number, or one level for another."""
+    pairs = zip(effects.columns, effects.changes, strict=True)
+    return np.array(
+        [2 * as_numbers(column(fit.frame, name)).std() if change == PER_UNIT else 1.0 for name, change in pairs]
+    )
