@@ -1,7 +1,9 @@
 """``Analysis``: every choice from a file to a fit, as one frozen record with no data in it."""
 
+import hashlib
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -9,11 +11,14 @@ import pandas as pd
 from .columns import column, is_numeric
 from .errors import InputError, Progress, require_choice
 from .estimate.priors import Choice
-from .families import SLTB, Family, family_from_dict
+from .families import SLTB, Family, Fractional, family_from_dict, suited
 from .fit.result import Fit
 from .fitting import fit_mcmc, fit_mle
 from .flags import Flag, Remedy
+from .inference.clusters import clusters_of
+from .inference.wald import INTERVALS
 from .likelihood.build import build
+from .looked import Looked
 from .models import Model
 from .prepare.prepared import repeated_delays
 from .read.levels import spelt_as
@@ -39,6 +44,8 @@ class Analysis:
 
     ``keep`` and ``leave_out`` map columns to levels. ``outside`` is ``"refuse"``, ``"clip"`` or ``"drop"``.
     ``margins`` are the s and l that apply whenever SLTB is fitted, even while ``family`` is another.
+    ``intervals`` and ``cluster`` are those of ``fit_mle``. ``looked`` records a comparison or a change of family,
+    for the report. It changes no number, so it does not count toward equality.
     """
 
     file_name: str = ""
@@ -56,10 +63,14 @@ class Analysis:
     seed: int = 1
     priors: Choice = "weak"
     max_steps: int | None = None
+    intervals: str = "wald"
+    cluster: str | None = None
+    looked: Looked | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, ("mle", "mcmc"))
         require_choice("treatment of values outside the bounds", self.outside, ("refuse", "clip", "drop"))
+        require_choice("kind of interval", self.intervals, INTERVALS)
         if isinstance(self.family, SLTB):
             object.__setattr__(self, "margins", SLTB(self.family.s, self.family.l))
 
@@ -100,12 +111,21 @@ class Analysis:
     @property
     def estimator_settings(self) -> dict[str, Any]:
         if self.method == "mle":
-            return {} if self.information == "observed" else {"information": self.information}
+            defaults = {"information": "observed", "intervals": "wald", "cluster": None}
+            return {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
         return {"seed": self.seed, "priors": self.priors} | ({"max_steps": self.max_steps} if self.max_steps else {})
+
+    @property
+    def basis(self) -> str:
+        """A digest of what a comparison of families holds fixed."""
+        model = self.model and suited(self.model, Fractional).to_dict()
+        fixed = [self.reading, self.wide, self.keep, self.leave_out, self.delay_unit, self.outside, model]
+        return hashlib.sha256(json.dumps(fixed, sort_keys=True, default=str).encode()).hexdigest()
 
     def outline(self, frame: pd.DataFrame) -> Outline:
         """Check the model against the data without fitting it. It raises what a fit would."""
         problem, rows = build(self._require_model(), frame, self.family)
+        clusters_of(self._require_model(), rows, self.estimator_settings.get("cluster"))
         return Outline(problem.terms, rows.y.size, rows.flags)
 
     def repeated_delays(self, frame: pd.DataFrame) -> tuple[str, list[str]] | None:
@@ -113,12 +133,33 @@ class Analysis:
         return repeated_delays(self._require_model(), frame)
 
     def remedied(self, remedy: Remedy) -> "Analysis":
-        """This analysis with a flag's remedy applied."""
-        return replace(self, **remedy.changes)
+        """This analysis with a remedy applied. A change of family is recorded as one made after looking."""
+        changes = dict(remedy.changes)
+        looked = changes.pop("looked", None)
+        changed = replace(self, **changes)
+        if looked is None and changed.family.name != self.family.name:
+            looked = self._still_true() or Looked(self.family.name)
+        return changed if looked is None else changed.having_seen(looked)
+
+    def having_seen(self, looked: Looked) -> "Analysis":
+        """This analysis with the record of a comparison. The family that came first stays the first."""
+        first = (self._still_true() or looked).first
+        return replace(self, looked=replace(looked, first=first, outcome=self._outcome, basis=self.basis))
+
+    def disclosures(self) -> list[str]:
+        """What must be said with the result about how its family was chosen."""
+        looked = self._still_true()
+        return [] if looked is None else list(filter(None, [looked.sentence(self.family.name), looked.caveat]))
+
+    def annotated(self, fit: Fit) -> Fit:
+        """A fit of this analysis, with as much of the record as is still true of it."""
+        looked = self._still_true()
+        return fit if fit.looked == looked else replace(fit, looked=looked)
 
     def fit(self, frame: pd.DataFrame, progress: Progress | None = None) -> Fit:
         estimator = fit_mle if self.method == "mle" else fit_mcmc
-        return estimator(self._require_model(), frame, self.family, progress=progress, **self.estimator_settings)
+        fit = estimator(self._require_model(), frame, self.family, progress=progress, **self.estimator_settings)
+        return self.annotated(fit)
 
     def run(self, source: Source) -> Fit:
         """Read, reshape and fit."""
@@ -126,6 +167,7 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
+        values["looked"] = self.looked and asdict(self.looked)
         return {name: value.to_dict() if isinstance(value, Model | Family) else value for name, value in values.items()}
 
     @classmethod
@@ -133,7 +175,18 @@ class Analysis:
         settings = dict(record)
         settings["model"] = settings["model"] and Model.from_dict(settings["model"])
         settings |= {name: family_from_dict(settings[name]) for name in ("family", "margins")}
+        if settings.get("looked") is not None:
+            settings["looked"] = Looked(**settings["looked"])
         return cls(**settings)
+
+    @property
+    def _outcome(self) -> str:
+        return "" if self.model is None else str(self.model.outcome)
+
+    def _still_true(self) -> Looked | None:
+        if self.looked is None or self.looked.outcome != self._outcome:
+            return None
+        return self.looked if self.looked.basis == self.basis else replace(self.looked, caveat="")
 
     def _require_model(self) -> Model:
         if self.model is None:

@@ -22,6 +22,7 @@ from sltb_core import export
 from sltb_core.effects.predictors import categorical, predictors
 from sltb_core.export.gallery import gallery
 from sltb_core.export.omissions import Omissions
+from sltb_core.families import suited
 from sltb_core.formula import backtick
 from sltb_core.models import CURVE_NAMES, LINK_NAMES, POOLINGS
 from sltb_core.words.equation import equation
@@ -48,6 +49,7 @@ class Design:
     frame: pd.DataFrame
     family: object
     by_mcmc: bool
+    intervals: str = "wald"
 
     @property
     def used(self):
@@ -138,7 +140,11 @@ def generate(seed):
     frame["unused"] = one_of(rng, [None, "x\r=1", pd.Timestamp("2020-01-01", tz="UTC")])
     if rng.random() < 0.2:
         frame.index = one_of(rng, [[f"r{i}" for i in range(n)], np.arange(n) // 2])
-    return Design(model, frame, one_of(rng, families), rng.random() < 0.08)
+    design = Design(model, frame, one_of(rng, families), rng.random() < 0.08)
+    design.intervals = one_of(rng, ["wald", "small-sample", "robust"])
+    if rng.random() < 0.15:
+        design = Design(suited(model, sltb.Fractional), frame, sltb.Fractional(), False)
+    return design
 
 
 def model_matrix(design, terms):
@@ -200,7 +206,7 @@ REFUSALS = {
     r"With (\d+) subjects, the posterior": lambda design, n: design.by_mcmc and int(n) == design.used.id.nunique(),
     r"logit link only": lambda design: design.model.link != "logit",
     r"published normalizer|No family that data can be simulated": lambda design: not design.family.is_density,
-    r"per-subject": lambda design: design.model.pooling == "per-subject",
+    r"per-subject|none for each subject": lambda design: design.model.pooling == "per-subject",
     r"tests belong to maximum likelihood": lambda design: design.by_mcmc,
     r"Every held-out row has a level": lambda design: len(design.used) < 10 or design.used.id.nunique() <= 4,
 }
@@ -241,7 +247,7 @@ def check_effects(design, fit):
         curve = sltb.prediction_curve(fit, name, new_observation=False)
         assert_sound(fit, curve)
     assert_sound(fit, sltb.predictions(fit, fit.frame[:3], new_observation=True))
-    if fit.model.delay_column and fit.model.grouping:
+    if fit.model.delay_column and fit.grouping:
         assert sltb.figures.subject_curve(fit, fit.frame.id.iloc[0]).data
     tests = attempt(design, partial(sltb.term_tests, fit))
     if tests is not None:
@@ -300,7 +306,9 @@ def check_exports(design, fit, comparison):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_step_succeeds_or_gives_a_true_reason(seed):
     design = generate(seed)
-    estimator = partial(sltb.fit_mcmc, seed=seed, max_steps=20) if design.by_mcmc else sltb.fit_mle
+    estimator = partial(sltb.fit_mle, intervals=design.intervals)
+    if design.by_mcmc:
+        estimator = partial(sltb.fit_mcmc, seed=seed, max_steps=20)
     fit = attempt(design, partial(estimator, design.model, design.frame, design.family))
     if fit is None:
         return

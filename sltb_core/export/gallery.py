@@ -4,26 +4,36 @@ import json
 from collections.abc import Callable
 from functools import partial
 
+import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from .. import figures
+from ..comparison.cross_check import has_cross_check
 from ..comparison.verdict import Comparison
 from ..errors import InputError
 from ..fit.result import Fit
 from .omissions import Omissions
 
 
-def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callable[[], go.Figure]]:
-    """Each figure is drawn when its function is called. One that cannot be drawn raises the reason."""
+def gallery(
+    fit: Fit, comparison: Comparison | None = None, checked: pd.DataFrame | None = None
+) -> dict[str, Callable[[], go.Figure]]:
+    """Each figure is drawn when its function is called. One that cannot be drawn raises the reason.
+
+    ``checked`` takes the fit's ``cross_check``, to save computing it again.
+    """
     found: dict[str, Callable[[], go.Figure]] = {
         "The outcome": partial(figures.outcome_histogram, fit.observed, fit.model.bounds),
         "Coefficients": partial(figures.forest, fit),
         "The fit over the data": partial(figures.fitted_curve, fit),
         "Residuals against fitted values": partial(figures.residuals_against_fitted, fit),
-        "Quantile residuals": partial(figures.quantile_plot, fit),
     }
-    if fit.model.grouping is not None:
+    if not fit.family.mean_only:
+        found["Quantile residuals"] = partial(figures.quantile_plot, fit)
+    if has_cross_check(fit):
+        found["Effects beside fractional regression's"] = partial(figures.cross_checked_effects, fit, checked)
+    if fit.grouping is not None:
         found["Groups"] = partial(figures.group_forest, fit)
     if fit.method == "mcmc":
         found |= {
@@ -32,8 +42,11 @@ def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callabl
         }
     if comparison is not None:
         side = comparison.side_by_side
+        if comparison.has_effects:
+            found["Average effects by family"] = partial(figures.effects_by_family, comparison)
+        if comparison.sensitivity.table.sound.any():
+            found["Sensitivity to margins"] = partial(figures.sensitivity_paths, comparison.sensitivity)
         found |= {
-            "Sensitivity to margins": partial(figures.sensitivity_paths, comparison.sensitivity),
             "Residuals by family": lambda: figures.residual_panels(list(side.some_fits().values())),
             "Held-out accuracy": lambda: figures.held_out_scores(comparison.scores()),
             "Predictive check": partial(_predictive_shares, comparison),
@@ -41,9 +54,11 @@ def gallery(fit: Fit, comparison: Comparison | None = None) -> dict[str, Callabl
     return found
 
 
-def drawn(fit: Fit, comparison: Comparison | None, omissions: Omissions) -> dict[str, go.Figure]:
+def drawn(
+    fit: Fit, comparison: Comparison | None, omissions: Omissions, checked: pd.DataFrame | None = None
+) -> dict[str, go.Figure]:
     """The figures that can be drawn. The rest go into ``omissions``."""
-    drawers, found = gallery(fit, comparison), {}
+    drawers, found = gallery(fit, comparison, checked), {}
     for done, (name, draw) in enumerate(drawers.items()):
         omissions.progress(done / len(drawers), "Drawing the figures")
         with omissions.making(f"Figure: {name}"):

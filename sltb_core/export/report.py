@@ -3,6 +3,7 @@
 import datetime
 import platform
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from importlib import metadata
 from pathlib import Path
@@ -17,10 +18,10 @@ from ..read.notes import changes_among
 from ..version import __version__
 from ..words import prose
 from ..words.display import readable
-from ..words.headlines import headline
+from ..words.headlines import cross_check_sentence, headline
 from .gallery import drawn, embedded, plotly_script
 from .omissions import NOT_MADE, Omissions
-from .results import Tables, tables
+from .results import CROSS_CHECK, Tables, tables
 
 _MOST_ROWS = 300
 _LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "emcee", "arviz-stats", "plotly")
@@ -39,11 +40,13 @@ def html_report(
 
     ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again.
     """
+    if comparison is not None and fit.looked is None:
+        fit = replace(fit, looked=comparison.looked)
     named = dict(tables(fit, comparison) if results is None else results)
     omissions, notes = Omissions.among(named), tuple(notes)
     for shown_elsewhere in ("Flags", NOT_MADE):
         named.pop(shown_elsewhere, None)
-    pictures, columns = drawn(fit, comparison, omissions), ""
+    pictures, columns = drawn(fit, comparison, omissions, named.get(CROSS_CHECK)), ""
     with omissions.making("The description of the columns"):
         used = pd.DataFrame({name: column(fit.frame, name) for name in fit.columns})
         columns = _table(describe_columns(used).set_index("column").astype(str))
@@ -66,7 +69,8 @@ def html_report(
         _p(prose.methods(fit)),
         "<h2>Results</h2>",
         *map(_p, prose.result_sentences(fit, named.get("Marginal effects"))),
-        *(["<h2>Does the conclusion hold?</h2>", _p(comparison.verdict)] if comparison else []),
+        *([_p(cross_check_sentence(fit, named[CROSS_CHECK]))] if CROSS_CHECK in named else []),
+        *(["<h2>Does the conclusion hold?</h2>", _p(_verdict(fit, comparison))] if comparison else []),
         "<h2>Data</h2>",
         _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
         columns,
@@ -95,6 +99,12 @@ def html_report(
     body = "\n".join(parts)
     head += f"<style>{_STYLE.read_text()}</style>{plotly_script()}"
     return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>'
+
+
+def _verdict(fit: Fit, comparison: Comparison) -> str:
+    """Advice about another fit is left out once the user has moved on from that one."""
+    is_same = (comparison.fit.family, comparison.fit.intervals) == (fit.family, fit.intervals)
+    return comparison.verdict if is_same else " ".join(comparison.conclusions)
 
 
 def _p(text: str, look: str = "") -> str:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..comparison.cross_check import cross_check, has_cross_check
 from ..comparison.verdict import Comparison
 from ..effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
 from ..effects.predictors import categorical
@@ -18,19 +19,21 @@ from .omissions import Omissions
 
 Tables = Mapping[str, pd.DataFrame]
 Makers = dict[str, Callable[[], pd.DataFrame]]
-FITTED_VALUES = "Fitted values"
+FITTED_VALUES, CROSS_CHECK = "Fitted values", "Cross-check"
 
 
 def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None = None) -> pd.DataFrame:
     """The summary, with its scale, and with its statistic called t where it is one."""
-    table = fit.summary(profile=profile, progress=progress).rename(columns={} if np.isinf(fit.dof) else {"z": "t"})
+    table = with_interval_kind(fit.summary(profile=profile, progress=progress), fit)
+    if "df" in table:
+        table = table.rename(columns={"z": "t"})
     if variances := fit.variance_terms:
         table = pd.concat([table, _as_sds(fit, table.loc[variances])])
     link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
-    kind = "posterior mean and SD" if fit.method == "mcmc" else "profile intervals" if profile else "Wald intervals"
-    if fit.method == "mle" and not fit.has_one_likelihood:
-        kind = "t intervals"
-    parts = [f"{link} for the mean's terms, log for precision", fit.family.label, kind, coding_words(fit)]
+    if profile:
+        table["intervals"] = "profile intervals" + ("" if fit.intervals == "wald" else ", widened for a small sample")
+    scale = link if fit.family.mean_only else f"{link} for the mean's terms, log for precision"
+    parts = [scale, fit.family.label, "posterior mean and SD" if fit.method == "mcmc" else "", coding_words(fit)]
     return table.assign(scale="; ".join(filter(None, parts)))
 
 
@@ -94,16 +97,29 @@ def fitted_rows(fit: Fit, frame: pd.DataFrame | None = None) -> pd.DataFrame:
 
 
 def with_warnings(table: pd.DataFrame, fit: Fit) -> pd.DataFrame:
-    codes = code_list(fit.warnings)
+    """A table as it leaves the package: with the fit's warnings, and its kind of interval."""
+    table, codes = with_interval_kind(table, fit), code_list(fit.warnings)
     return table.assign(fit_warnings=codes) if codes else table
 
 
+def with_interval_kind(table: pd.DataFrame, fit: Fit) -> pd.DataFrame:
+    """Only tables with the default intervals, Wald's or credible ones, do not say so already."""
+    is_own = "estimate" in table or "k_lower" in table  # not a subject's own, which have their own df
+    if "intervals" in table or not is_own or not {"lower", "k_lower"} & set(table):
+        return table
+    dof = fit.degrees_of_freedom().iloc[0]
+    return table.assign(**({} if np.isinf(dof) else {"df": dof}), intervals=fit.interval_words)
+
+
 def _fit_tables(fit: Fit, progress: Progress) -> Makers:
-    return {
+    makers: Makers = {
         "Coefficients": partial(coefficients, fit),
         "Fit statistics": lambda: fit.statistics().rename_axis("figure").to_frame(),
         "Marginal effects": partial(marginal_effects, fit, progress=progress),
     }
+    if has_cross_check(fit):
+        makers[CROSS_CHECK] = partial(cross_check, fit)
+    return makers
 
 
 def _level_tables(fit: Fit) -> Makers:
@@ -126,6 +142,8 @@ def _group_table(fit: Fit) -> Makers:
 
 def _comparison_tables(comparison: Comparison) -> Makers:
     return {
+        "Ranking of families": comparison.ranking,
+        **({"Average effects by family": comparison.average_effects} if comparison.has_effects else {}),
         "Sensitivity to margins": lambda: comparison.sensitivity.table,
         "Families": comparison.side_by_side.table,
         "Coefficients by family": comparison.side_by_side.coefficients,
@@ -141,4 +159,5 @@ def _as_sds(fit: Fit, variances: pd.DataFrame) -> pd.DataFrame:
         sds = sds.assign(estimate=draws.mean(), se=draws.std(), rhat=variances.rhat, ess=variances.ess)
     else:
         sds["se"] = variances.se / (2 * sds.estimate)
+    sds = sds.join(variances.filter(["df", "intervals"]))
     return sds.rename(index=lambda term: term.replace("var_", "sd_", 1))

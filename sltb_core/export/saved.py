@@ -30,8 +30,12 @@ _SETTINGS, _DATA = "analysis.json", "data"
 
 
 def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 never joined a workbook's header rows, so its models know the columns by the names of one row."""
+    """Version 1 never joined a workbook's header rows, so its models know the columns by the names of one row.
+
+    It had Wald intervals only.
+    """
     settings = record["analysis"]
+    settings |= {"intervals": "wald", "cluster": None, "looked": None}
     if named_format(settings["file_name"]) == "spreadsheet":
         settings["reading"] = {**settings["reading"], "join_headers": False}
     return record
@@ -116,6 +120,7 @@ def _checked(analysis: Analysis) -> Analysis:
     options = set(inspect.signature(read_table).parameters) - {"source", "name"}
     shapes = (
         isinstance(analysis.file_name, str) and isinstance(analysis.margins, SLTB),
+        isinstance(analysis.cluster, str | int | None),
         isinstance(analysis.reading, dict) and set(analysis.reading) <= options,
         analysis.wide is None
         or (

@@ -40,6 +40,7 @@ def python_script(analysis: Analysis, table: Table) -> str:
         "print(fit.summary().to_string())",
         'print(*fit.flags, sep="\\n")',
     ]
+    lines += [f"print({sentence!r})" for sentence in analysis.disclosures()]
     return "\n".join(lines) + "\n"
 
 

@@ -3,11 +3,14 @@
 from .comparison import held_out_scores, predictive_shares, sensitivity_paths, study_coverage
 from .curves import fitted_curve, prediction_bands, subject_curve
 from .distribution import density_overlay, end_zooms, four_steps, outcome_histogram
+from .effects import cross_checked_effects, effects_by_family
 from .estimates import forest, group_forest, posterior_densities, traces
 from .residuals import quantile_plot, residual_panels, residuals_against_fitted
 
 __all__ = [
+    "cross_checked_effects",
     "density_overlay",
+    "effects_by_family",
     "end_zooms",
     "fitted_curve",
     "forest",

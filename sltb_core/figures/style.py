@@ -21,6 +21,7 @@ FAMILY_COLOURS = {
     "xbx": "#CC79A7",
     "zoib": "#D55E00",
     "ordered": "#56B4E9",
+    "fractional": "#8E6BBF",
     "normal": "#9A8F3C",
 }
 LEVEL_COLOURS = (
@@ -91,9 +92,8 @@ def grid(titles: Sequence[object], columns: int = 3, **options: object) -> tuple
     """A panel for each title: the figure, each panel's place, and the number of rows."""
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    figure = make_subplots(
-        rows, columns, subplot_titles=[text(title, 44) for title in titles], vertical_spacing=0.36 / rows, **options
-    )
+    settings = {"vertical_spacing": 0.36 / rows} | options
+    figure = make_subplots(rows, columns, subplot_titles=[text(title, 44) for title in titles], **settings)
     figure.update_annotations(font_size=14)
     return figure, [{"row": i // columns + 1, "col": i % columns + 1} for i in range(len(titles))], rows
 

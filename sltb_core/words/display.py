@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..wording import level_name, number, p_value
+from ..wording import dof_text, level_name, number, p_value
 
 HEADINGS = {
     "se": "SE",
@@ -18,6 +18,16 @@ HEADINGS = {
     "ess": "ESS",
     "chi2": "χ²",
     "df": "df",
+    "F": "F",
+    "df_error": "Error df",
+    "k_df": "k, df",
+    "ed50_df": "ED50, df",
+    "fractional_se": "Fractional, SE",
+    "fractional_lower": "Fractional, 95% lower",
+    "fractional_upper": "Fractional, 95% upper",
+    "gap_se": "SE of the gap",
+    "largest_gap": "Largest gap from fractional, in SEs",
+    "interval_kind": "Intervals",
     "n": "Rows",
     "k": "k",
     "c": "c",
@@ -43,6 +53,7 @@ HEADINGS = {
     "mse_truth": "MSE from the true mean",
 }
 _SHARES = ("coverage", "failed", "warned")
+_DEGREES_OF_FREEDOM = ("df", "df_error", "k_df", "ed50_df")
 
 
 def heading(name: object) -> str:
@@ -53,6 +64,9 @@ def heading(name: object) -> str:
 def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The table as text with its index as columns, and a note of its scale and of the fit's warnings."""
     scale = f"Scale: {table['scale'].iloc[0]}." if "scale" in table and len(table) else ""
+    kinds = list(table["intervals"].dropna().unique()) if "intervals" in table else []
+    if len(kinds) == 1:  # otherwise they stay, as a column
+        scale, table = f"{scale} {kinds[0][0].upper()}{kinds[0][1:]}.".strip(), table.drop(columns="intervals")
     if "fit_warnings" in table and len(table):
         scale = f"{scale} The fit has a warning: {table['fit_warnings'].iloc[0]}.".strip()
     names = [name for name in table.index.names if name is not None]
@@ -89,8 +103,10 @@ def _cell(name: str, value: object, digits: int = 4) -> str:
     if np.isfinite(value):
         if name in _SHARES:
             return f"{value:.1%}"
-        if name in ("ess", "n", "df") or (name == "value" and value.is_integer()):
+        if name in _DEGREES_OF_FREEDOM:
+            return dof_text(value)
+        if name in ("ess", "n", "rank") or (name == "value" and value.is_integer()):
             return f"{value:,.0f}"
-        if name in ("z", "t", "chi2", "rhat"):
+        if name in ("z", "t", "F", "chi2", "largest_gap", "rhat"):
             return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")
     return number(value, 2 if name == "seconds" else 6 if name == "value" and abs(value) > 10 else digits)

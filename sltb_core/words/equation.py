@@ -1,5 +1,7 @@
 """A model as LaTeX."""
 
+from dataclasses import replace
+
 from ..curves import CURVES
 from ..families import Family
 from ..formula import Term
@@ -18,11 +20,20 @@ def equation(model: Model, family: Family) -> str:
         shift = f" {'-' if low > 0 else '+'} {abs(low):g}" if low else ""
         outcome = rf"\frac{{{outcome}{shift}}}{{{high - low:g}}}"
     lines = [rf"{outcome} &\sim \text{{{family.name}}}(\mu, \phi)"]
+    if family.mean_only:
+        lines, model = [rf"\operatorname{{E}}\left[{outcome}\right] &= \mu"], _without_groups(model)
     if isinstance(model, Linear):
         lines += _linear(model)
     elif isinstance(model, Discounting):
         lines += _discounting(model, family)
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
+
+
+def _without_groups(model: Model) -> Model:
+    if isinstance(model, Discounting):
+        return replace(model, pooling="pooled")
+    assert isinstance(model, Linear)
+    return replace(model, group=None)
 
 
 def _linear(model: Linear) -> list[str]:

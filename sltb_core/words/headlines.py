@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..comparison.cross_check import disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..fit.result import Fit
@@ -30,13 +31,14 @@ def headline(fit: Fit) -> str:
     elif slopes:
         sentence = f"no predictor has a clear effect on {subject}"
     elif fit.model.delay_column:
-        k = np.exp(table.iloc[0][["estimate", "lower", "upper"]])
+        k = np.exp(table[["estimate", "lower", "upper"]].iloc[0])
         sentence = (
             f"k is {number(k.estimate)} for each unit of delay (95% interval {number(k.lower)} to {number(k.upper)})"
         )
     else:
         sentence = f"the fitted value of {subject} averages {number(fit.fitted.mean())}"
-    return f"{'Read the warning first. Taken at face value, ' if fit.warnings else 'In this fit, '}{sentence}."
+    opening = "Read the warning first. Taken at face value," if fit.warnings else "In this fit,"
+    return f"{opening} {sentence}. {fit.looked.caveat if fit.looked else ''}".strip()
 
 
 def pair_headline(pair: Pair) -> str:
@@ -72,6 +74,25 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
         return f"On average, the difference in {outcome} {between} is {amount}.{doubt}"
     change = f"one more unit of {quote(term)}" if row.change == PER_UNIT else f"{quote(term)}, {row.change},"
     return f"On average, {change} goes with a change in {outcome} of {amount}.{doubt}"
+
+
+def cross_check_sentence(fit: Fit, checked: pd.DataFrame) -> str:
+    """Which of the two estimates to report, and why. ``checked`` is the fit's ``cross_check``."""
+    name = fit.family.name
+    if checked.fractional_se.isna().all():
+        return "Fractional regression has no finite answer here, so these effects could not be cross-checked."
+    if not fit.is_finite:
+        return f"Report the fractional estimates: {name} has no finite answer here, and fractional regression has."
+    if terms := disputed(fit, checked):
+        return (
+            f"{name} and fractional regression disagree about {quoted(terms, 3)}. Report the fractional estimates: "
+            f"they follow the data's own means, while {name}'s also depend on a shape that does not suit these data."
+        )
+    agreement = "Fractional regression, which assumes nothing about the shape, shows no gap that matters"
+    if fit.warnings:
+        way_on = "settle that, or report the fractional estimates"
+        return f"{agreement}. But the {name} fit has a warning of another kind: {way_on}."
+    return f"{agreement}, so you can report {name}'s estimates."
 
 
 def study_headline(result: StudyResult) -> str:

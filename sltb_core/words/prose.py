@@ -11,7 +11,7 @@ from ..fit.result import Fit
 from ..formula import write_terms
 from ..models import Discounting, Linear
 from ..version import __version__
-from ..wording import count, listing, number, p_value
+from ..wording import count, dof_text, listing, number, p_value
 
 CITATION = (
     "Kim, M., Kaplan, B. A., Koffarnus, M. N., & Franck, C. T. (2025). Scale-location-truncated beta regression: "
@@ -24,6 +24,7 @@ _FAMILIES = {
     "xbx": "the extended-support beta mixture (XBX; Kosmidis & Zeileis, arXiv:2409.07233)",
     "zoib": "the zero-one-inflated beta distribution (Liu & Kong, 2015)",
     "ordered": "the ordered beta distribution (Kubinec, 2023)",
+    "fractional": "fractional regression (Papke & Wooldridge, 1996), which assumes a form for the mean μ alone",
     "normal": "a normal distribution of constant variance",
 }
 
@@ -62,6 +63,8 @@ def methods(fit: Fit) -> str:
         sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")
     elif family.label != family.name:
         sentences.append(f"The family as fitted was {family.label}.")
+    if fit.looked is not None:
+        sentences += filter(None, [fit.looked.sentence(family.name)])
     sentences += [_structure(fit), _estimation(fit), f"The analysis used sltb-dashboard {__version__}."]
     return " ".join([*sentences, *([caveat(fit)] if fit.warnings else [])])
 
@@ -74,7 +77,7 @@ def caveat(fit: Fit) -> str:
 def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]:
     """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
     sentences = [caveat(fit)] if fit.warnings else []
-    table = fit.summary()
+    table = fit.summary().assign(df=fit.degrees_of_freedom())
     provisional = " (provisional: see the warning)" if fit.warnings else ""
     for term in fit.mean_terms(slopes_only=True) or fit.mean_terms():
         row = table.loc[term]
@@ -91,18 +94,19 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
             f"The average marginal effect of {term} ({change}) was {number(row.estimate)}, {_interval(fit, row)}, "
             f"on this scale: {row.scale}{provisional}."
         )
-    return sentences
+    return [*sentences, fit.looked.caveat] if fit.looked and fit.looked.caveat else sentences
 
 
 def _interval(fit: Fit, row: pd.Series) -> str:
-    return f"95% {'CI' if fit.method == 'mle' else 'CrI'} [{number(row.lower)}, {number(row.upper)}]"
+    kind = {"wald": "CI", "credible": "CrI"}.get(fit.intervals, f"{fit.intervals} CI")
+    return f"95% {kind} [{number(row.lower)}, {number(row.upper)}]"
 
 
 def _statistics(fit: Fit, row: pd.Series) -> str:
     if fit.method == "mcmc":
         return f"posterior M = {number(row.estimate)}, SD = {number(row.se)}, {_interval(fit, row)}"
-    dof, p = fit.dof, p_value(row.p)
-    test = f"{'z' if np.isinf(dof) else f't({dof:g})'} = {row.z:.2f}".replace("-", "−")
+    dof, p = row.df, p_value(row.p)
+    test = f"{'z' if np.isinf(dof) else f't({dof_text(dof)})'} = {row.z:.2f}".replace("-", "−")
     return (
         f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, p "
         f"{p if p[0] in '<>' else f'= {p}'}"
@@ -113,6 +117,8 @@ def _structure(fit: Fit) -> str:
     model, n_groups = fit.model, 0 if fit.group_ids is None else len(fit.group_ids)
     terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
     coded = f" Categories had {words}." if (words := coding_words(fit)) else ""
+    if isinstance(model, Linear) and fit.family.mean_only:
+        return f"Through a {model.link} link, μ depended on {terms}.{coded}"
     if isinstance(model, Linear):
         group = (
             f", plus a normal random intercept for each of the {n_groups:,} levels of {model.group}"
@@ -137,24 +143,38 @@ def _structure(fit: Fit) -> str:
             f"log k depending on {terms}"
         ),
     }
-    return (
-        f"The discounting curve was {curve.label}, μ = {curve.text}, with D = {model.delay}. "
-        f"{pooling[model.pooling]}.{coded}"
-    )
+    how = pooling[model.pooling]
+    if fit.grouping is None and fit.intervals == "robust" and fit.cluster is not None:
+        how = f"One curve was fitted to all subjects' points, with log k depending on {terms}"
+    return f"The discounting curve was {curve.label}, μ = {curve.text}, with D = {model.delay}. {how}.{coded}"
+
+
+def _intervals(fit: Fit) -> str:
+    if fit.intervals == "robust":
+        return (
+            f"{fit.interval_words}, from a sandwich with Bell and McCaffrey's (2002) correction and Satterthwaite's "
+            "degrees of freedom"
+        )
+    if fit.intervals == "small-sample":
+        counted = "groups or rows" if fit.grouping else "rows"
+        return (
+            f"small-sample t intervals, from the {fit.information} information with variances widened for the number "
+            f"of {counted} and of terms"
+        )
+    return f"Wald intervals from the {fit.information} information"
 
 
 def _estimation(fit: Fit) -> str:
     run = fit.sampling
     if run is None:
         if not fit.has_one_likelihood:
-            return "Each subject's estimates are maximum likelihood, and the population's intervals are t intervals."
+            kind = _intervals(fit) if fit.intervals == "robust" else "t intervals"
+            return f"Each subject's estimates are maximum likelihood, and the population's intervals are {kind}."
         integral = (
             ", with the group effects integrated out by adaptive Gauss-Hermite quadrature" if fit.variance_terms else ""
         )
-        return (
-            f"Estimation was by maximum likelihood{integral}; intervals are Wald intervals from the {fit.information} "
-            "information."
-        )
+        objective = "quasi-likelihood" if fit.family.mean_only else "likelihood"
+        return f"Estimation was by maximum {objective}{integral}; intervals are {_intervals(fit)}."
     return (
         f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {run.walkers} walkers in {run.runs} "
         f"independent runs took {run.steps:,} steps after {run.warm_up:,} of warm-up, with seed {fit.seed}. The priors "

@@ -64,17 +64,17 @@ def test_no_export_loses_a_warning(warned):
         assert r"flat\_likelihood" in export.to_markdown({name: table}) and r"flat\_likelihood" in export.to_latex(
             {name: table}
         )
-    assert "1 warning" in export.methods(warned) and all(
+    assert f"{len(warned.warnings)} warnings" in export.methods(warned) and all(
         "provisional" in line for line in export.result_sentences(warned)
     )
     assert "Warning (flat_likelihood)" in sltb.html_report(warned)
 
 
-def test_a_healthy_fit_is_written_up_plainly(reading):
-    fit = sltb.fit_mle(sltb.Linear("accuracy ~ dyslexia * iq", coding="effect"), reading)
-    assert export.result_sentences(fit)[0] == (
-        "The coefficient of dyslexia[yes] was negative, b = −0.974, SE = 0.133, 95% CI [−1.23, −0.713], z = −7.32, p "
-        "< .001."
+def test_a_healthy_fit_is_written_up_plainly(gasoline):
+    """betareg's estimate for temp is 0.010967, and its observed standard error 0.000413."""
+    fit = sltb.fit_mle(sltb.Linear("yield ~ factor(batch) + temp"), gasoline)
+    assert export.result_sentences(fit)[-1] == (
+        "The coefficient of temp was positive, b = 0.0110, SE = 0.000413, 95% CI [0.0102, 0.0118], z = 26.58, p < .001."
     )
     assert (
         "Kim et al., 2025" in export.methods(fit)
