@@ -8,12 +8,13 @@ from sltb_ui.shell.page import guarded, page
 with page("Fit") as session:
     with guarded():
         session.require_model()
+        session.collect_comparison()
         fit_controls(session)
     is_running = await_fit(session)
     if (result := session.result) is not None:
         sections.opening(session, result)
         sections.pictures(result)
-        sections.notes(result)
+        sections.notes(session, result)
         sections.estimates(session, result)
         if result.fit.method == "mcmc":
             sections.chains(result)

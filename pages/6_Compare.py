@@ -4,7 +4,8 @@ from sltb_ui.compare import sections
 from sltb_ui.compare.controls import comparison_controls, run_comparison
 from sltb_ui.shell.current_fit import require_result
 from sltb_ui.shell.page import guarded, page
-from sltb_ui.shell.widgets import answer
+
+SECTIONS = (sections.ranking, sections.margins, sections.side_by_side, sections.held_out, sections.predictive)
 
 with page("Compare") as session:
     if (result := require_result(session)) is not None:
@@ -13,8 +14,8 @@ with page("Compare") as session:
         with body:
             found = run_comparison(session, result, settings)
             if found is not None:
-                answer(found.verdict)
+                sections.verdict(found)
                 sections.ways_on(session, found)
-                for show in (sections.margins, sections.side_by_side, sections.held_out, sections.predictive):
+                for show in SECTIONS:
                     with guarded():
                         show(found)

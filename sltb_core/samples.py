@@ -9,6 +9,8 @@ from .models import Discounting, Linear, Model
 _ROOT = Path(__file__).resolve().parents[1]
 SITE = _ROOT / "sltb_site" if (_ROOT / "sltb_site").is_dir() else _ROOT
 """Where the app's pages and samples are: the top of a clone, or a folder of their own in the wheel."""
+APP_INTERVALS = "small-sample"
+"""What a new analysis in the app starts on."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Sample:
     about: str
     file_name: str
     model: Model
+    intervals: str = APP_INTERVALS
 
     @property
     def path(self) -> Path:
@@ -25,7 +28,7 @@ class Sample:
 
     @property
     def analysis(self) -> Analysis:
-        return Analysis(self.file_name, model=self.model)
+        return Analysis(self.file_name, model=self.model, intervals=self.intervals)
 
 
 def _study(pooling: str) -> Discounting:
@@ -39,6 +42,7 @@ SAMPLES = {
         "44 children, 13 with a perfect score. Does dyslexia or IQ predict accuracy?",
         "reading_skills.csv",
         Linear("accuracy1 ~ dyslexia * iq", coding="effect"),
+        intervals="wald",  # as in the paper's table
     ),
     "gasoline": Sample(
         "Gasoline yield",

@@ -2,10 +2,11 @@
 
 from ..export.gallery import drawn, embedded, gallery, plotly_script
 from ..export.omissions import OUR_FAULT, Omissions
-from ..export.results import FITTED_VALUES, Tables, with_fitted_rows
+from ..export.results import CROSS_CHECK, FITTED_VALUES, Tables, with_fitted_rows
 from ..export.saved import Saved, digest
 
 __all__ = [
+    "CROSS_CHECK",
     "FITTED_VALUES",
     "OUR_FAULT",
     "Omissions",

@@ -3,6 +3,7 @@
 from ..curves import CURVES
 from ..families import FAMILIES, objection
 from ..formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
+from ..inference.wald import INTERVALS
 from ..limits import LEVELS
 from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
 
@@ -11,6 +12,7 @@ __all__ = [
     "CURVES",
     "CURVE_NAMES",
     "FAMILIES",
+    "INTERVALS",
     "LEVELS",
     "LINK_NAMES",
     "POOLINGS",

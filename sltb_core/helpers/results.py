@@ -1,10 +1,12 @@
 """Questions about a fit, and pieces of its tables and figures."""
 
+from ..checks.advice import fractional_remedy
+from ..comparison.cross_check import has_cross_check, prefers_fractional
 from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
 from ..effects.predictors import categorical, levels_of, predictors, typical_row
 from ..effects.term_tests import no_tests
-from ..export.results import coefficients, with_warnings
+from ..export.results import coefficients, with_interval_kind, with_warnings
 from ..figures.curves import default_axes
 from ..figures.estimates import interval_plot
 from ..figures.style import family_colour
@@ -18,11 +20,15 @@ __all__ = [
     "coefficients",
     "default_axes",
     "family_colour",
+    "fractional_remedy",
+    "has_cross_check",
     "interval_plot",
     "levels_of",
     "no_tests",
     "predictors",
+    "prefers_fractional",
     "rivals",
     "typical_row",
+    "with_interval_kind",
     "with_warnings",
 ]

@@ -1,12 +1,13 @@
 """What the pages say about a model, a fit or a study."""
 
 from ..words.equation import equation
-from ..words.headlines import effect_headline, headline, pair_headline, study_headline
+from ..words.headlines import cross_check_sentence, effect_headline, headline, pair_headline, study_headline
 from ..words.prose import CITATION, convergence, prior_words
 
 __all__ = [
     "CITATION",
     "convergence",
+    "cross_check_sentence",
     "effect_headline",
     "equation",
     "headline",

@@ -4,8 +4,11 @@ import argparse
 import sys
 from dataclasses import replace
 
-from sltb_core import Analysis, Fit, Table
-from sltb_core.helpers.results import coefficients
+import pandas as pd
+
+from sltb_core import Analysis, Fit, Table, cross_check
+from sltb_core.helpers.results import coefficients, has_cross_check
+from sltb_core.helpers.sentences import cross_check_sentence
 from sltb_core.helpers.text import quote, readable
 
 from .analysis import analysis_from
@@ -21,6 +24,8 @@ def run_fit(options: argparse.Namespace) -> None:
         for note in table.notes:
             print(f"Reading: {note}", file=sys.stderr)
     _print_estimates(fit, options.profile)
+    if options.cross_check:
+        _print_cross_check(fit)
     if options.groups:
         print()
         print(fit.groups().to_string())
@@ -32,10 +37,23 @@ def _print_estimates(fit: Fit, profile: bool) -> None:
     shown, scale = readable(coefficients(fit, profile=profile))
     grouped = f", grouped by {quote(fit.model.cluster)}" if fit.model.cluster is not None else ""
     print(f"{fit.family.label} by {fit.method.upper()}{grouped}\n")
-    print(shown.set_index("Term").rename_axis(None).to_string().replace("−", "-"))
+    print(_plain(shown))
     print(f"\n{scale}\n")
     for name, value in fit.statistics().items():
         print(f"{name}: {value:.7g}")
+
+
+def _print_cross_check(fit: Fit) -> None:
+    if not has_cross_check(fit):
+        print("\nNo cross-check: it is for a linear model with predictors, in a family other than fractional.")
+        return
+    checked = cross_check(fit)
+    shown, scale = readable(checked)
+    print(f"\n{_plain(shown)}\n\n{scale}\n{cross_check_sentence(fit, checked)}")
+
+
+def _plain(shown: pd.DataFrame) -> str:
+    return shown.set_index("Term").rename_axis(None).to_string().replace("−", "-")
 
 
 def _print_doubts(fit: Fit, table: Table) -> None:
@@ -52,6 +70,7 @@ def _as_typed(table: Table, analysis: Analysis) -> Table:
     assert analysis.model is not None
     wide_columns = (analysis.wide or {}).get("delays") or ()
     typed = [*analysis.model.columns(), *analysis.keep, *analysis.leave_out, *wide_columns]
+    typed += [] if analysis.cluster is None else [analysis.cluster]
     names = {}  # from a column's own name to the one that was typed
     for name in typed:
         alike = [column for column in table.frame if column.casefold() == name.casefold()]

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from sltb_core import __version__
-from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, LINK_NAMES, POOLINGS
+from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, INTERVALS, LINK_NAMES, POOLINGS
 from sltb_core.helpers.reading import DAYS, TYPES
 
 
@@ -109,5 +109,8 @@ def _add_fitting_options(fit: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1)
     add("--priors", choices=["weak", "paper"], default="weak")
     add("--information", choices=["observed", "expected"], default="observed")
+    add("--intervals", choices=INTERVALS, default="wald")
+    add("--cluster", metavar="COLUMN", help="of robust intervals; by default, the group or the subject")
     add("--profile", action="store_true", help="profile-likelihood intervals")
+    add("--cross-check", action="store_true", help="also print the average effects beside fractional regression's")
     add("--groups", action="store_true", help="also print a row for each group or subject")

@@ -9,7 +9,7 @@ from sltb_core import Comparison, Family
 from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.results import rivals
 
-from ..shell.session import Result, Session
+from ..shell.session import Compared, Result, Session
 from ..shell.widgets import choose_many, work
 
 _MOST_XBX_ROWS = 20_000
@@ -42,7 +42,10 @@ def run_comparison(session: Session, result: Result, settings: Settings) -> Comp
     families = [fit.family, *settings.rivals]
     chosen = None if fit.family.key == margins.key else margins
 
-    def compare(progress: Progress) -> Comparison:
-        return sltb.compare(fit, families, chosen=chosen, folds=settings.folds, seed=settings.seed, progress=progress)
+    def compare(progress: Progress) -> Compared:
+        found = sltb.compare(fit, families, chosen=chosen, folds=settings.folds, seed=settings.seed, progress=progress)
+        return Compared(result.basis, found)
 
-    return work(session, "compare", (result, settings, margins), compare)
+    compared = work(session, "compare", (result.key, settings, margins), compare)
+    session.collect_comparison()
+    return None if compared is None else compared.comparison

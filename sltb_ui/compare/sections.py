@@ -3,35 +3,44 @@
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, Comparison, Family, figures
+from sltb_core import Comparison, figures
 from sltb_core.helpers.results import HeldOut
-from sltb_core.helpers.text import count, listing, markdown, number, quoted
+from sltb_core.helpers.text import count, listing, markdown, number
 
-from ..shell.current_fit import refit_with
-from ..shell.page import go_to
+from ..shell.remedies import remedy_button
 from ..shell.session import Session
-from ..shell.widgets import bullets, kept_chart, section, show_table
+from ..shell.widgets import answer, bullets, kept_chart, section, show_table
 
 _END_BINS = [0, -1]  # the rows of a predictive check that count the values at a bound
 
 
 def ways_on(session: Session, found: Comparison) -> None:
-    """One click to a sounder fit."""
-    offers: dict[str, Family] = {}
-    if found.suggestion is not None:
-        offers[f"Use {found.suggestion.family.label}"] = found.suggestion.family
-    if found.sensitivity.suited and found.fit.at_ends.any():
-        offers[f"Use SLTB with margins of {found.sensitivity.suited:.3g}"] = SLTB.with_margins(found.sensitivity.suited)
+    """One click to a fit that has been made already, and has passed every check."""
     with st.container(horizontal=True):
-        for label, family in offers.items():
-            if family == found.fit.family:
-                continue
-            is_suggested = found.suggestion is not None and family is found.suggestion.family
-            if st.button(label, type="primary" if is_suggested else "secondary", disabled=session.is_stale):
-                refit_with(session, family=family, information="observed")
-                go_to("Fit")
+        if found.remedy is not None:
+            remedy_button(session, found.remedy, is_first_choice=True)
+        if found.wider_margins is not None:
+            remedy_button(session, found.wider_margins)
     if found.fit.method == "mcmc":
         st.caption("The comparisons on this page are by maximum likelihood, which is quick enough for so many fits.")
+
+
+def verdict(found: Comparison) -> None:
+    answer(" ".join(found.conclusions))
+    answer(" ".join(found.advice), "advice")
+
+
+def ranking(found: Comparison) -> None:
+    order = "held-out accuracy"
+    if found.fit.model.delay_column is None:
+        order = f"how closely they agree with fractional regression, which follows the data's means, then by {order}"
+    section(
+        "The families' average effects",
+        f"Each has the kind of interval that its own checks call for. Those with no warning are ranked by {order}.",
+    )
+    if found.has_effects:
+        kept_chart("Average effects by family", found, lambda: figures.effects_by_family(found))
+    show_table(found.ranking())
 
 
 def margins(found: Comparison) -> None:
@@ -40,13 +49,9 @@ def margins(found: Comparison) -> None:
         "If s and l were different",
         "The margins are what SLTB cuts off each end of the beta. A level line means that they do not matter.",
     )
-    changes = [
-        f"The {what} of {quoted(terms)} changes."
-        for what, terms in (("sign", sweep.sign_changes), ("significance", sweep.significance_changes))
-        if terms
-    ]
-    st.markdown(markdown(" ".join(changes) or "No coefficient changes its sign or its significance."))
-    kept_chart("Coefficients along the margins", found, lambda: figures.sensitivity_paths(sweep))
+    st.markdown(markdown(sweep.finding))
+    if sweep.table.sound.any():
+        kept_chart("Coefficients along the margins", found, lambda: figures.sensitivity_paths(sweep))
     with st.expander("The numbers"):
         show_table(sweep.table.set_index("term"))
 
@@ -66,8 +71,7 @@ def side_by_side(found: Comparison) -> None:
         terms = cells.index.unique("term")
         columns = {fit.family.name: cells[label].reindex(terms) for label, fit in side.fits.items()}
         st.markdown(
-            "**Coefficients (standard errors).** They differ in meaning, so compare their signs, and compare sizes "
-            "on Effects."
+            "**Coefficients (standard errors).** They differ in meaning, so compare the average effects above instead."
         )
         show_table(pd.DataFrame(columns).fillna(""))
         bullets(f"{fit.family.name}: {fit.family.meaning}" for fit in side.fits.values())
@@ -87,7 +91,8 @@ def held_out(found: Comparison) -> None:
     by_group = ", holding out whole groups" if scores.by_group else ""
     st.caption(
         f"{scores.folds}-fold cross-validation{by_group}, with seed "
-        f"{scores.seed}. Lower is better. A bar that reaches 0 is within noise of the best.{unscored}"
+        f"{scores.seed}. Lower is better. A bar that reaches 0 is within noise of the best. Fractional regression "
+        f"predicts a mean and no distribution, so it has no CRPS.{unscored}"
     )
     kept_chart("Held-out accuracy", found, lambda: figures.held_out_scores(scores))
     show_table(scores.table)

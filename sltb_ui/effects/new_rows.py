@@ -44,7 +44,7 @@ def _typed(result: Result, groups: str) -> pd.DataFrame:
     fit, row = result.fit, typical_row(result.fit)
     codings = predictors(fit, with_precision=True)
     choices = {name: list(levels_of(fit, name)) for name, coding in codings.items() if coding}
-    grouping, ids = fit.model.grouping, fit.group_ids
+    grouping, ids = fit.grouping, fit.group_ids
     if groups == "known" and grouping and ids is not None:
         choices[grouping] = list(map(level_name, ids))
         row[grouping] = ids[0]

@@ -1,22 +1,32 @@
 """The tabs of the Effects page."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 import sltb_core as sltb
+from sltb_core import Fit
+from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.results import (
     GROUP_CHOICES,
     categorical,
     family_colour,
+    fractional_remedy,
+    has_cross_check,
     interval_plot,
     no_tests,
+    prefers_fractional,
+    with_interval_kind,
     with_warnings,
 )
-from sltb_core.helpers.sentences import effect_headline
+from sltb_core.helpers.sentences import cross_check_sentence, effect_headline
+from sltb_core.helpers.text import markdown
 
 from ..shell.callbacks import deferred
 from ..shell.curve_axes import GROUP_VIEWS, axis_controls
 from ..shell.omissions import part
+from ..shell.remedies import remedy_button
 from ..shell.session import Result, Session
 from ..shell.widgets import answer, chart, choose, section, show_table, switch, work
 from .new_rows import new_rows
@@ -28,27 +38,50 @@ def average_effects(session: Session, result: Result) -> None:
     fit, top = result.fit, st.container()
     groups = _population(result, "effects")
     with top:
-        table = work(
-            session,
-            "effects",
-            (result, groups),
-            lambda progress: sltb.marginal_effects(fit, groups=groups, progress=progress),
-        )
-        if table is None:
+        found = work(session, "effects", (result, groups), partial(_effects_and_check, fit, groups))
+        if found is None:
             return
+        table, checked = found
         if table.empty:
             st.info("This model has no predictors, so it has no effects. Predictions gives its mean.")
             return
         answer(effect_headline(fit, table), "effects")
-        with part("Figure: Average effects"):
-            labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
-            axis = "Average change in the outcome, with its 95% interval"
-            chart(interval_plot(labelled, family_colour(fit.family.label), axis), "Average effects")
-        show_table(table)
+        if checked is None:
+            _effects_alone(fit, table)
+        else:
+            _effects_beside_fractional(session, fit, checked)
+        _show(fit, table)
         st.caption(
             "Each predictor is changed for every row in turn, with the others left as they are, and the changes in "
             "the mean are averaged. A number with only two values gets the difference between them."
         )
+        if checked is not None:
+            with st.expander("The cross-check in numbers"):
+                show_table(checked.drop(columns=["lower", "upper", "change"]))
+
+
+def _effects_and_check(fit: Fit, groups: str, progress: Progress) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Fractional regression describes the population, so a typical group's effects have no counterpart in it."""
+    table = sltb.marginal_effects(fit, groups=groups, progress=progress)
+    return table, sltb.cross_check(fit, progress=progress) if has_cross_check(fit) and groups == "average" else None
+
+
+def _effects_alone(fit: Fit, table: pd.DataFrame) -> None:
+    with part("Figure: Average effects"):
+        labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
+        axis = "Average change in the outcome, with its 95% interval"
+        chart(interval_plot(labelled, family_colour(fit.family.label), axis), "Average effects")
+
+
+def _effects_beside_fractional(session: Session, fit: Fit, checked: pd.DataFrame) -> None:
+    sentence = markdown(cross_check_sentence(fit, checked))
+    if prefers_fractional(fit, checked):
+        st.warning(sentence, icon=":material/warning:")
+        remedy_button(session, fractional_remedy(fit.model), is_first_choice=True)
+    else:
+        st.markdown(sentence)
+    with part("Figure: Average effects"):
+        chart(sltb.figures.cross_checked_effects(fit, checked), "Average effects")
 
 
 def group_means(session: Session, result: Result) -> None:
@@ -57,10 +90,10 @@ def group_means(session: Session, result: Result) -> None:
     if fit.model.delay_column:
         section("k and ED50", "ED50 is the delay at which a reward has lost half its value.")
         with part("k and ED50"):
-            show_table(session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
+            _show(fit, session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
         if by:
             with part(f"Ratios of k by {by}"):
-                show_table(session.remember("ratios", (result, by), lambda: sltb.rate_ratios(fit, by)))
+                _show(fit, session.remember("ratios", (result, by), lambda: sltb.rate_ratios(fit, by)))
     if by is None:
         st.caption("With a categorical predictor in the model, its levels are compared here.")
         return
@@ -73,13 +106,13 @@ def group_means(session: Session, result: Result) -> None:
         with part("Figure: Adjusted means"):
             axis = f"Mean of {fit.model.outcome}, with its 95% interval"
             chart(interval_plot(means, family_colour(fit.family.label), axis, None), "Adjusted means")
-        show_table(means)
+        _show(fit, means)
     holm = "Holm's p allows for testing every pair; the intervals do not." if fit.method == "mle" else ""
     section("Differences", holm)
     with part(f"Contrasts of {by}"):
         pairs = work(session, "contrasts", (result, by, groups), lambda _: sltb.contrasts(fit, by, groups=groups))
         if pairs is not None:
-            show_table(pairs)
+            _show(fit, pairs)
 
 
 def curves(session: Session, result: Result) -> None:
@@ -94,15 +127,13 @@ def curves(session: Session, result: Result) -> None:
         chart(
             sltb.figures.prediction_bands(fit, curve, over, by, group=group, log_delay=log_delay), "Prediction curves"
         )
-        st.caption(
-            "The shaded band is where the mean lies. The dashed lines are where one new observation would fall, "
-            "which is far less certain."
-        )
+        new_values = " The dashed lines are where one new observation would fall, which is far less certain."
+        st.caption("The shaded band is where the mean lies." + (new_values if "new_lower" in curve else ""))
 
 
 def predictions(session: Session, result: Result) -> None:
     fit, groups = result.fit, "typical"
-    if fit.model.grouping:
+    if fit.grouping:
         groups = switch(
             "Predict for",
             {"known": "A group in the data"} | GROUP_VIEWS,
@@ -121,13 +152,16 @@ def predictions(session: Session, result: Result) -> None:
         lambda _: sltb.predictions(fit, frame, groups=groups, new_observation=simulated),
     )
     if found is not None:
-        show_table(found.set_axis(pd.RangeIndex(1, len(found) + 1, name="Row")))
-        st.caption(
-            "The first interval is for the mean, and the second for one new value. That one is simulated, so trust "
-            "about two digits of it."
-            if simulated
-            else f"Ranges for new values are given for up to {_MOST_SIMULATED:,} rows."
-        )
+        _show(fit, found.set_axis(pd.RangeIndex(1, len(found) + 1, name="Row")))
+        if "new_lower" in found:
+            st.caption(
+                "The first interval is for the mean, and the second for one new value. That one is simulated, so trust "
+                "about two digits of it."
+            )
+        elif fit.family.is_density:
+            st.caption(f"Ranges for new values are given for up to {_MOST_SIMULATED:,} rows.")
+        else:
+            st.caption("The interval is for the mean. A range for new values needs a family with a distribution.")
         both = pd.concat([frame, with_warnings(found, fit)], axis=1)
         st.download_button(
             "Predictions (CSV)",
@@ -156,7 +190,11 @@ def tests(session: Session, result: Result) -> None:
         st.info("This model has no terms to test.")
 
 
+def _show(fit: Fit, table: pd.DataFrame) -> None:
+    show_table(with_interval_kind(table, fit))
+
+
 def _population(result: Result, place: str) -> str:
-    if not result.fit.model.grouping:
+    if not result.fit.grouping:
         return "average"
     return switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")

@@ -10,6 +10,7 @@ import streamlit as st
 
 from sltb_core import Comparison, export, html_report
 from sltb_core.helpers.exporting import (
+    CROSS_CHECK,
     FITTED_VALUES,
     Omissions,
     Tables,
@@ -31,7 +32,7 @@ from ..shell.widgets import answer, choose, section, work
 
 
 def report_and_tables(session: Session, result: Result) -> None:
-    fit, comparison = result.fit, _finished_comparison(session, result)
+    fit, comparison = result.fit, session.comparison_for(result)
     included = "your comparison" if comparison else "no comparison, as none has been run on Compare"
     answer(
         "The report holds the whole analysis in one file that opens offline: methods, results, tables, "
@@ -83,7 +84,7 @@ def not_made(session: Session, result: Result, comparison: Comparison | None, na
 
     def try_the_rest(progress: Progress) -> Omissions:
         omissions = Omissions(progress)
-        drawn(result.fit, comparison, omissions)
+        drawn(result.fit, comparison, omissions, named.get(CROSS_CHECK))
         with omissions.making(FITTED_VALUES):
             _fitted_rows(result)
         return omissions
@@ -148,15 +149,6 @@ def reopen(session: Session) -> None:
     section("Reopen a saved analysis")
     uploader(session, "A .sltb file", saved_only=True)
     loading_messages(session)
-
-
-def _finished_comparison(session: Session, result: Result) -> Comparison | None:
-    """What Compare found for this very fit, if it has been run."""
-    job = session.jobs.get("compare")
-    if job is None or not job.succeeded():
-        return None
-    comparison = job.result()
-    return comparison if comparison.fit is result.fit else None
 
 
 def _fitted_rows(result: Result) -> pd.DataFrame:

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, ZOIB, Beta, Family, InputError, RoundedBeta
+from sltb_core import SLTB, ZOIB, Beta, Family, InputError, Model, RoundedBeta
 from sltb_core.helpers.modelling import FAMILIES, objection
-from sltb_core.helpers.text import quoted
+from sltb_core.helpers.text import quote, quoted
 
 from ..shell.current_fit import METHODS
 from ..shell.session import Session
@@ -16,6 +16,11 @@ from ..shell.widgets import choose, switch
 
 _LARGEST_SEED = 2**53 - 1  # the largest integer that a browser holds exactly
 _PRIORS = {"weak": "Weak, scaled to the predictors", "paper": "The paper's", "own": "My own"}
+_INTERVALS = {"small-sample": "Small-sample", "robust": "Robust", "wald": "Wald, as in the paper and betareg"}
+_INTERVALS_HELP = (
+    "Small-sample intervals allow for few rows or groups, and equal Wald's when there are many. Robust ones also "
+    "hold when the scatter, or the likeness of a group's rows, is not what the model says."
+)
 
 
 def fit_controls(session: Session) -> None:
@@ -29,11 +34,15 @@ def fit_controls(session: Session) -> None:
             keys,
             analysis.family.key,
             lambda key: FAMILIES[key].name,
-            help="The distribution of the outcome. Compare helps you choose.",
+            help="The distribution of the outcome; Fractional assumes none. Compare helps you choose. A family that "
+            "cannot fit your model is not listed.",
         )
         family = _family_for(session, key)
     with middle:
-        method = switch("Method", METHODS, analysis.method)
+        if family.mean_only:
+            method = switch("Method", {"mle": "Maximum quasi-likelihood"}, "mle", key="only method")
+        else:
+            method = switch("Method", METHODS, analysis.method)
     with more, st.popover("Settings", width="stretch"):
         changes: dict[str, Any] = {"family": family, "method": method, "information": "observed"}
         if family_settings := _SETTINGS.get(type(family)):
@@ -41,6 +50,8 @@ def fit_controls(session: Session) -> None:
         session.update(**changes)
         if method == "mcmc":
             _sampler_settings(session)
+        else:
+            _interval_settings(session, model)
     session.collect()
     is_first = session.result is None and method == "mle" and _untried(session)
     if right.button("Fit", type="primary", width="stretch", key="fit") or is_first:
@@ -99,6 +110,30 @@ def _beta_settings(session: Session, family: Family, method: str) -> dict[str, A
 
 
 _SETTINGS = {SLTB: _sltb_settings, RoundedBeta: _rounded_settings, ZOIB: _zoib_settings, Beta: _beta_settings}
+
+
+def _interval_settings(session: Session, model: Model) -> None:
+    analysis = session.analysis
+    intervals = analysis.intervals
+    if analysis.family.mean_only:
+        st.caption("Fractional regression always has robust intervals.")
+    else:
+        intervals = choose("Intervals", list(_INTERVALS), intervals, _INTERVALS.__getitem__, help=_INTERVALS_HELP)
+    columns = [name for name in session.shaped().frame if name not in (model.outcome, model.cluster)]
+    if analysis.cluster not in (None, model.cluster, *columns):
+        session.news.append(
+            f"The intervals are no longer clustered by {quote(analysis.cluster)}, which cannot be used."
+        )
+    default = "Nothing: each row stands alone" if model.cluster is None else f"{model.cluster} (the model's own)"
+    cluster = choose(
+        "Cluster by",
+        [None, *columns],
+        analysis.cluster,
+        lambda name: default if name is None else name,
+        help="A column whose rows may resemble each other, such as a class or a site. Robust intervals allow for "
+        "that, and the others are checked against it.",
+    )
+    session.update(intervals=intervals, cluster=cluster)
 
 
 def _sampler_settings(session: Session) -> None:

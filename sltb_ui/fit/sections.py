@@ -6,16 +6,17 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, Fit, figures
+from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients
 from sltb_core.helpers.sentences import convergence, headline, prior_words
-from sltb_core.helpers.text import level_name, markdown
+from sltb_core.helpers.text import count, level_name, markdown
 
 from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
 from ..shell.page import link, onward
+from ..shell.remedies import remedies_of, remedy_button
 from ..shell.session import Result, Session
 from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, show_table, some_bullets, work
 
@@ -29,10 +30,24 @@ def opening(session: Session, result: Result) -> None:
     mark_stale(session)
     answer(session.remember("headline", result, lambda: headline(fit)))
     paper_note(session, result)
-    show_flags(fit.warnings)
     if fit.warnings:
-        onward("Compare", "Find a sounder fit on Compare", "warning")
+        _warnings(session, fit.warnings)
     changes_to_the_data(result.notes)
+
+
+def _warnings(session: Session, warnings: Sequence[Flag]) -> None:
+    """One fault often trips several checks. Those that the first one's remedy also answers are folded away."""
+    first = warnings[0].remedy
+    alike = [flag for flag in warnings[1:] if first and flag.remedy and flag.remedy.label == first.label]
+    show_flags(flag for flag in warnings if flag not in alike)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for i, remedy in enumerate(remedies_of(warnings)):
+            remedy_button(session, remedy, is_first_choice=i == 0)
+        with st.container(width="content"):
+            onward("Compare", "Find a sounder fit on Compare", "warning")
+    if alike:
+        with st.expander(f"{count(len(alike), 'more warning')} with the same remedy", icon=":material/warning:"):
+            show_flags(alike)
 
 
 def paper_note(session: Session, result: Result) -> None:
@@ -56,7 +71,7 @@ def paper_note(session: Session, result: Result) -> None:
             )
             label, family = "Back to the stated density", replace(fit.family, normalizer="exact")
         if button.button(label, width="stretch"):
-            refit_with(session, model=sample.model, family=family, method="mle")
+            refit_with(session, model=sample.model, family=family, method="mle", intervals=sample.intervals)
             st.rerun()
 
 
@@ -89,9 +104,14 @@ def pictures(result: Result) -> None:
         kept_chart("Coefficients", result, lambda: figures.forest(fit))
 
 
-def notes(result: Result) -> None:
+def notes(session: Session, result: Result) -> None:
     """The flags that are no warnings, and what was done to the table after reading, short of changing it."""
-    show_flags(flag for flag in result.fit.flags if flag.level == "note")
+    flags = [flag for flag in result.fit.flags if flag.level == "note"]
+    show_flags(flags)
+    if not result.fit.warnings and (remedies := remedies_of(flags)):
+        with st.container(horizontal=True):
+            for remedy in remedies:
+                remedy_button(session, remedy)
     since_reading = result.notes[len(result.source.table.notes) :]
     for note in since_reading:
         if not isinstance(note, Change):
@@ -100,15 +120,14 @@ def notes(result: Result) -> None:
 
 def estimates(session: Session, result: Result) -> None:
     fit = result.fit
-    section(
-        "Estimates",
-        f"{fit.family.meaning} A larger log_phi means less scatter. Effects turns these into the outcome's own units.",
-    )
+    scatter = "" if fit.family.mean_only else " A larger log_phi means less scatter."
+    section("Estimates", f"{fit.family.meaning}{scatter} Effects turns these into the outcome's own units.")
     place, table = st.container(), session.remember("coefficients", result, lambda: coefficients(fit))
     hint = (
         "They follow the likelihood's real shape, and so are safer than Wald intervals in small or difficult samples."
     )
-    if fit.method == "mle" and fit.has_one_likelihood and st.toggle("Profile-likelihood intervals", help=hint):
+    can_profile = fit.intervals in ("wald", "small-sample") and fit.has_one_likelihood
+    if can_profile and st.toggle("Profile-likelihood intervals", help=hint):
         profiled = work(session, "profile", result, lambda progress: coefficients(fit, profile=True, progress=progress))
         table = table if profiled is None else profiled
     with place:
@@ -150,7 +169,7 @@ def groups(session: Session, result: Result) -> None:
         )
     else:
         section("Groups")
-    if fit.model.grouping:
+    if fit.grouping:
         left, right = st.columns(2, gap="medium") if is_curve else (st.container(), None)
         with left:
             kept_chart("Groups", result, lambda: figures.group_forest(fit))

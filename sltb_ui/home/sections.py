@@ -49,7 +49,8 @@ def before_you_publish() -> None:
     section("Before you publish")
     st.markdown(
         "SLTB treats an exact 0 or 1 as a value a hair's breadth from the end, so those rows weigh heavily. With "
-        "many of them its intervals can be badly wrong. Every fit is checked for that, and **Compare** shows whether "
-        "your conclusion survives other settings and four rival models."
+        "many of them its intervals can be badly wrong. Every fit is checked for that, and against fractional "
+        "regression, which assumes nothing about the shape. **Compare** shows whether your conclusion survives other "
+        "settings and five rival models."
     )
     st.caption(f"The method: {CITATION}")

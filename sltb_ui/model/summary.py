@@ -23,7 +23,10 @@ def keep_family_suitable(session: Session, model: Model) -> None:
 def show_equation(session: Session, model: Model) -> None:
     section("The model")
     st.latex(equation(model, session.analysis.family))
-    st.caption("μ is the mean and φ the precision: the larger it is, the closer values lie to the mean.")
+    if session.analysis.family.mean_only:
+        st.caption("μ is the mean. Fractional regression assumes nothing else.")
+    else:
+        st.caption("μ is the mean and φ the precision: the larger it is, the closer values lie to the mean.")
 
 
 def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) -> None:

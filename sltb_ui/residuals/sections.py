@@ -28,7 +28,7 @@ def beside_a_rival(session: Session, result: Result) -> None:
 
 def own_residuals(result: Result) -> None:
     fit = result.fit
-    explanation = "Fitted values include each group's own effect." if fit.model.grouping else ""
+    explanation = "Fitted values include each group's own effect." if fit.grouping else ""
     section(f"Your {fit.family.name} fit, on all {fit.n:,} rows", explanation)
     if fit.at_ends.any():
         kept_chart("Residuals of all rows and of those at an end", result, lambda: sltb.figures.residual_panels([fit]))
@@ -36,6 +36,9 @@ def own_residuals(result: Result) -> None:
     with left:
         kept_chart("Residuals against fitted values", result, lambda: sltb.figures.residuals_against_fitted(fit))
         st.caption("Look for a bend or a drift. Rows at a bound always form a straight edge.")
+    if fit.family.mean_only:
+        right.caption("Fractional regression assumes no distribution, so there are no quantile residuals to check.")
+        return
     with right, guarded():
         kept_chart("Quantile residuals", result, lambda: sltb.figures.quantile_plot(fit))
         st.caption("If the family suits the data, most points stay inside the grey band.")
@@ -75,6 +78,6 @@ def _show_pair(pair: Pair, fit: Fit) -> None:
     for cell, each in zip(st.columns(2, gap="medium"), fits, strict=True):
         with cell:
             st.markdown(f"**{each.family.name}**{which_rows}")
-            show_table(coefficients(each).filter(["estimate", "se", "lower", "upper"]))
+            show_table(coefficients(each).filter(["estimate", "se", "lower", "upper", "df", "intervals"]))
             if each is not fit:
                 show_flags(each.warnings)

@@ -38,6 +38,7 @@ def await_fit(session: Session) -> bool:
 
 def require_result(session: Session) -> Result | None:
     """For the pages after Fit: the result, with any reason to doubt it shown first. None while a first fit runs."""
+    session.collect_comparison()
     if session.result is None:
         session.require_model()
     is_running = await_fit(session)

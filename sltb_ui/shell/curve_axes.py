@@ -44,7 +44,7 @@ def axis_controls(fit: Fit, place: str) -> Axes:
 def _whose_curve(fit: Fit, place: str) -> tuple[str, str | None]:
     """The ``groups`` and the ``group`` of the curve."""
     ids = fit.group_ids
-    if not fit.model.grouping or ids is None:
+    if not fit.grouping or ids is None:
         return "typical", None
 
     def label(option: tuple[str, str]) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sltb_core import SLTB, Analysis, InputError, Table, export
-from sltb_core.helpers.examples import Sample
+from sltb_core.helpers.examples import APP_INTERVALS, Sample
 from sltb_core.helpers.exporting import Saved, digest
 
 from .session import Session, Source, Trouble
@@ -71,13 +71,18 @@ def _replace_data(session: Session, name: str, data: bytes) -> None:
 
 
 def _carried_over(analysis: Analysis, name: str) -> Analysis:
-    """The same choices for another file, except that values outside the bounds are asked about again."""
-    return replace(analysis, file_name=name, outside="refuse")
+    """The same choices for another file, except that values outside the bounds are asked about again.
+
+    What a comparison found in the last file need not hold in this one.
+    """
+    return replace(
+        analysis, file_name=name, outside="refuse", looked=analysis.looked and replace(analysis.looked, caveat="")
+    )
 
 
 def _start_afresh(session: Session, name: str, data: bytes) -> bool:
     """Of all the earlier choices, only s and l stay."""
-    return load(session, Analysis(name, family=session.analysis.margins), data)
+    return load(session, Analysis(name, family=session.analysis.margins, intervals=APP_INTERVALS), data)
 
 
 def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) -> None:

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from sltb_core import SLTB, Analysis, Fit, Model, Table
+from sltb_core import SLTB, Analysis, Comparison, Fit, Model, Table
+from sltb_core.helpers.examples import APP_INTERVALS
 from sltb_core.helpers.exporting import Saved
 from sltb_core.helpers.progress import Progress
 
@@ -51,6 +52,17 @@ class Result:
     notes: tuple[str, ...]
     fit: Fit
 
+    @property
+    def basis(self) -> tuple[str, str]:
+        """The data, the rows and the model, which a comparison of families holds fixed."""
+        return self.source.digest, self.analysis.basis
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    on: tuple[str, str]  # a result's ``basis``
+    comparison: Comparison
+
 
 @dataclass(frozen=True)
 class Lack:
@@ -70,7 +82,7 @@ _REPEATED_DELAYS = Lack(
 
 class Session:
     def __init__(self) -> None:
-        self.analysis = Analysis()
+        self.analysis = Analysis(intervals=APP_INTERVALS)
         self.source: Source | None = None
         self.trouble: Trouble | None = None
         self.awaited: Saved | None = None  # a saved analysis that came without its data
@@ -85,6 +97,7 @@ class Session:
         self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}
         self._memo: dict[str, tuple[Hashable, Any]] = {}
+        self._compared: Compared | None = None
         self._has_garbage = False
         weakref.finalize(self, cancel_all, self.jobs)
 
@@ -164,7 +177,7 @@ class Session:
     @property
     def fit_key(self) -> str:
         """The data and the settings that decide a fit, and no others."""
-        idle = {"margins", "seed", "priors", "max_steps", "information"}
+        idle = {"margins", "seed", "priors", "max_steps", "information", "intervals", "cluster", "looked"}
         settings = {name: value for name, value in self.analysis.to_dict().items() if name not in idle}
         return _json([self.source and self.source.digest, settings, self.analysis.estimator_settings])
 
@@ -178,6 +191,7 @@ class Session:
         if key in self._fits:
             self.drop("fit")
             self.result = self._fits[key]
+            self._annotate()
         else:
             if "fit" in self.jobs and self.jobs["fit"].done():
                 self.drop("fit")
@@ -198,6 +212,29 @@ class Session:
             oldest_first = [*self._fits.items(), (result.key, result)]
             self._fits = dict(oldest_first[-_KEPT_FITS:])
         self.result = self._fits.get(self.fit_key, self.result)
+        self._annotate()
+
+    def collect_comparison(self) -> None:
+        """Take in one that has finished. It stays for as long as the model and the rows do, whatever the family."""
+        job = self.jobs.get("compare")
+        if job is None or not job.succeeded() or job.result() is self._compared:
+            return
+        self._compared = compared = job.result()
+        if self.source is not None and compared.on == (self.source.digest, self.analysis.basis):
+            self.analysis = self.analysis.having_seen(compared.comparison.looked)
+            self._annotate()
+
+    def comparison_for(self, result: Result) -> Comparison | None:
+        return self._compared.comparison if self._compared and self._compared.on == result.basis else None
+
+    def _annotate(self) -> None:
+        """Bring the current fit's record of what was seen of other families up to date."""
+        result = self.result
+        if result is not None and not self.is_stale and result.analysis.looked != self.analysis.looked:
+            analysis = replace(result.analysis, looked=self.analysis.looked)
+            self.result = self._fits[result.key] = replace(
+                result, analysis=analysis, fit=analysis.annotated(result.fit)
+            )
 
     def job(self, slot: str, key: Hashable, work: Callable[[Progress], T], may_be_quick: bool = True) -> Job[T]:
         """The job in this slot, started unless it already is the one for this key."""
@@ -230,7 +267,7 @@ class Session:
 
     def _forget_work(self) -> None:
         """Let go of the kept fits, the memos and the jobs, any of which may hold a file that has been replaced."""
-        self._fits, self._memo, self._has_garbage = {}, {}, True
+        self._fits, self._memo, self._compared, self._has_garbage = {}, {}, None, True
         for slot in self.jobs.keys() - _SLOTS_WITHOUT_DATA:
             self.drop(slot)
 

@@ -31,6 +31,13 @@ FLAG_TITLES = {
     "worse_than_constant": "It predicts worse than the plain average",
     "truncation_bites": "μ is not the mean here",
     "depends_on_margins": "The answer depends on s and l",
+    "shape_moves_effects": "The family has moved the effects",
+    "shape_moves_mean": "The family has moved the overall mean",
+    "errors_too_small": "The intervals are too narrow",
+    "few_units": "Few groups or rows",
+    "lone_cluster": "One row or cluster carries a term",
+    "cluster_unused": "The intervals are not clustered",
+    "population_mean": "Groups are clusters here",
     "prior_driven": "The prior decides this",
     "not_converged": "The search did not finish",
     "poor_mixing": "The chains have not mixed",
@@ -108,11 +115,18 @@ def _plain_table(shown: pd.DataFrame) -> None:
 
 
 def _sortable_table(table: pd.DataFrame) -> None:
-    table = table.drop(columns="scale", errors="ignore").rename(columns=heading)
+    table = table.drop(columns=["scale", "intervals"] if _has_one_kind(table) else "scale", errors="ignore").rename(
+        columns=heading
+    )
     formats = {name: st.column_config.NumberColumn(format="%.4g") for name in table if table[name].dtype.kind == "f"}
     st.dataframe(table[:_MOST_ROWS], column_config=formats, placeholder="–")
     if len(table) > _MOST_ROWS:
         st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows are shown, and only those are sorted.")
+
+
+def _has_one_kind(table: pd.DataFrame) -> bool:
+    """Then the note under the table names it."""
+    return "intervals" in table and table["intervals"].nunique() == 1
 
 
 def preview(frame: pd.DataFrame) -> None:

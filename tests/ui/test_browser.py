@@ -198,7 +198,7 @@ def test_the_report_draws_offline(browser, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(path.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(6)
+    expect(page.locator(".js-plotly-plot")).to_have_count(7)
     assert requests == [path.as_uri()] and not errors
 
 

@@ -96,7 +96,7 @@ def test_in_order(name):
     for tab in app.effects():
         assert not tab.test.error
         assert tab.test.table or tab.test.get("plotly_chart") or "With a categorical predictor" in tab.text
-    assert app.session.result is result and not app.session.is_stale, (
+    assert app.session.result.fit.solution is result.fit.solution and not app.session.is_stale, (
         "looking at a page must not refit or change the model"
     )
 
@@ -110,7 +110,7 @@ def test_from_upload_to_fit_by_pointing_and_clicking(k401k):
     app.go("Model").click("Confirm").go("Tune").click("Suited to your data").go("Fit")
     model = sltb.Linear("prate ~ scale(mrate) * factor(sole)", link="probit", bounds=(0, 100), reference={"sole": 1})
     assert app.session.result.fit.summary().equals(
-        sltb.fit_mle(model, k401k, sltb.SLTB.with_margins(0.00025)).summary()
+        sltb.fit_mle(model, k401k, sltb.SLTB.with_margins(0.00025), intervals="small-sample").summary()
     )
 
 
@@ -300,7 +300,9 @@ def test_a_filter_survives_reshaping_and_its_undoing():
 
 def test_compare_uses_the_margins_of_tune_under_another_family():
     app = App().example("gasoline").set("selectbox", "Family", "beta").click("Fit").go("Tune").click("Teaching figure")
-    assert sltb.SLTB(1.08, 0.04).label in app.go("Compare").session.jobs["compare"].result().side_by_side.fits
+    assert (
+        sltb.SLTB(1.08, 0.04).label in app.go("Compare").session.jobs["compare"].result().comparison.side_by_side.fits
+    )
 
 
 def test_uploaded_rows_take_the_fits_own_spellings():

@@ -79,3 +79,12 @@ def test_two_settings_for_one_column_are_refused(capsys):
     twice = ["--type", "support=number", "--type", "support=category"]
     code, _, error = run(capsys, SAMPLES["absence"].path, "absence ~ support", *twice)
     assert code == 2 and "both “number” and “category”" in error
+
+
+def test_intervals_clusters_and_the_cross_check(root, capsys):
+    command = ["fit", str(root / "sample_data/absence_simulated.csv"), "absence ~ stage"]
+    assert main([*command, "--intervals", "robust", "--cluster", "School", "--cross-check"]) == 0
+    printed = capsys.readouterr().out
+    assert "clustered by the 30 levels of “School”" in printed and "Fractional, 95% lower" in printed
+    assert main([*command, "--method", "mcmc", "--intervals", "robust"]) == 2
+    assert "belong to maximum likelihood" in capsys.readouterr().err
