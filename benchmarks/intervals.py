@@ -67,7 +67,7 @@ def one_shuffle(frame: pd.DataFrame, model: sltb.Model, family: sltb.Family, see
 
 
 def shuffles(count: int = 600) -> None:
-    frame, rows = outside("dd_caregiver_long.csv"), []
+    frame, rows = outside("dd_caregiver_long.csv"), list[list[object]]()
     for name, model, family in (
         ("Hierarchical curves, rounded beta", CURVES, sltb.RoundedBeta()),
         ("Random intercept, ordered beta", LINEAR, sltb.OrderedBeta()),
