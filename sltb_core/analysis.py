@@ -44,7 +44,7 @@ class Analysis:
 
     ``keep`` and ``leave_out`` map columns to levels. ``outside`` is ``"refuse"``, ``"clip"`` or ``"drop"``.
     ``margins`` are the s and l that apply whenever SLTB is fitted, even while ``family`` is another.
-    ``intervals`` and ``cluster`` are those of ``fit_mle``. ``looked`` records a comparison or a change of family,
+    ``intervals`` apply to maximum likelihood. ``looked`` records a comparison or a change of family,
     for the report. It changes no number, so it does not count toward equality.
     """
 
@@ -113,19 +113,20 @@ class Analysis:
         if self.method == "mle":
             defaults = {"information": "observed", "intervals": "wald", "cluster": None}
             return {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
-        return {"seed": self.seed, "priors": self.priors} | ({"max_steps": self.max_steps} if self.max_steps else {})
+        optional = {"max_steps": self.max_steps, "cluster": self.cluster}
+        return {"seed": self.seed, "priors": self.priors} | {name: value for name, value in optional.items() if value}
 
     @property
     def basis(self) -> str:
         """A digest of what a comparison of families holds fixed."""
         model = self.model and suited(self.model, Fractional).to_dict()
-        fixed = [self.reading, self.wide, self.keep, self.leave_out, self.delay_unit, self.outside, model]
+        fixed = [self.reading, self.wide, self.keep, self.leave_out, self.delay_unit, self.outside, self.cluster, model]
         return hashlib.sha256(json.dumps(fixed, sort_keys=True, default=str).encode()).hexdigest()
 
     def outline(self, frame: pd.DataFrame) -> Outline:
         """Check the model against the data without fitting it. It raises what a fit would."""
         problem, rows = build(self._require_model(), frame, self.family)
-        clusters_of(self._require_model(), rows, self.estimator_settings.get("cluster"))
+        clusters_of(self._require_model(), rows, self.cluster)
         return Outline(problem.terms, rows.y.size, rows.flags)
 
     def repeated_delays(self, frame: pd.DataFrame) -> tuple[str, list[str]] | None:

@@ -62,18 +62,20 @@ def fit_mcmc(
     seed: int | None = None,
     priors: Choice = "weak",
     max_steps: int | None = None,
+    cluster: str | None = None,
 ) -> Fit:
     """Draw from the posterior until every term has ESS ≥ 400 and R-hat ≤ 1.01, or the budget ends.
 
     ``priors`` is ``"weak"``, ``"paper"``, or a dict of term to a normal prior's (mean, SD). Without a
     ``seed`` one is drawn, and kept as ``fit.seed``. ``max_steps`` replaces the budget of steps.
+    ``cluster`` names a column whose rows may belong together, for the checks. It does not change the posterior.
     """
     began, progress = time.perf_counter(), progress or silent
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
     require_seed(seed)
     if max_steps is not None:
         require_count("max_steps", max_steps, 10, 10**7)
-    solution = by_mcmc(model, frame, family, progress, priors, seed, max_steps)
+    solution = by_mcmc(model, frame, family, progress, priors, seed, max_steps, cluster)
     fit = Fit(solution, flags_of(solution), 0.0, len(frame), seed=int(seed), max_steps=max_steps)
     progress(1.0, "Done")
     kept = dict(priors) if isinstance(priors, Mapping) else priors
@@ -95,7 +97,8 @@ def refit(
     if isinstance(priors, Mapping):
         terms = build(fit.model, frame, family)[0].terms
         priors = {term: prior for term, prior in priors.items() if term in terms}
-    return fit_mcmc(fit.model, frame, family, progress=progress, seed=fit.seed, priors=priors, max_steps=fit.max_steps)
+    settings: dict[str, Any] = {"seed": fit.seed, "max_steps": fit.max_steps, "cluster": fit.solution.cluster}
+    return fit_mcmc(fit.model, frame, family, progress=progress, priors=priors, **settings)
 
 
 @quietly

@@ -21,11 +21,18 @@ def way_on(solution: Solution) -> str:
             f"The likely cause is the {count(ends, 'value')} at an end ({ends / solution.data.y.size:.0%} of the "
             f"rows), which SLTB weighs heavily. Try {lighter_ends(solution)[0]}, and compare the families."
         )
+    if _is_rigid(solution):
+        return "The curve may be too rigid for these points. Try one with an exponent, such as Rachlin's."
     return "Try fewer predictors, merge levels that have few rows, or compare the families."
 
 
 def way_on_remedy(solution: Solution) -> Remedy | None:
-    return lighter_ends(solution)[1] if _heavy_ends(solution) else None
+    if _heavy_ends(solution):
+        return lighter_ends(solution)[1]
+    if _is_rigid(solution):
+        assert isinstance(solution.model, Discounting)
+        return Remedy("Use Rachlin's curve", {"model": replace(solution.model, curve="rachlin")})
+    return None
 
 
 def fractional_remedy(model: Model) -> Remedy:
@@ -53,6 +60,16 @@ def hierarchical(solution: Solution) -> Remedy:
 
 def some_subjects(ids: pd.Index, chosen: Array) -> str:
     return f"{chosen.sum():,} of {count(len(ids), 'subject')} ({listing(ids[chosen])})"
+
+
+def _is_rigid(solution: Solution) -> bool:
+    """Whether a finite fit has a curve with no exponent."""
+    return (
+        isinstance(solution.model, Discounting)
+        and solution.problem.precision == 1
+        and solution.is_finite
+        and not solution.estimate.flat
+    )
 
 
 def _heavy_ends(solution: Solution) -> int:

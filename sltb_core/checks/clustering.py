@@ -14,7 +14,12 @@ def check(solution: Solution) -> Iterator[Flag]:
             f"Only robust intervals are clustered. These are not, so {quote(solution.cluster)} served only to check "
             "them. Choose robust intervals to cluster by it."
         )
-        yield Flag("cluster_unused", "note", message, remedy=Remedy("Use robust intervals", {"intervals": "robust"}))
+        yield Flag(
+            "cluster_unused",
+            "note",
+            message,
+            remedy=Remedy("Use robust intervals", {"intervals": "robust", "method": "mle"}),
+        )
     if solution.problem.family.mean_only and model.grouping is not None:
         differs = "Its k is that of the average curve, not of a typical subject. " if model.delay_column else ""
         message = (

@@ -9,10 +9,11 @@ from ..fit.solution import Solution
 from ..flags import Flag, Remedy
 from ..inference.wald import variances
 from ..wording import quoted
-from .contrasts import findings
+from .contrasts import contrasts_of, findings
 
 LEAST_DOF = 15  # under it, a comparison of two means is covered less than 91% of the time
 WARNING, NOTE = 0.85, 0.93  # how often a 95% Wald interval is expected to cover. Many terms lower it too
+_LEAST_FOR_A_PRECISION = 10  # degrees of freedom. A level of 11 rows with its own scatter is covered 91% of the time
 _EDGE = float(special.ndtri(0.975))
 _PLENTY = 60  # units a term, past which Wald intervals cover over 94% of the time
 
@@ -52,3 +53,20 @@ def check(solution: Solution) -> Iterator[Flag]:
         return
     remedy = Remedy("Use small-sample intervals", {"intervals": "small-sample", "method": "mle"})
     yield Flag("few_units", "warning" if is_serious else "note", message, tuple(terms[short]), remedy=remedy)
+
+
+def check_precision(solution: Solution) -> Iterator[Flag]:
+    """Small-sample intervals count the rows as if they shared one precision."""
+    problem = solution.problem
+    if solution.intervals == "robust" or not solution.is_finite or not problem.family.is_density:
+        return
+    if problem.blocks[problem.precision].design.intercept_only:
+        return
+    terms, gradients, is_slope = contrasts_of(solution, problem.precision)
+    if (thin := is_slope & (solution.rough_robust.dof(gradients) < _LEAST_FOR_A_PRECISION)).any():
+        message = (
+            f"Few rows or groups inform {quoted(terms[thin])}, so their scatter is poorly known, and the intervals "
+            "that depend on it are too narrow. Use robust intervals, or fewer predictors of precision."
+        )
+        remedy = Remedy("Use robust intervals", {"intervals": "robust"})
+        yield Flag("few_for_precision", "warning", message, tuple(terms[thin]), remedy=remedy)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..effects.agreement import PRACTICAL, beyond_chance, is_large, jointly_beyond_chance
+from ..effects.between_groups import differing_terms
 from ..fit.solution import Solution
 from ..flags import Flag
 from ..numerics.jets import Array
@@ -39,7 +40,14 @@ def check(solution: Solution) -> Iterator[Flag]:
         is_real |= np.abs(gap) > gap_error
     moved, is_reported = stands_out & is_real, is_slope if is_slope.any() else ~is_slope
     name, sizes = solution.problem.family.name, np.abs(gap) / error
-    if (effects := moved & is_reported).any():
+    if moved.any() and (differing := differing_terms(solution)):
+        message = (
+            f"The effect of {quoted(differing)} within groups differs from the trend across them. This fit mostly "
+            "reports the effect within groups. Fractional regression would blend the two, so it cannot check the "
+            "family's shape here. To estimate both, add each group's mean of the predictor as a further one."
+        )
+        yield Flag("within_and_between", "note", message, tuple(differing))
+    elif (effects := moved & is_reported).any():
         what = f"the effect of {quoted(terms[effects])}" if is_slope.any() else "the fitted mean"
         message = (
             f"The shape that {name} assumes does not suit these data, and has moved {what} away from what the "

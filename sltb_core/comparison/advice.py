@@ -11,9 +11,11 @@ from ..effects.agreement import is_large
 from ..fit.result import Fit
 from ..fitting import with_intervals
 from ..wording import listing
+from .cross_check import asks_another_question
 from .heldout import CONSTANT, HeldOut
 
-_INTERVALS_FOR = {"errors_too_small": "robust", "subjects_differ": "robust", "few_units": "small-sample"}
+_INTERVALS_FOR = dict.fromkeys(("errors_too_small", "subjects_differ", "few_for_precision"), "robust")
+_INTERVALS_FOR["few_units"] = "small-sample"
 
 
 def with_sound_intervals(fit: Fit) -> Fit:
@@ -42,7 +44,7 @@ class Advice:
 
         def rank(label: str) -> tuple[object, ...]:
             if self.fits[label].family.mean_only:
-                return (1,)
+                return (3 if self._has_no_yardstick else 1,)
             is_trusted = self._agrees_closely(label) and not self._loses_to_constant(label)
             return (0 if is_trusted else 2, label not in self._leaders, label != self._own, self._crps(label))
 
@@ -67,6 +69,10 @@ class Advice:
     def _own(self) -> str:
         return self.fit.family.label
 
+    @property
+    def _has_no_yardstick(self) -> bool:
+        return any(map(asks_another_question, (self.fit, *self.fits.values())))
+
     @cached_property
     def _leaders(self) -> list[str]:
         return [] if self.held_out is None else self.held_out.leaders()
@@ -80,7 +86,7 @@ class Advice:
 
     def _agrees_closely(self, label: str) -> bool:
         table = self.effects.get(label)
-        if table is None or "gap" not in table:
+        if table is None or "gap" not in table or self._has_no_yardstick:
             return True
         return not is_large(table.gap.to_numpy(), table.fractional_se.to_numpy()).any()
 
@@ -113,7 +119,7 @@ class Advice:
                 f"{own} {'has a warning' if self.fit.warnings else 'predicts less well'}, so {self._move(self.choice)}."
             )
         if self.fit.warnings:
-            return f"{own} has a warning, and no family fits without one, so simplify the model or report the warning."
+            return f"{own} has a warning, and no family fits without one, so change the model or report the warning."
         if self._predicts_less_well:
             return (
                 f"{own} has no warning but predicts less well, and there is no sound family to move to. Report its "
@@ -126,6 +132,8 @@ class Advice:
         changes = [] if better.method == self.fit.method else ["by maximum likelihood"]
         if better.intervals != self.fit.intervals and not better.family.mean_only:
             changes.append(f"with {better.intervals} intervals")
+        if getattr(better.model, "curve", None) != getattr(self.fit.model, "curve", None):
+            changes.append("with Rachlin's more flexible curve")
         how = " ".join(["", *changes])
         if label == self._own:
             return f"keep the family and fit it{how}, which passes every check"
@@ -135,7 +143,7 @@ class Advice:
 
     def _against_constant(self, label: str) -> list[str]:
         has_predictors = self.fit.model.delay_column or self.fit.mean_terms(slopes_only=True)
-        if not has_predictors or not self._loses_to_constant(label):
+        if not has_predictors or (self.choice is None and self.fit.warnings) or not self._loses_to_constant(label):
             return []
         return [
             f"On held-out rows {label} predicts worse than using no predictors, so use it to estimate the effects and "

@@ -8,6 +8,7 @@ import pandas as pd
 from ..columns import as_numbers, column
 from ..effects.agreement import PRACTICAL, beyond_chance, is_large
 from ..effects.averages import PER_UNIT, AverageEffects, average_effects, effect_table
+from ..effects.between_groups import differing_terms
 from ..effects.predictors import population_choice, predictors
 from ..errors import InputError, Progress, quietly, require_level
 from ..families import Fractional, suited
@@ -49,7 +50,9 @@ def cross_check(fit: Fit, level: float = 0.95, *, progress: Progress | None = No
 
     The gap's standard error comes from the difference of the two estimators' influence, summed by cluster. An
     effect ``disagrees`` if its gap is beyond chance for that many effects, is over half the fractional standard
-    error, and has a practical size. Group effects are averaged over. All is in the outcome's own units.
+    error, and has a practical size; but none does where the two fits answer different questions, because a
+    predictor's effect within groups is not its trend across them. Group effects are averaged over. All is in the
+    outcome's own units.
     """
     require_level(level)
     if reason := no_cross_check(fit):
@@ -70,11 +73,18 @@ def cross_check(fit: Fit, level: float = 0.95, *, progress: Progress | None = No
     p = np.where(np.abs(gap) < _SAME * error, 1.0, p_values(gap / gap_se, dof))
     matters = np.abs(gap) / span * _changes(fit, own) > PRACTICAL * np.sqrt(fit.solution.outcome_variance)
     disagrees = is_large(gap, error) & beyond_chance(gap, gap_se, dof, gap.size) & matters
+    if disagrees.any() and differing_terms(fit.solution):
+        disagrees[:] = False
 
     values = [ours.estimate, ours.lower, ours.upper, fractional.estimate, error, fractional.lower, fractional.upper]
     table = pd.DataFrame(dict(zip(COLUMNS, [*values, gap, gap_se, p, disagrees], strict=True)), ours.index)
     words = f"{fit.interval_words} for the fit; {other.interval_words} for the fractional estimate and the gap"
     return table.assign(df=dof, intervals=words, change=ours.change, scale=ours.scale)
+
+
+def asks_another_question(fit: Fit) -> bool:
+    """Whether fractional regression would blend an effect within groups with a different trend across them."""
+    return any(flag.code == "within_and_between" for flag in fit.flags)
 
 
 def disputed(fit: Fit, checked: pd.DataFrame) -> list[str]:

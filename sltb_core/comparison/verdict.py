@@ -15,6 +15,7 @@ from ..fit.solve import interval_settings
 from ..fitting import attempt
 from ..flags import Remedy, code_list
 from ..looked import Looked
+from ..models import Discounting
 from ..parallel import run_all, share_of
 from .advice import Advice, with_sound_intervals
 from .conclusions import Conclusions
@@ -23,6 +24,8 @@ from .families import SideBySide, compare_families, listed
 from .heldout import HeldOut, cross_validate
 from .margins import Sensitivity, sensitivity
 from .predictive import PredictiveCheck, predictive_check
+
+_FALLBACK = "Fractional (as a last resort)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Comparison:
     held_out: HeldOut | str
     checks: Mapping[str, PredictiveCheck]
     effects: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    fallback: Fit | None = None  # fractional regression, if it was not among the families and may be needed
+    fallback: Fit | None = None  # fractional regression, where none of the families passes
 
     @property
     def verdict(self) -> str:
@@ -131,7 +134,7 @@ class Comparison:
     @cached_property
     def _advice(self) -> Advice:
         held_out = self.held_out if isinstance(self.held_out, HeldOut) else None
-        further = {} if self.fallback is None else {self.fallback.family.label: self.fallback}
+        further = {} if self.fallback is None else {_FALLBACK: self.fallback}
         return Advice(self.fit, {**self.side_by_side.fits, **further}, self.effects, held_out)
 
     def _remedy(self, label: str, family: Family, like: Fit) -> Remedy:
@@ -165,7 +168,7 @@ def compare(
         if each.family.is_density:
             stage = share_of(progress, 0.9 + 0.1 * i / count, 0.9 + 0.1 * (i + 1) / count)
             checks[label] = predictive_check(each, 200 if each.n < 20_000 else 40, seed=seed, progress=stage)
-    return Comparison(fit, sweep, side, held_out, checks, effects, _fallback(fit, families))
+    return Comparison(fit, sweep, side, held_out, checks, effects, _fallback(fit, side))
 
 
 def advise(fit: Fit, families: Iterable[Family] | None = None, *, workers: int | None = None) -> Advice:
@@ -191,11 +194,16 @@ def _weigh(
     return side, effects, held_out
 
 
-def _fallback(fit: Fit, families: list[Family]) -> Fit | None:
-    if not fit.warnings or any(family.mean_only for family in families):
+def _fallback(fit: Fit, side: SideBySide) -> Fit | None:
+    """Where no family passes: fractional regression, and for a curve that is too rigid, with a more flexible one."""
+    if not fit.warnings or any(not each.warnings and each.family.ends != "unbounded" for each in side.fits.values()):
         return None
-    found = attempt(fit.model, fit.frame, Fractional(), interval_settings(fit.solution))
-    return found if isinstance(found, Fit) else None
+    models = [fit.model]
+    if isinstance(fit.model, Discounting):
+        pooling = "pooled" if fit.model.pooling == "per-subject" else fit.model.pooling
+        models = [replace(fit.model, pooling=pooling, curve=curve) for curve in (fit.model.curve, "rachlin")]
+    tried = (attempt(model, fit.frame, Fractional(), interval_settings(fit.solution)) for model in models)
+    return next((each for each in tried if isinstance(each, Fit) and not each.warnings), None)
 
 
 def _effects(fit: Fit) -> pd.DataFrame:

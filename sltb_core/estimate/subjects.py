@@ -38,6 +38,9 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
     own, jet = _best(grouped, theta, starts, lambda i: progress(i / len(starts), "Fitting each subject"))
 
     _, gradient, hessian = _unpack(jet)
+    scores = np.zeros((problem.size, len(own)))
+    if q == problem.precision:
+        scores[problem.blocks[q].span.start] = gradient[:, q]
     gradient, hessian = gradient[:, :q], hessian[:, :q, :q]
     lost = np.linalg.eigvalsh(-hessian)[:, 0] < FLAT
     lost |= np.einsum("gi,gi->g", gradient, ascent(gradient, hessian, 1.0)) > 1e-4
@@ -63,7 +66,7 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
         variance = own[used, j] @ own[used, j] / left[-1]
         theta[at], covariance[at, at] = np.sqrt(variance), variance / (2 * left[-1])
         covariance[block.span, block.span] = variance * inverse
-    effects = GroupEffects(own, cov, slope, lost, OwnFits(dof, 1 + problem.precision / dof))
+    effects = GroupEffects(own, cov, slope, lost, OwnFits(dof, 1 + problem.precision / dof), scores)
     directions = np.eye(problem.size)[unknown]
     return Estimate(theta, covariance, jet[0].sum(), converged, directions, dof=max(left[0], 1), effects=effects)
 

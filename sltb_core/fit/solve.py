@@ -63,8 +63,10 @@ def by_mcmc(
     priors: Choice,
     seed: int,
     max_steps: int | None,
+    cluster: str | None,
 ) -> Solution:
     problem, data = build(model, frame, family)
+    clusters_of(model, data, cluster)
     if family.mean_only:
         raise InputError(
             f"{family.name} regression models the mean alone, so it has no posterior. Fit it by maximum likelihood, or "
@@ -74,7 +76,7 @@ def by_mcmc(
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
     estimator = _estimator_for(model)
     estimate = sample(problem, estimator.sampler, priors, seed, max_steps, progress)
-    return estimator.solution(model, problem, data, estimate, end_levels(problem, data))
+    return estimator.solution(model, problem, data, estimate, end_levels(problem, data), cluster=cluster)
 
 
 def interval_settings(solution: Solution) -> dict[str, Any]:

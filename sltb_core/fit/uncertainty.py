@@ -138,7 +138,9 @@ def intervals(
         value, lower, upper = map(solution.own_units, (value, lower, upper))
         se = se * solution.span
     table = pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
-    return with_method(table, solution, dof)
+    table = with_method(table, solution, dof)
+    is_own = group is not None and not solution.has_one_likelihood
+    return table.assign(intervals="from each subject's own points") if is_own and "intervals" in table else table
 
 
 def simulate(

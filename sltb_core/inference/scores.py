@@ -67,7 +67,7 @@ def of_groups(problem: Problem, estimate: Estimate, clusters: Clusters) -> Score
         z = _beyond_group_effect(rows.designs[i], curvature, rows.group, sds[i]) if i in sds else rows.designs[i]
         parts.append(Part.of(problem.blocks[i].span, z * np.sqrt(curvature), clusters.codes))
     owners = cluster_of_each_group(rows.group, clusters.codes)
-    parts += _variance_parts(problem, estimate, owners, np.ones(grouping.n_groups))
+    parts += _even_parts(estimate, problem.variance_places, owners, np.ones(grouping.n_groups))
     return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
 
 
@@ -82,7 +82,11 @@ def of_subjects(problem: Problem, estimate: Estimate, clusters: Clusters) -> Sco
         z, standardised = group_means(problem, i) * used / sd, estimate.effects.mean[:, j] / sd
         scores[problem.blocks[i].span], scores[place] = z * standardised, used * (standardised**2 - 1) / sd
         parts.append(Part.of(problem.blocks[i].span, z, owners))
-    parts += _variance_parts(problem, estimate, owners, used)
+    places = list(problem.variance_places)
+    if estimate.effects.scores is not None and problem.precision not in grouping.blocks:  # one log φ for all
+        places.append(problem.blocks[problem.precision].span.start)
+        scores[places[-1]] = estimate.effects.scores[places[-1]]
+    parts += _even_parts(estimate, places, owners, used)
     return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
 
 
@@ -124,11 +128,11 @@ def _beyond_group_effect(z: Array, curvature: Array, group: Array, sd: float) ->
     return z - (means * (1 - 1 / np.sqrt(1 + sd**2 * information)))[:, group]
 
 
-def _variance_parts(problem: Problem, estimate: Estimate, owners: Array, used: Array) -> list[Part]:
-    """Each group that is used says about as much of a variance as any other."""
+def _even_parts(estimate: Estimate, places: list[int], owners: Array, used: Array) -> list[Part]:
+    """Each group that is used says about as much of these parameters as any other."""
     return [
         Part.of(slice(at, at + 1), used[None] / np.sqrt(used.sum() * estimate.covariance[at, at]), owners)
-        for at in problem.variance_places
+        for at in places
         if estimate.covariance[at, at] > 0
     ]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..comparison.cross_check import disputed
+from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..fit.result import Fit
@@ -83,6 +83,11 @@ def cross_check_sentence(fit: Fit, checked: pd.DataFrame) -> str:
         return "Fractional regression has no finite answer here, so these effects could not be cross-checked."
     if not fit.is_finite:
         return f"Report the fractional estimates: {name} has no finite answer here, and fractional regression has."
+    if asks_another_question(fit):
+        return (
+            f"The two answer different questions here: {name} mostly gives the effects within groups, and fractional "
+            f"regression blends them with the trend across groups. For the effects within groups, report {name}'s."
+        )
     if terms := disputed(fit, checked):
         return (
             f"{name} and fractional regression disagree about {quoted(terms, 3)}. Report the fractional estimates: "

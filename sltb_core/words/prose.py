@@ -82,7 +82,8 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
     for term in fit.mean_terms(slopes_only=True) or fit.mean_terms():
         row = table.loc[term]
         if np.isnan(row.se) or not fit.is_finite:
-            sentences.append(f"The coefficient of {term} is not reported, because the fit has no finite answer for it.")
+            reason = "the fit has no finite answer for " + ("it" if np.isnan(row.se) else "some of its terms")
+            sentences.append(f"The coefficient of {term} is not reported, because {reason}.")
             continue
         direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
         sentences.append(f"The coefficient of {term} was {direction}, {_statistics(fit, row)}{provisional}.")

@@ -14,8 +14,8 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 
 
 def analysis_from(options: argparse.Namespace) -> Analysis:
-    if options.method == "mcmc" and (options.intervals != "wald" or options.cluster is not None):
-        raise InputError("--intervals and --cluster belong to maximum likelihood. Leave them out, or --method mcmc.")
+    if options.method == "mcmc" and options.intervals != "wald":
+        raise InputError("Other intervals belong to maximum likelihood. Leave out --intervals, or --method mcmc.")
     return Analysis(
         Path(options.file).name,
         _reading(options),

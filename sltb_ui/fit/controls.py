@@ -50,8 +50,7 @@ def fit_controls(session: Session) -> None:
         session.update(**changes)
         if method == "mcmc":
             _sampler_settings(session)
-        else:
-            _interval_settings(session, model)
+        _interval_settings(session, model)
     session.collect()
     is_first = session.result is None and method == "mle" and _untried(session)
     if right.button("Fit", type="primary", width="stretch", key="fit") or is_first:
@@ -117,7 +116,7 @@ def _interval_settings(session: Session, model: Model) -> None:
     intervals = analysis.intervals
     if analysis.family.mean_only:
         st.caption("Fractional regression always has robust intervals.")
-    else:
+    elif analysis.method == "mle":
         intervals = choose("Intervals", list(_INTERVALS), intervals, _INTERVALS.__getitem__, help=_INTERVALS_HELP)
     columns = [name for name in session.shaped().frame if name not in (model.outcome, model.cluster)]
     if analysis.cluster not in (None, model.cluster, *columns):

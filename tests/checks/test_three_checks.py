@@ -139,3 +139,35 @@ def test_on_many_rows_a_rare_level_that_scatters_more_is_seen():
 def test_a_named_cluster_is_checked_against_and_said_to_be_unused(absence):
     fit = sltb.fit_mle(sltb.Linear("absence ~ stage"), absence, sltb.RoundedBeta(), cluster="school")
     assert "errors_too_small" in codes(fit) and "cluster_unused" in [flag.code for flag in fit.flags]
+
+
+def test_a_trend_across_groups_is_not_blamed_on_the_shape():
+    rng, group = np.random.default_rng(0), np.repeat(np.arange(40), 15)
+    u = rng.normal(size=40)[group]
+    x = 0.6 * rng.normal(size=600) - u
+    frame = pd.DataFrame({"group": group, "x": x, "y": sltb.Beta().rvs(special.expit(u + 0.4 * x), 30, seed=rng)})
+    fit = sltb.fit_mle(sltb.Linear("y ~ x", group="group"), frame, sltb.Beta())
+    checked = sltb.cross_check(fit).iloc[0]
+    assert checked.fractional < 0 < checked.estimate and not checked.disagrees
+    assert [(flag.code, flag.level) for flag in fit.flags] == [("within_and_between", "note")]
+    assert sltb.compare(fit, [fit.family, sltb.Fractional()], folds=2).ranking().index[0] == "Beta"
+
+
+def test_a_level_of_five_rows_with_its_own_precision():
+    frame = pd.DataFrame({"arm": np.arange(105) < 5, "y": np.random.default_rng(0).beta(10, 10, 105)})
+    analysis = sltb.Analysis(model=sltb.Linear("y ~ arm", precision="arm"), intervals="small-sample")
+    (flag,) = analysis.fit(frame).warnings
+    assert flag.code == "few_for_precision" and analysis.remedied(flag.remedy).fit(frame).summary().df.iloc[1] < 10
+
+
+@pytest.mark.parametrize("family", [sltb.Fractional(), sltb.Beta()], ids=repr)
+def test_a_level_with_no_scatter_under_robust_intervals(family):
+    frame = pd.DataFrame({"arm": np.repeat(["a", "b", "c"], [20, 20, 3]), "y": np.random.default_rng(0).beta(5, 5, 43)})
+    assert "no_scatter" not in codes(sltb.fit_mle(ARMS, frame, family, intervals="robust"))
+    fit = sltb.fit_mle(ARMS, frame.assign(y=frame.y.where(frame.arm != "c", 0.6)), family, intervals="robust")
+    assert [flag.terms for flag in fit.warnings if flag.code == "no_scatter"] == [("arm[c]",)]
+
+
+def test_a_posterior_is_checked_against_a_named_cluster(absence):
+    analysis = sltb.Analysis(model=sltb.Linear("absence ~ stage"), cluster="school", method="mcmc", max_steps=50)
+    assert "errors_too_small" in codes(analysis.fit(absence))

@@ -19,7 +19,7 @@ READING = SAMPLES["reading"]
 @pytest.fixture(scope="module")
 def compared():
     frame = sltb.read_table(READING.path).frame
-    analysis = sltb.Analysis("reading.csv", model=sltb.Linear("accuracy1 ~ dyslexia * iq", precision="dyslexia + iq"))
+    analysis = sltb.Analysis("reading.csv", model=sltb.Linear("accuracy1 ~ dyslexia * iq"))
     return analysis, frame, sltb.compare(analysis.fit(frame))
 
 
@@ -100,3 +100,18 @@ def test_curves_whose_errors_are_too_small_are_advised_with_robust_intervals(out
     found = sltb.compare(fit, [fit.family, sltb.Fractional()], folds=2)
     assert found.suggestion.intervals == "robust" and not found.suggestion.warnings
     assert not sltb.Analysis(model=model).remedied(found.remedy).fit(frame).warnings
+
+
+def test_a_curve_that_is_too_rigid_for_every_family_has_a_way_on(outside):
+    frame = pd.read_csv(outside("dd_caregiver_long.csv"))
+    frame = frame[frame.id.isin(frame.id.unique()[:30])]
+    analysis = sltb.Analysis(
+        model=sltb.Discounting("value", "delay_days", subject="id", rate="commodity", bounds=(0, 100))
+    )
+    found = sltb.compare(analysis.fit(frame), folds=2)
+    assert "Rachlin" in found.verdict and not analysis.remedied(found.remedy).fit(frame).warnings
+
+
+def test_a_caveat_does_not_outlive_a_change_of_cluster(compared):
+    analysis, _, found = compared
+    assert len(replace(analysis.remedied(found.remedy), cluster="iq").disclosures()) == 1

@@ -71,9 +71,10 @@ def test_no_export_loses_a_warning(warned):
 
 
 def test_a_healthy_fit_is_written_up_plainly(gasoline):
-    """betareg's estimate for temp is 0.010967, and its observed standard error 0.000413."""
+    """For temp, betareg gives 0.010967 with a standard error of 0.000413."""
     fit = sltb.fit_mle(sltb.Linear("yield ~ factor(batch) + temp"), gasoline)
-    assert export.result_sentences(fit)[-1] == (
+    like_betareg = sltb.fit_mle(fit.model, gasoline, sltb.Beta(), information="expected")
+    assert export.result_sentences(like_betareg)[-1] == (
         "The coefficient of temp was positive, b = 0.0110, SE = 0.000413, 95% CI [0.0102, 0.0118], z = 26.58, p < .001."
     )
     assert (

@@ -87,7 +87,7 @@ def test_gasoline(name, gasoline, reference):
     )
     agrees(fit, reference[f"gasoline_{name}"])
     # With a precision that varies, a few of the 32 rows carry the fit, and its means leave the data's.
-    assert codes(fit) == ({"shape_moves_effects"} if name == "precision" else set())
+    assert codes(fit) - {"few_for_precision"} == ({"shape_moves_effects"} if name == "precision" else set())
 
 
 def test_pensions_converge_but_predict_worse_than_a_constant(k401k, reference):

@@ -106,3 +106,14 @@ def test_a_column_that_cannot_cluster_is_refused(cluster, words, absence):
     frame = absence.assign(same=1, gappy=absence.school.where(absence.index != 5))
     with pytest.raises(sltb.InputError, match=words):
         sltb.fit_mle(sltb.Linear("absence ~ support", group="school"), frame, intervals="robust", cluster=cluster)
+
+
+def test_a_per_subject_fits_shared_precision_is_robust_too(caregiver):
+    model = sltb.Discounting(
+        "value", "delay_days", subject="id", pooling="per-subject", subject_precision=False, bounds=(0, 100)
+    )
+    plain, robust = (
+        sltb.fit_mle(model, caregiver[:270], sltb.RoundedBeta(), intervals=kind) for kind in ("wald", "robust")
+    )
+    assert robust.summary().se["log_phi"] > 1.5 * plain.summary().se["log_phi"]
+    assert (robust.groups().intervals == "from each subject's own points").all()
