@@ -28,7 +28,6 @@ def main() -> None:
         "Average effect: bias",
         "Error of the fitted mean",
         "Failed",
-        "Warned",
     ]
     for title, generator in GENERATORS.items():
         step = None if generator.extras else 0.01  # rounding would add ends of the other kind
@@ -47,7 +46,7 @@ def main() -> None:
                     f"{effect.bias / effect.truth:+z.0%} ± {effect.bias_mc / abs(effect.truth):.0%}",
                 ]
             )
-            rows[-1] += [f"{overall.mse_truth**0.5:.3f}", f"{overall.failed:.0%}", f"{overall.warned:.0%}"]
+            rows[-1] += [f"{overall.mse_truth**0.5:.3f}", f"{overall.failed:.0%}"]
         show(title, header, rows)
 
 

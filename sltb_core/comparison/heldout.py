@@ -110,6 +110,8 @@ def _score(
     rows = solution.encode(test, groups)[0]
     scores[0] = (y - solution.values(responses.fitted, rows, groups)) ** 2
     count = int(np.clip(1e6 // len(train), _DRAWS // 4, 10 * _DRAWS))
+    if not solution.is_finite:  # its draws are slow to make, and it is never advised
+        count = _DRAWS // 4
     for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
         draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
         scores[1, index] = crps(as_recorded(draws, *solution.recording), y[index])
