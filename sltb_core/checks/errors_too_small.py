@@ -13,7 +13,7 @@ from . import subjects_differ
 from .contrasts import findings
 
 LEAST_RATIO = 1.15  # of the robust standard error to the model's. At that, a 95% interval covers 91% of the time
-FALSE_ALARMS = 0.015  # for all the terms together, if the scores were normal
+FALSE_ALARMS = 0.02  # for all the terms together, if the scores were normal
 _SAMPLING_ERRORS = 2.5  # by which a ratio from a sample of the rows is lowered before it is judged
 
 

@@ -14,6 +14,8 @@ from ..wording import listing
 from .cross_check import asks_another_question
 from .heldout import CONSTANT, HeldOut
 
+# Fractional standard errors by which an advised interval may stop short of the fractional one at either end.
+_MOST_SHORTFALL = 0.25
 _INTERVALS_FOR = dict.fromkeys(("errors_too_small", "subjects_differ", "few_for_precision"), "robust")
 _INTERVALS_FOR["few_units"] = "small-sample"
 
@@ -88,7 +90,9 @@ class Advice:
         table = self.effects.get(label)
         if table is None or "gap" not in table or self._has_no_yardstick:
             return True
-        return not is_large(table.gap.to_numpy(), table.fractional_se.to_numpy()).any()
+        shortfall = np.maximum(table.lower - table.fractional_lower, table.fractional_upper - table.upper)
+        error = table.fractional_se.to_numpy()
+        return not (is_large(table.gap.to_numpy(), error) | (shortfall > _MOST_SHORTFALL * error)).any()
 
     def _loses_to_constant(self, label: str) -> bool:
         if self.held_out is None or label not in self.held_out.table.index:

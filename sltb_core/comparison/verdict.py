@@ -162,7 +162,8 @@ def compare(
     """
     families = listed(fit, families, chosen)
     sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
-    side, effects, held_out = _weigh(fit, families, folds, seed, share_of(progress, 0.25, 0.9), workers)
+    side, effects = _fit_families(fit, families, share_of(progress, 0.25, 0.5), workers)
+    held_out = _held_out(fit, families, folds, seed, share_of(progress, 0.5, 0.9), workers)
     checks, count = {}, len(side.fits)
     for i, (label, each) in enumerate(side.fits.items()):
         if each.family.is_density:
@@ -171,27 +172,36 @@ def compare(
     return Comparison(fit, sweep, side, held_out, checks, effects, _fallback(fit, side))
 
 
-def advise(fit: Fit, families: Iterable[Family] | None = None, *, workers: int | None = None) -> Advice:
-    """The advice that ``compare`` gives, without the work that has no say in it."""
-    side, effects, held_out = _weigh(fit, listed(fit, families), 5, 0, silent, workers)
+def advise(fit: Fit, *, workers: int | None = None) -> Advice:
+    """The advice that ``compare`` gives, without the work that has no say in it.
+
+    Where the fit has a warning, only the families that could replace it are scored on held-out rows.
+    """
+    families = listed(fit, None)
+    side, effects = _fit_families(fit, families, silent, workers)
+    if fit.warnings:
+        families = [each.family for each in side.fits.values() if not each.warnings]
+    held_out = _held_out(fit, families, 5, 0, silent, workers)
     return Advice(fit, side.fits, effects, held_out if isinstance(held_out, HeldOut) else None)
 
 
-def _weigh(
-    fit: Fit, families: list[Family], folds: int, seed: int, progress: Progress, workers: int | None
-) -> tuple[SideBySide, dict[str, pd.DataFrame], HeldOut | str]:
-    side = compare_families(fit, families, progress=share_of(progress, 0, 0.25), workers=workers)
+def _fit_families(
+    fit: Fit, families: list[Family], progress: Progress, workers: int | None
+) -> tuple[SideBySide, dict[str, pd.DataFrame]]:
+    side = compare_families(fit, families, progress=share_of(progress, 0, 0.6), workers=workers)
     side = replace(side, fits={label: with_sound_intervals(each) for label, each in side.fits.items()})
     finite = {label: (each,) for label, each in side.fits.items() if each.is_finite}
-    tables = run_all(_effects, list(finite.values()), share_of(progress, 0.25, 0.4), "Averaging the effects", workers)
-    effects = dict(zip(finite, tables, strict=True))
+    tables = run_all(_effects, list(finite.values()), share_of(progress, 0.6, 1), "Averaging the effects", workers)
+    return side, dict(zip(finite, tables, strict=True))
+
+
+def _held_out(
+    fit: Fit, families: list[Family], folds: int, seed: int, progress: Progress, workers: int | None
+) -> HeldOut | str:
     try:
-        held_out = cross_validate(
-            fit, families, folds=folds, seed=seed, progress=share_of(progress, 0.4, 1), workers=workers
-        )
+        return cross_validate(fit, families, folds=folds, seed=seed, progress=progress, workers=workers)
     except InputError as error:
-        return side, effects, str(error)
-    return side, effects, held_out
+        return str(error)
 
 
 def _fallback(fit: Fit, side: SideBySide) -> Fit | None:

@@ -5,7 +5,7 @@ from scipy import special
 
 from ..numerics.jets import Array
 
-FALSE_ALARMS, JOINT_FALSE_ALARMS = 0.01, 0.04  # one by one, and together. Size halves them again
+FALSE_ALARMS, JOINT_FALSE_ALARMS = 0.01, 0.05  # one by one, and together. Size halves them again
 LARGE = 0.5  # standard errors of the fractional estimate: a bias that lowers a 95% interval's coverage to 92%
 PRACTICAL = 0.04  # SDs of the outcome, between two levels or over two SDs of a predictor: a fifth of a small effect
 
