@@ -1,7 +1,8 @@
 """The formula grammar. Text is parsed into records here, and is never evaluated.
 
     formula := name "~" sum
-    sum     := ["-"] product (("+" | "-") product)*
+    sum     := ["-"] (product | groups) (("+" | "-") (product | groups))*
+    groups  := "(" sum ("|" | "||") name ((":" | "/") name)* ")"
     product := cross ("*" cross)*
     cross   := atom (":" atom)*
     atom    := factor | "0" | "1" | "(" sum ")"
@@ -12,6 +13,7 @@ A name that is not one word goes in backticks, with any backtick inside it doubl
 
 import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from . import limits
@@ -49,15 +51,32 @@ _Terms = dict[frozenset[Factor], Term]
 """Distinct terms in the order written, each under its set of factors, since a:b is b:a."""
 
 
+@dataclass(frozen=True)
+class GroupTerm:
+    """Each group of ``columns`` taken together has its own coefficients of ``terms``, as in lme4."""
+
+    terms: tuple[Term, ...]
+    columns: tuple[str, ...]
+    correlated: bool = True
+
+    @property
+    def name(self) -> str:
+        return ":".join(map(str, self.columns))
+
+    def __str__(self) -> str:
+        words = ["1" if () in self.terms else "0", *(":".join(map(str, term)) for term in self.terms if term)]
+        return f"({' + '.join(words)} {'|' if self.correlated else '||'} {':'.join(map(backtick, self.columns))})"
+
+
 def backtick(name: str) -> str:
     """A column's name as a formula must spell it."""
     plain = re.fullmatch(_WORD, name) and not _NUMBER.fullmatch(name)
     return name if plain else "`" + name.replace("`", "``") + "`"
 
 
-def write_terms(terms: tuple[Term, ...]) -> str:
+def write_terms(terms: tuple[Term, ...], groups: Iterable[GroupTerm] = ()) -> str:
     words = [":".join(map(str, term)) for term in terms if term]
-    return " + ".join(words or ["1"]) if () in terms else " + ".join(["0", *words])
+    return " + ".join([*((words or ["1"]) if () in terms else ["0", *words]), *map(str, groups)])
 
 
 def factors_of(terms: tuple[Term, ...]) -> tuple[Factor, ...]:
@@ -80,12 +99,21 @@ def parse_terms(text: str) -> tuple[Term, ...]:
     return parser.terms()
 
 
+def parse_groups(text: str) -> tuple[GroupTerm, ...]:
+    """The group terms of a formula, or of a right-hand side. ``a/b`` gives one for ``a`` and one for ``a:b``."""
+    parser = _Parser(text)
+    parser.at = parser.tokens.index(("sign", "~")) + 1 if ("sign", "~") in parser.tokens[:2] else 0
+    parser.terms()
+    return tuple(dict.fromkeys(parser.groups))
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         if not isinstance(text, str):
             raise InputError(f"A formula must be text, such as 'y ~ x', not {text!r}.")
         self.text, self.at, self.depth, self.intercept = text, 0, 0, True
         self.tokens: list[tuple[str, str]] = []
+        self.groups: list[GroupTerm] = []
         for match in _TOKEN.finditer(text):
             ticked, word, sign = match.groups()
             if ticked is not None:
@@ -98,7 +126,8 @@ class _Parser:
     def error(self, reason: str) -> InputError:
         return InputError(
             f"Cannot read the formula {quote(self.text)}: {reason}. A formula may hold column names "
-            "(in backticks if they have spaces or symbols), + - : * ( ) 0 1, factor(x), scale(x) and log(x)."
+            "(in backticks if they have spaces or symbols), + - : * ( ) 0 1, factor(x), scale(x) and log(x), "
+            "and group terms such as (1 | site) or (1 + x | subject)."
         )
 
     def unexpected(self) -> InputError:
@@ -115,6 +144,9 @@ class _Parser:
         terms = self.sum()
         if self.at < len(self.tokens):
             raise self.unexpected()
+        return self.ordered(terms)
+
+    def ordered(self, terms: _Terms) -> tuple[Term, ...]:
         if not terms and not self.intercept:
             raise self.error("it has no terms left")
         return (((),) if self.intercept else ()) + tuple(sorted(terms.values(), key=len))
@@ -127,6 +159,10 @@ class _Parser:
                 self.intercept = not adding
             elif self.take("1"):
                 self.intercept = adding
+            elif self.opens_group_term():
+                if self.depth or not adding:
+                    raise self.error("a group term must be added on its own, outside any other parentheses")
+                self.group_term()
             elif adding:
                 _extend(terms, self.product())
             else:
@@ -135,6 +171,37 @@ class _Parser:
             adding = self.take("+")
             if not adding and not self.take("-"):
                 return terms
+
+    def opens_group_term(self) -> bool:
+        """Whether a parenthesis opens here that has a bar directly inside it."""
+        depth = 0
+        for token in itertools.islice(self.tokens, self.at, None):
+            depth += (token == ("sign", "(")) - (token == ("sign", ")"))
+            if depth <= 0 or (depth == 1 and token == ("sign", "|")):
+                break
+        else:
+            return False
+        return depth == 1
+
+    def group_term(self) -> None:
+        outer, self.intercept = self.intercept, True
+        self.take("(")
+        self.descend()
+        terms, self.intercept = self.ordered(self.sum()), outer
+        if not self.take("|"):
+            raise self.unexpected()
+        correlated, columns = not self.take("|"), list[str]()
+        while True:
+            factor = self.factor()
+            if factor.transforms not in ((), ("factor",)):
+                raise self.error("only columns' names can stand after the bar")
+            columns.append(factor.column)
+            if self.take(":"):
+                continue
+            self.groups.append(GroupTerm(terms, tuple(dict.fromkeys(columns)), correlated or terms == ((),)))
+            if not self.take("/"):
+                break
+        self.ascend()
 
     def product(self) -> _Terms:
         terms = self.cross()

@@ -3,13 +3,23 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from .curves import CURVES
 from .errors import InputError, require_choice
-from .formula import Term, factors_of, parse_formula, parse_terms
+from .formula import (
+    Factor,
+    GroupTerm,
+    Term,
+    backtick,
+    factors_of,
+    parse_formula,
+    parse_groups,
+    parse_terms,
+    write_terms,
+)
 from .links import LINKS
 from .numerics.jets import Array
 from .wording import level_name, quote
@@ -34,7 +44,7 @@ class Model:
 
     @property
     def grouping(self) -> str | None:
-        """The column whose levels get effects of their own, if any."""
+        """The subjects' column, or the one column whose levels get effects of their own. Group terms can add more."""
         raise NotImplementedError
 
     @property
@@ -54,9 +64,22 @@ class Model:
     def precision_terms(self) -> tuple[Term, ...]:
         return ((),)
 
+    @property
+    def group_terms(self) -> tuple[tuple[str, GroupTerm], ...]:
+        """Those written in its formulas, each with the name of the parameter that it enters. The mean's is empty."""
+        raise NotImplementedError
+
+    @property
+    def mean_groups(self) -> tuple[GroupTerm, ...]:
+        return tuple(term for name, term in self.group_terms if name != "log_phi")
+
+    def with_mean(self, terms: tuple[Term, ...], groups: Iterable[GroupTerm]) -> "Model":
+        """The same model, with these predictors and group terms for its mean or its log k."""
+        raise NotImplementedError
+
     def columns(self, further: Iterable[Term] = ()) -> list[str]:
         """The names of the columns that it uses, with those of any further terms."""
-        factors = factors_of((*self.mean_terms, *self.precision_terms, *further))
+        factors = factors_of((*self.mean_terms, *self.precision_terms, *terms_of_groups(self.group_terms), *further))
         names = [self.outcome, self.delay_column, self.cluster, *(factor.column for factor in factors)]
         return list(dict.fromkeys(name for name in names if name is not None))
 
@@ -110,7 +133,10 @@ class Model:
         for name in (self.outcome, self.cluster, self.delay_column):
             if not isinstance(name, str | int | None):
                 raise InputError(f"{name!r} is not a column's name. Give one name, as text.")
-        others = [factor.column for factor in factors_of(self.mean_terms + self.precision_terms)]
+        others = [
+            factor.column
+            for factor in factors_of(self.mean_terms + self.precision_terms + terms_of_groups(self.group_terms))
+        ]
         if self.outcome in [*others, self.cluster, self.delay_column]:
             raise InputError(
                 f"The outcome {quote(self.outcome)} is also used to explain itself. Choose another column."
@@ -121,6 +147,12 @@ class _Parsed(NamedTuple):
     outcome: str
     mean: tuple[Term, ...]
     precision: tuple[Term, ...]
+    groups: tuple[tuple[str, GroupTerm], ...]
+
+
+def terms_of_groups(groups: Iterable[tuple[str, GroupTerm]]) -> tuple[Term, ...]:
+    """Terms that between them use every column that these group terms do."""
+    return tuple(term for _, group in groups for term in (*group.terms, tuple(map(Factor, group.columns))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +160,8 @@ class Linear(Model):
     """A regression of the mean, through a link, on the right-hand side of ``formula``.
 
     ``precision`` holds the predictors of log φ, and ``group`` names a column with a normal random
-    intercept. ``bounds`` are the lowest and highest values that the outcome could have taken.
+    intercept. Both formulas may hold group terms, such as ``(1 + x | subject)``.
+    ``bounds`` are the lowest and highest values that the outcome could have taken.
     """
 
     kind: ClassVar[str] = "linear"
@@ -148,7 +181,9 @@ class Linear(Model):
     @cached_property
     def _parsed(self) -> _Parsed:
         outcome, mean = parse_formula(self.formula)
-        return _Parsed(outcome, mean, parse_terms(self.precision))
+        parts = (("", self.formula), ("log_phi", self.precision))
+        groups = tuple((name, term) for name, text in parts for term in parse_groups(text))
+        return _Parsed(outcome, mean, parse_terms(self.precision), groups)
 
     @property
     def outcome(self) -> str:
@@ -156,7 +191,14 @@ class Linear(Model):
 
     @property
     def grouping(self) -> str | None:
+        columns = {term.columns for _, term in self.group_terms}
+        if self.group is None and len(columns) == 1 and len(only := columns.pop()) == 1:
+            return only[0]
         return self.group
+
+    @property
+    def group_terms(self) -> tuple[tuple[str, GroupTerm], ...]:
+        return self._parsed.groups
 
     @property
     def mean_terms(self) -> tuple[Term, ...]:
@@ -166,6 +208,9 @@ class Linear(Model):
     def precision_terms(self) -> tuple[Term, ...]:
         return self._parsed.precision
 
+    def with_mean(self, terms: tuple[Term, ...], groups: Iterable[GroupTerm]) -> "Linear":
+        return replace(self, formula=f"{backtick(self.outcome)} ~ {write_terms(terms, groups)}")
+
 
 @dataclass(frozen=True, eq=False)
 class Discounting(Model):
@@ -174,6 +219,7 @@ class Discounting(Model):
     ``pooling`` is one curve for all, a separate fit for each subject, or a hierarchical model.
     In the last two each subject has their own precision unless ``subject_precision`` is false.
     ``replicates`` says that a subject's repeated delays are repeated measurements, not conditions.
+    ``rate`` may hold group terms. ``correlated`` lets a subject's effects, such as log k and log φ, be correlated.
     """
 
     kind: ClassVar[str] = "discounting"
@@ -186,6 +232,7 @@ class Discounting(Model):
     rate: str = "1"
     subject_precision: bool = True
     replicates: bool = False
+    correlated: bool = False
     bounds: tuple[float, float] = (0, 1)
     coding: str = "treatment"
     reference: Mapping[str, str] | None = None
@@ -195,6 +242,11 @@ class Discounting(Model):
         require_choice("pooling", self.pooling, POOLINGS)
         if self.pooling != "pooled" and self.subject is None:
             raise InputError(f"A {self.pooling} model needs to know whose points are whose. Name the subject column.")
+        if (self.correlated and self.pooling != "hierarchical") or (self.group_terms and self.pooling == "per-subject"):
+            raise InputError(
+                f"A {self.pooling} model has no distribution of subjects to correlate or to add groups to. Use the "
+                "hierarchical model."
+            )
         self._settle()
 
     @property
@@ -216,3 +268,10 @@ class Discounting(Model):
     @property
     def mean_terms(self) -> tuple[Term, ...]:
         return parse_terms(self.rate)
+
+    @property
+    def group_terms(self) -> tuple[tuple[str, GroupTerm], ...]:
+        return tuple(("log_k", term) for term in parse_groups(self.rate))
+
+    def with_mean(self, terms: tuple[Term, ...], groups: Iterable[GroupTerm]) -> "Discounting":
+        return replace(self, rate=write_terms(terms, groups))

@@ -37,7 +37,7 @@ def objection(family: Family | type[Family], model: Model) -> str | None:
         )
     if isinstance(model, Linear) and family.logit_only and model.link != "logit":
         return f"{family.name} is defined with the logit link only. Use that link, or another family."
-    if family.mean_only and model.precision_terms != ((),):
+    if family.mean_only and _has_precision_terms(model):
         return f"{family.name} regression has no precision, and needs none. Leave out the predictors of precision."
     if family.mean_only and isinstance(model, Discounting) and model.pooling == "per-subject":
         return (
@@ -49,9 +49,13 @@ def objection(family: Family | type[Family], model: Model) -> str | None:
 
 def suited(model: Model, family: Family | type[Family]) -> Model:
     """The model as this family can take it: without predictors of precision, if it has no precision."""
-    if family.mean_only and isinstance(model, Linear) and model.precision_terms != ((),):
+    if family.mean_only and isinstance(model, Linear) and _has_precision_terms(model):
         return replace(model, precision="1")
     return model
+
+
+def _has_precision_terms(model: Model) -> bool:
+    return model.precision_terms != ((),) or any(name == "log_phi" for name, _ in model.group_terms)
 
 
 def require_family(family: object, model: Model) -> None:

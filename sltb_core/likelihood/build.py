@@ -10,18 +10,18 @@ from ..errors import InputError
 from ..families import Family, require_family
 from ..formula import Term, parse_terms
 from ..links import LINKS
-from ..models import Discounting, Linear, Model
+from ..models import Discounting, Linear, Model, terms_of_groups
 from ..numerics.jets import Array
 from ..prepare.design import Categorical, Design, learn
 from ..prepare.prepared import Prepared, prepare
 from ..prepare.scaling import whiten
 from ..wording import count, quote
-from .grouping import Effect, Grouping, Members, Variances
+from .group_terms import INTERCEPT, groupings_of, own_group_terms
+from .layout import require_within_limits
 from .problem import Block, Problem, Rows
 from .structures import Discounted, Linked
 
 _WEAK = {"": (0.0, 2.5), "log_k": (0.0, 3.0), "log_c": (0.0, 1.0), "log_phi": (2.0, 4.0)}
-_INTERCEPT = Design({}, ((),), ((),))
 
 
 def own_terms(family: Family) -> tuple[Term, ...]:
@@ -29,24 +29,31 @@ def own_terms(family: Family) -> tuple[Term, ...]:
     return tuple(term for extra in family.extras if extra.predictors for term in parse_terms(extra.predictors))
 
 
+def own_columns(family: Family) -> tuple[Term, ...]:
+    """Terms that between them use every column that a family's extra parameters do."""
+    return own_terms(family) + terms_of_groups(own_group_terms(family))
+
+
 def build(model: Model, frame: pd.DataFrame, family: Family) -> tuple[Problem, Prepared]:
     if not isinstance(model, Model):
         raise InputError(f"{model!r} is not a model. Give one such as Linear('y ~ x').")
     require_family(family, model)
-    data = prepare(model, frame, family.ends, own_terms(family))
+    data = prepare(model, frame, family.ends, own_columns(family), [term for _, term in own_group_terms(family)])
     family, note = family.settled(data.y)
     if note:
         data = replace(data, flags=(*data.flags, note))
     blocks, designs = _blocks(model, family, data)
     log_delay = None if data.delay is None else np.log(data.delay)
     structure = _structure(model, blocks[0], log_delay)
-    groupings = _groupings(model, data, blocks, _varying_blocks(model, family, len(structure.names)))
+    groupings = groupings_of(model, family, data, [block.name for block in blocks], blocks[-1].span.stop)
     rows = Rows(data.y.size, designs, log_delay, tuple(grouping.members for grouping in groupings))
     problem = Problem(family, structure, blocks, groupings, rows, data.y, family.observe(data.y))
     _check_reference(model, problem)
     _refuse_few_rows(rows.size, problem.size)
-    if groupings:
-        _check_groups(problem, model)
+    for k in range(len(groupings)):
+        _check_groups(problem, model, k)
+    if problem.needs_laplace and getattr(model, "pooling", "") != "per-subject":
+        require_within_limits(groupings, rows.size)
     return problem, data
 
 
@@ -61,7 +68,7 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     extras = {extra.name: extra for extra in family.extras}
     plan += [(e.name, parse_terms(e.predictors) if e.predictors else model.mean_terms) for e in extras.values()]
 
-    made: dict[tuple[Term, ...], tuple[Design, Array, Array]] = {((),): (_INTERCEPT, np.ones((1, 1)), np.eye(1))}
+    made: dict[tuple[Term, ...], tuple[Design, Array, Array]] = {((),): (INTERCEPT, np.ones((1, 1)), np.eye(1))}
     blocks: list[Block] = []
     for name, terms in plan:
         if terms not in made:
@@ -101,28 +108,6 @@ def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | D
     return Discounted(curve, float(log_delay.mean()) if mean.spans_constant else 0.0)
 
 
-def _groupings(
-    model: Model, data: Prepared, blocks: tuple[Block, ...], varying: tuple[int, ...]
-) -> tuple[Grouping, ...]:
-    if model.grouping is None or data.ids is None or not varying:
-        return ()
-    effects = tuple(Effect(f"var_{blocks[i].name or 'group'}", i) for i in varying)
-    start = blocks[-1].span.stop
-    covariance = Variances(slice(start, start + len(effects)))
-    return (Grouping(model.grouping, data.ids, Members(data.group, np.ones((1, 1))), _INTERCEPT, effects, covariance),)
-
-
-def _varying_blocks(model: Model, family: Family, precision: int) -> tuple[int, ...]:
-    """The blocks in which each group has an intercept of its own."""
-    if model.grouping is None or family.mean_only:
-        return ()
-    if not isinstance(model, Discounting):
-        return (0,)
-    if model.pooling == "per-subject":
-        return (*range(precision), precision) if model.subject_precision else tuple(range(precision))
-    return (0, precision) if model.subject_precision and not family.constant_variance else (0,)
-
-
 def _refuse_few_rows(rows: int, parameters: int) -> None:
     if rows <= parameters:
         raise InputError(
@@ -131,21 +116,12 @@ def _refuse_few_rows(rows: int, parameters: int) -> None:
         )
 
 
-def _check_groups(problem: Problem, model: Model) -> None:
-    name, n_groups, z = quote(problem.grouping.column), problem.grouping.n_groups, problem.rows.designs[0]
-    if n_groups == problem.rows.size:
-        raise InputError(
-            f"Column {name} has one row for each of its {n_groups:,} groups, so differences between "
-            "groups cannot be told from the scatter within them. Choose a column whose values repeat."
-        )
-    if n_groups == 1:
-        raise InputError(
-            f"Column {name} has only one group, so there is no variation between groups to estimate. "
-            "Fit the model without groups, or as a pooled curve."
-        )
-    if z.size == 1:
+def _check_groups(problem: Problem, model: Model, k: int) -> None:
+    grouping, z = problem.groupings[k], problem.rows.designs[0]
+    name, n_groups = quote(grouping.name), grouping.n_groups
+    if z.size == 1 or 0 not in grouping.blocks:
         return
-    between = len(between_directions(problem, 0)[0].T)
+    between = len(between_directions(problem, 0, k)[0].T)
     if isinstance(model, Discounting) and model.pooling == "per-subject" and between < len(z):
         raise InputError(
             f"A predictor of log k changes within the subjects of {name}, but a per-subject fit gives each "
@@ -158,18 +134,18 @@ def _check_groups(problem: Problem, model: Model) -> None:
         )
 
 
-def group_means(problem: Problem, block: int) -> Array:
-    """Each group's average row of a block's whitened design: one column a group."""
-    group, z = problem.rows.group, problem.rows.designs[block]
+def group_means(problem: Problem, block: int, k: int = 0) -> Array:
+    """Each group's average row of a block's whitened design: one column a group of the k-th grouping."""
+    group, z = problem.rows.codes(k), problem.rows.designs[block]
     if z.size == 1:
-        return np.ones((1, problem.grouping.n_groups))
+        return np.ones((1, problem.groupings[k].n_groups))
     return np.array([np.bincount(group, row) for row in z]) / np.bincount(group)
 
 
-def between_directions(problem: Problem, block: int) -> tuple[Array, Array]:
+def between_directions(problem: Problem, block: int, k: int = 0) -> tuple[Array, Array]:
     """The directions (columns) in a block's coefficients that move every group as a whole, and by how much."""
-    means = group_means(problem, block)
-    sizes = np.bincount(problem.rows.group)
+    means = group_means(problem, block, k)
+    sizes = np.bincount(problem.rows.codes(k))
     share, directions = np.linalg.eigh((means * sizes) @ means.T / problem.rows.size)
     directions = directions[:, share > 1 - 1e-10]
     return directions, directions.T @ means

@@ -9,6 +9,7 @@ of ``theta`` (walkers, draws) pass through.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -66,9 +67,14 @@ class Rows:
     @property
     def group(self) -> Array:
         """Each row's group, where there is one grouping and the rows' groups are known."""
-        (members,) = self.members
-        assert members.codes is not None
-        return members.codes
+        assert len(self.members) == 1
+        return self.codes(0)
+
+    def codes(self, k: int) -> Array:
+        """Each row's group in the k-th grouping, which must be known."""
+        codes = self.members[k].codes
+        assert codes is not None
+        return codes
 
     def regrouped(self, codes: Array) -> "Rows":
         """The same rows, with these codes for the one grouping."""
@@ -120,15 +126,38 @@ class Problem:
 
     @cached_property
     def variance_places(self) -> list[int]:
-        """Where all groupings' SDs are in theta, and their variances among the terms."""
+        """Where all groupings' covariances are in theta, and their variances and correlations among the terms."""
         return [place for grouping in self.groupings for place in grouping.covariance.places]
 
     @property
     def grouping(self) -> Grouping:
         """For the estimators that take exactly one grouping, with no slopes."""
         (grouping,) = self.groupings
-        assert grouping.design.intercept_only
+        assert grouping.intercepts_only
         return grouping
+
+    @cached_property
+    def needs_laplace(self) -> bool:
+        """Whether the group effects are more than one grouping's one or two independent intercepts."""
+        return len(self.groupings) > 1 or any(
+            len(each.effects) > 2 or each.covariance.pairs or not each.intercepts_only for each in self.groupings
+        )
+
+    @cached_property
+    def sd_places(self) -> list[int]:
+        """Those of the ``variance_places`` that are on a diagonal, and so report a variance."""
+        return [place for grouping in self.groupings for place in grouping.covariance.places[: len(grouping.effects)]]
+
+    @cached_property
+    def effect_spans(self) -> list[slice]:
+        """Where each grouping's effects are in one vector of them all, group by group."""
+        ends = np.cumsum([0, *(grouping.n_groups * len(grouping.effects) for grouping in self.groupings)]).tolist()
+        return [slice(start, stop) for start, stop in pairwise(ends)]
+
+    def split(self, vectors: Array) -> list[Array]:
+        """Each grouping's effects, with axes (..., group, effect), from vectors of them all along a last axis."""
+        pairs = zip(self.groupings, self.effect_spans, strict=True)
+        return [vectors[..., span].reshape(*vectors.shape[:-1], grouping.n_groups, -1) for grouping, span in pairs]
 
     @property
     def precision(self) -> int:
@@ -142,13 +171,17 @@ class Problem:
 
     def codings(self, with_precision: bool = True) -> dict[Factor, Numeric | Categorical]:
         """How each factor is coded, whichever blocks it enters."""
-        blocks = [block for i, block in enumerate(self.blocks) if with_precision or i != self.precision]
-        return {factor: coding for block in blocks for factor, coding in block.design.codings.items()}
+        designs = [block.design for i, block in enumerate(self.blocks) if with_precision or i != self.precision]
+        for grouping in self.groupings:
+            firsts = np.cumsum([0, *(len(design.columns) for design in grouping.designs)])
+            pairs = zip(grouping.designs, firsts, strict=False)
+            designs += [design for design, first in pairs if with_precision or grouping.blocks[first] != self.precision]
+        return {factor: coding for design in designs for factor, coding in design.codings.items()}
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
         names = [term for block in self.blocks for term in block.terms]
-        names += [effect.variance_term for grouping in self.groupings for effect in grouping.effects]
+        names += [term for grouping in self.groupings for term in grouping.terms]
         return tuple(numbered(names))
 
     @cached_property
@@ -228,8 +261,9 @@ class Problem:
         return theta
 
     def _parameters(self, logit: Array, etas: Sequence[Array], rows: Rows) -> list[Array]:
-        if logit.shape[-1] != rows.size:
-            logit = np.broadcast_to(logit, (*logit.shape[:-1], rows.size))
+        leading = max(logit, *etas, key=np.ndim).shape[:-1]  # of nodes or walkers, whichever predictor has effects
+        if logit.shape != (*leading, rows.size):
+            logit = np.broadcast_to(logit, np.broadcast_shapes(logit.shape, (*leading, rows.size)))
         return [logit, *etas[self.precision :]]
 
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .. import limits
-from ..columns import as_levels, as_numbers, column, locate
+from ..columns import as_numbers, column, locate
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
-from ..formula import Term
+from ..formula import GroupTerm, Term
 from ..models import Discounting, Model
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
+from .groups import Groups
 from .outcome import unit_outcome
 
 
@@ -27,6 +28,7 @@ class Prepared:
     group: Array | None  # each row's position in ``ids``
     ids: pd.Index | None
     flags: tuple[Flag, ...]
+    groups: Mapping[frozenset[str], Groups]  # every set of groups that the model names, by its columns
 
 
 def pick(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> dict[str, pd.Series]:
@@ -91,7 +93,9 @@ def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] 
     ), causes
 
 
-def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = ()) -> Prepared:
+def prepare(
+    model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = (), further_groups: Iterable[GroupTerm] = ()
+) -> Prepared:
     columns = pick(model, frame, further)
     usable, flags = usable_rows(model, frame, columns)
     for name in model.reference or ():
@@ -105,11 +109,13 @@ def prepare(model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term
     columns = columns if positions.size == len(frame) else pick(model, used, further)
     y, notes = unit_outcome(columns[model.outcome], model.bounds, ends)
     delay = None if model.delay_column is None else delays(used, model.delay_column)
-    group, ids = None, None
-    if model.cluster is not None:
-        group, ids = as_levels(columns[model.cluster])
-        is_whole = ids.dtype.kind == "f" and (ids % 1 == 0).all() and np.abs(ids).max() < 2**53
-        ids = (ids.astype("int64") if is_whole else ids).rename(model.cluster)
+    named: list[tuple[str, ...]] = [] if model.cluster is None else [(model.cluster,)]
+    named += [term.columns for term in (*(term for _, term in model.group_terms), *further_groups)]
+    groups: dict[frozenset[str], Groups] = {}
+    for names in named:
+        if frozenset(names) not in groups:
+            groups[frozenset(names)] = Groups.of({name: columns[name] for name in names})
+    group, ids = (None, None) if model.cluster is None else groups[frozenset([model.cluster])][:2]
     if repeats := repeated_delays(model, used):
         notes.append(Flag("repeated_delays", "warning", repeats[0]))
-    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes))
+    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes), groups)
