@@ -6,17 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError, Progress
+from ..likelihood.joint import EXACT, Joint
 from ..likelihood.marginal import NODE_COUNTS, Marginal
 from ..likelihood.plain import Plain, Point, accumulate
 from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
 from ..numerics import jets
 from ..numerics.jets import Array
+from . import joint_mle
 from .newton import FLAT, Summit, ascent, invert, maximize
 from .profile import Profiler
 from .records import Estimate, GroupEffects
 
 _PILOT_ROWS = 4000
-_AS_GOOD_AS_ZERO = 0.01  # an SD under this, and under this share of its standard error
 _ERROR_A_GROUP = 1e-3  # in log-likelihood, by which two rules may differ
 _SMALL_MOVE = 0.15  # standard errors
 _SAFE_STEP = 0.1  # in theta: short enough to take on trust, without another pass over the rows
@@ -57,7 +58,9 @@ def with_expected_information(problem: Problem, estimate: Estimate) -> Estimate:
     return replace(estimate, covariance=invert(hessian)[0])
 
 
-def objective_for(problem: Problem) -> Plain | Marginal:
+def objective_for(problem: Problem) -> Plain | Marginal | Joint:
+    if problem.needs_laplace:
+        return Joint(problem)
     return Marginal(problem) if problem.groupings else Plain(problem)
 
 
@@ -93,12 +96,14 @@ def _corrected(problem: Problem, pilot: Problem, theta: Array) -> Array:
     return theta + step + ascent(unforeseen, whole.hessian + scale * (after.hessian - before.hessian), 1.0)
 
 
-def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Estimate:
+def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachStep) -> Estimate:
     problem, rough = objective.problem, False
     if isinstance(objective, Marginal):
         summit, rough = _refine(objective, start, each_step)
         if summit.converged:
             summit = _follow_runaways(objective, summit, each_step)
+    elif isinstance(objective, Joint):
+        summit = joint_mle.climb(objective, start, each_step)
     else:
         summit = maximize(objective, start, problem.reach, each_step=each_step)
     theta, point = summit.theta, summit.point
@@ -116,6 +121,11 @@ def _climb(objective: Plain | Marginal, start: Array, each_step: EachStep) -> Es
         # Some rows are fitted exactly, so the likelihood rises with φ without limit.
         covariance, lost, converged = np.zeros_like(covariance), np.eye(theta.size), True
     estimate = Estimate(theta, covariance, point.value, converged, lost, rough=rough)
+    if isinstance(objective, Joint):
+        mode = objective.settle(theta, EXACT) or objective.mode
+        assert mode is not None
+        is_rough = not converged or joint_mle.approximation_error(objective, mode, covariance) > joint_mle.ROUGH
+        return replace(estimate, joint=joint_mle.joint_effects(mode), rough=is_rough)
     return _with_effects(estimate, objective) if isinstance(objective, Marginal) else estimate
 
 
@@ -178,7 +188,7 @@ def _with_effects(estimate: Estimate, objective: Marginal) -> Estimate:
     variances, theta = objective.grouping.covariance, estimate.theta
     sigma, se = variances.sds(theta), variances.sds(np.sqrt(np.diag(estimate.covariance)))
     sign = variances.with_sds(np.ones(theta.size), np.where(sigma < 0, -1.0, 1.0))
-    sigma = np.where(np.abs(sigma) < _AS_GOOD_AS_ZERO * np.minimum(se, 1), 0.0, sigma)
+    sigma = np.where(np.abs(sigma) < joint_mle.AS_GOOD_AS_ZERO * np.minimum(se, 1), 0.0, sigma)
     effects = group_effects(objective, sigma)
     return replace(
         estimate,

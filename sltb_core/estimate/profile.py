@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import special
 
+from ..likelihood.joint import Joint
 from ..likelihood.marginal import Marginal
 from ..likelihood.plain import Plain, Point
 from ..numerics.jets import Array
@@ -23,7 +24,7 @@ class Profiler:
     ``best`` is the highest point seen, which lies above the estimate if that was only a local maximum.
     """
 
-    def __init__(self, objective: Plain | Marginal, estimate: Estimate, tick: Callable[[], object]) -> None:
+    def __init__(self, objective: Plain | Marginal | Joint, estimate: Estimate, tick: Callable[[], object]) -> None:
         self.tick = tick  # called at every step, so that the work can be cancelled
         self.objective, self.problem, self.estimate = objective, objective.problem, estimate
         self.jacobian = self.problem.report_jacobian(estimate.theta)
@@ -36,7 +37,7 @@ class Profiler:
 
     def end(self, term: int, side: int, edge: float, precise: bool = True) -> float:
         """Where the root of the profile's deviance reaches ``edge``: infinite if it never does."""
-        centre, is_variance = self.problem.report(self.estimate.theta)[term], term in self.problem.variance_places
+        centre, is_variance = self.problem.report(self.estimate.theta)[term], term in self.problem.sd_places
         furthest = max(_FURTHEST / self.problem.reach(self.tangent(term)), 4 * edge)
         inside, outside = (0.0, 0.0), None  # each: distance in standard errors, signed root of the deviance
         theta, distance = self.estimate.theta, edge

@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..likelihood.joint import Mode
+from ..likelihood.problem import Rows
 from ..numerics.jets import Array
+from ..prepare.groups import owners
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,26 @@ class GroupEffects:
 
 
 @dataclass(frozen=True)
+class JointEffects:
+    """Those of groupings that were integrated out together."""
+
+    each: tuple[GroupEffects, ...]
+    mode: Mode
+
+    def covariance(self, rows: Rows) -> Array:
+        """Given theta, that of the group effects' part in each row's linear predictors. Axes: block, block, row."""
+        layout = self.mode.layout
+        (multipliers, places), factor = layout.of(rows), layout.factor(self.mode.theta)
+        # Where the finest groups are left out, any that lies within the row's own group has the right entries.
+        k = next((k for k in layout.chain if rows.members[k].design.any()), layout.chain[0])
+        finest = owners(layout.problem.rows.codes(k), layout.finest)[rows.codes(k)]
+        of_z = layout.by_row(self.mode.inverse[0], finest, places)
+        enters = np.arange(len(layout.problem.blocks))[:, None] == layout.blocks
+        loadings = np.einsum("be,en,ef->bfn", enters, multipliers, factor)
+        return np.einsum("afn,fgn,bgn->abn", loadings, of_z, loadings, optimize=True)
+
+
+@dataclass(frozen=True)
 class Chains:
     """Draws after warm-up. ``theta`` has axes step, walker, parameter."""
 
@@ -38,7 +61,7 @@ class Chains:
     ess: Array
     log_prior: Array
     priors: tuple[str, ...]  # in words
-    effects: Array | None = None  # of every ``thin``-th step; axes step, walker, group, effect
+    effects: Array | None = None  # of every ``thin``-th step; axes step, walker, then all effects
     thin: int = 1
 
 
@@ -55,6 +78,11 @@ class Estimate:
     dof: float = np.inf  # of Wald intervals and tests
     effects: GroupEffects | None = None
     chains: Chains | None = None
+    joint: JointEffects | None = None  # in place of ``effects``, where the problem needs Laplace's approximation
+
+    @property
+    def each_grouping(self) -> tuple[GroupEffects, ...]:
+        return self.joint.each if self.joint else () if self.effects is None else (self.effects,)
 
     def withheld(self, gradients: Array) -> Array:
         """Which quantities, given their gradients by theta as rows, depend on a lost direction."""
