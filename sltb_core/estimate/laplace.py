@@ -27,20 +27,22 @@ class Laplace:
 def natural(problem: Problem, free: Array) -> Array:
     """theta, from the same with its group SDs on the log scale."""
     theta = free.copy()
-    theta[..., problem.variance_places] = np.exp(free[..., problem.variance_places])
+    for covariance in (grouping.covariance for grouping in problem.groupings):
+        theta[..., covariance.span] = covariance.natural(free[..., covariance.span])
     return theta
 
 
 def freed(problem: Problem, theta: Array) -> Array:
     """The inverse of ``natural``."""
     free = theta.copy()
-    free[..., problem.variance_places] = np.log(theta[..., problem.variance_places])
+    for covariance in (grouping.covariance for grouping in problem.groupings):
+        free[..., covariance.span] = covariance.freed(theta)
     return free
 
 
 def approximate(problem: Problem, prior: Prior) -> Laplace:
     objective = objective_for(problem)
-    is_sd = np.isin(np.arange(problem.size), problem.variance_places)
+    is_sd = np.isin(np.arange(problem.size), problem.sd_places)
 
     def posterior(free: Array, derivatives: bool) -> Point:
         theta = natural(problem, free)

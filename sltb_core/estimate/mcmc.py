@@ -4,6 +4,7 @@ The budget counts likelihood work and memory, never seconds, so one seed always 
 """
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from arviz_stats.base import array_stats
@@ -13,6 +14,8 @@ from ..errors import InputError, Progress
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
 from .ensemble import Ensembles
+from .joint_mcmc import JointSampler
+from .joint_mle import joint_effects
 from .priors import Choice, Prior
 from .records import Chains, Estimate, GroupEffects
 from .sweep import Sweep
@@ -23,7 +26,7 @@ _WORK = 6e8  # evaluations of one row's likelihood: a minute or two
 _MOST_STEPS = 8000
 _KEPT_EFFECTS = 250  # steps whose group effects are stored
 
-Sampler = Sweep | Ensembles
+Sampler = Sweep | Ensembles | JointSampler
 
 
 def sample(
@@ -50,7 +53,7 @@ def sample(
     thin, goal, share, status = 1, min(sampler.least_steps, budget), 0.2, "Sampling"
     for theta, effects in sampler.steps():
         if effects is not None and len(thetas) % thin == 0:
-            kept.append(effects.astype(np.float32))
+            kept.append(effects.reshape(len(effects), -1).astype(np.float32))
             if len(kept) > _KEPT_EFFECTS:
                 kept, thin = kept[::2], 2 * thin
         thetas.append(theta)
@@ -91,6 +94,11 @@ def _summarise(sampler: Sampler, chains: Chains) -> Estimate:
     if isinstance(sampler, Ensembles):
         return Estimate(theta, covariance, sampler.plain(theta, False).value, chains=chains)
     assert chains.effects is not None
-    mean = chains.effects.mean(axis=(0, 1), dtype=float)
+    means = sampler.problem.split(chains.effects.mean(axis=(0, 1), dtype=float))
+    if isinstance(sampler, JointSampler):
+        joint = joint_effects(sampler.mode_at(theta))
+        each = tuple(replace(own, mean=mean) for own, mean in zip(joint.each, means, strict=True))
+        return Estimate(theta, covariance, joint.mode.value, chains=chains, joint=replace(joint, each=each))
+    (mean,) = means
     effects = GroupEffects(mean, np.empty(0), np.empty(0), np.zeros(len(mean), dtype=bool))
     return Estimate(theta, covariance, sampler.loglik_at(theta, mean), effects=effects, chains=chains)

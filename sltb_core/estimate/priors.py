@@ -7,6 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import InputError, require_choice
+from ..likelihood.covariance import Covariance
 from ..likelihood.plain import Point
 from ..likelihood.problem import Block, Problem
 from ..likelihood.structures import Discounted
@@ -17,6 +18,7 @@ Choice = str | Mapping[str, tuple[float, float]]
 Density = Callable[[Array], Array]
 _SLOPE_SD = 2.5
 _GROUP_SD = 2.5
+_LKJ = 2.0  # Lewandowski, Kurowicka and Joe's (2009) shape: it leans gently away from ±1
 
 
 class Prior:
@@ -40,15 +42,23 @@ class Prior:
             self._weak(block)
         for i, (mean, sd) in named.items():
             self.mean[i], self.root[i, i] = mean, 1 / sd
-        for i in problem.variance_places:
+        for i in problem.sd_places:
             if i not in self.singles:
                 self.singles[i] = _normal(0, _GROUP_SD)
                 if has_population:
                     self.words.append(f"the SD behind {terms[i]}: half-normal with scale {_GROUP_SD}")
+        self.correlated = [each.covariance for each in problem.groupings if each.covariance.pairs]
+        if self.correlated:
+            self.words.append(f"each set of correlations: LKJ({_LKJ:g})")
+        if not all(each.intercepts_only for each in problem.groupings):
+            self.words.append("a slope's SD and correlations: as stated, once its predictor is standardised")
 
     def logpdf(self, theta: Array) -> Array:
         """Up to a constant, with each group SD on its own scale."""
         total = -0.5 * (self._standardised(theta) ** 2).sum(axis=-1)
+        for covariance in self.correlated:
+            sds = np.linalg.norm(covariance.factor(theta), axis=-1)
+            total, theta = total + _lkj(covariance, theta, sds), covariance.with_sds(theta, sds)
         for i, density in self.singles.items():
             total = total + density(theta[..., i])
         return total
@@ -87,7 +97,7 @@ class Prior:
         problem = self.problem
         if not isinstance(problem.structure, Discounted):
             self.words.append("every coefficient: N(0, 1000)")
-            for place in problem.variance_places:
+            for place in problem.sd_places:
                 self.singles[place] = lambda sd: np.where(sd < 20, 0.0, -np.inf)
                 self.words.append("the group SD: Uniform(0, 20)")
             return dict.fromkeys(range(problem.n_coefficients), (0.0, math.sqrt(1000)))
@@ -101,10 +111,10 @@ class Prior:
         else:
             named[log_phi] = (1.0, 10.0)
             self.words.append("log_phi: N(1, 10²)")
-        for i in problem.variance_places:
+        for i in problem.sd_places:
             self.singles[i] = lambda sd: -2 * np.log(sd) - 0.05 / sd**2
         if problem.groupings and self.has_population:
-            self.words.append(f"{listing(problem.terms[i] for i in problem.variance_places)}: IG(0.5, 0.05)")
+            self.words.append(f"{listing(problem.terms[i] for i in problem.sd_places)}: IG(0.5, 0.05)")
         return named
 
     def _own(self, choice: Mapping[str, tuple[float, float]]) -> dict[int, tuple[float, float]]:
@@ -125,10 +135,29 @@ class Prior:
             if (i := terms.index(term)) not in self.problem.variance_places:
                 named[i] = mean, sd
                 self.words.append(f"{term}: N({mean:g}, {sd:g}²)")
+            elif i not in self._intercept_sds():
+                raise InputError(
+                    f"{quote(term)} cannot have a prior of its own: only the variances of groupings with no slopes "
+                    "can. Leave it to the weak prior."
+                )
             else:
                 self.singles[i] = _normal(mean, sd)
                 self.words.append(f"the SD behind {term}: N({mean:g}, {sd:g}²), kept positive")
         return named
+
+    def _intercept_sds(self) -> list[int]:
+        plain = (each for each in self.problem.groupings if each.intercepts_only)
+        return [place for each in plain for place in each.covariance.places[: len(each.effects)]]
+
+
+def _lkj(covariance: Covariance, theta: Array, sds: Array) -> Array:
+    """The correlations' log density, with the Jacobian from SDs and correlations to the entries of Λ."""
+    total = np.zeros(theta.shape[:-1])
+    for members in covariance.sets:
+        for position, i in enumerate(members[1:], start=2):
+            power = len(members) - position + 2 * _LKJ - 1
+            total += power * np.log(covariance.sds(theta)[..., i] / sds[..., i]) - (position - 1) * np.log(sds[..., i])
+    return total
 
 
 def _normal(mean: float, sd: float) -> Density:

@@ -10,6 +10,7 @@ from ..errors import InputError, Progress
 from ..estimate.ensemble import Ensembles
 from ..estimate.far_rows import best_maximum
 from ..estimate.hierarchy import Hierarchy
+from ..estimate.joint_mcmc import JointSampler
 from ..estimate.mcmc import Sampler, sample
 from ..estimate.mle import with_expected_information
 from ..estimate.priors import Choice
@@ -46,7 +47,7 @@ def by_maximum_likelihood(
 ) -> Solution:
     problem, data = build(model, frame, family)
     clusters_of(model, data, cluster)  # so that a bad column is refused before the work
-    estimator = _estimator_for(model)
+    estimator = _estimator_for(model, problem)
     problem, estimate, levels = estimator.maximize(problem, data, progress)
     if information == "expected":
         estimate = with_expected_information(problem, estimate)
@@ -74,7 +75,7 @@ def by_mcmc(
         )
     if not family.is_density:
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
-    estimator = _estimator_for(model)
+    estimator = _estimator_for(model, problem)
     estimate = sample(problem, estimator.sampler, priors, seed, max_steps, progress)
     return estimator.solution(model, problem, data, estimate, end_levels(problem, data), cluster=cluster)
 
@@ -87,10 +88,12 @@ def interval_settings(solution: Solution) -> dict[str, Any]:
     }
 
 
-def _estimator_for(model: Model) -> Estimator:
+def _estimator_for(model: Model, problem: Problem) -> Estimator:
     if isinstance(model, Discounting) and model.pooling == "per-subject":
         return Estimator(_each_subject, Separate, SubjectSolution)
-    return Estimator(_all_at_once, Ensembles if model.grouping is None else Hierarchy, Solution)
+    if problem.needs_laplace:
+        return Estimator(_all_at_once, JointSampler, Solution)
+    return Estimator(_all_at_once, Hierarchy if problem.groupings else Ensembles, Solution)
 
 
 def _all_at_once(problem: Problem, data: Prepared, progress: Progress) -> Maximum:
