@@ -15,7 +15,7 @@ from ..families import Fractional, suited
 from ..fit.result import Fit
 from ..fit.uncertainty import p_values
 from ..fitting import fit_mle
-from ..formula import backtick, write_terms
+from ..formula import Factor, GroupTerm, factors_of
 from ..likelihood.build import own_terms
 from ..models import Linear
 from ..numerics.jets import Array
@@ -103,9 +103,12 @@ def fractional_twin(fit: Fit) -> Fit:
     if fit.family.mean_only:
         return fit
     model = suited(fit.model, Fractional)
-    assert isinstance(model, Linear)
-    if further := tuple(term for term in own_terms(fit.family) if term and term not in model.mean_terms):
-        model = replace(model, formula=f"{backtick(model.outcome)} ~ {write_terms(model.mean_terms + further)}")
+    further = tuple(term for term in own_terms(fit.family) if term and term not in model.mean_terms)
+    # A predictor with a slope in each group moves the mean too, even with no coefficient of its own.
+    used = {factor.column for factor in factors_of(model.mean_terms + further)}
+    further += tuple((Factor(name),) for name in predictors(fit) if name not in used)
+    groups = [GroupTerm(((),), each.columns) for each in fit.solution.data.groups.values()]
+    model = model.with_mean(model.mean_terms + further, groups)
     return fit_mle(model, fit.frame, Fractional(), cluster=fit.solution.cluster)
 
 

@@ -25,7 +25,7 @@ from ..fit.result import Fit
 from ..fit.solve import interval_settings
 from ..fitting import attempt, refit
 from ..flags import code_list
-from ..likelihood.build import own_terms
+from ..likelihood.build import own_columns
 from ..numerics.jets import Array
 from ..parallel import run_all, share_of
 from ..prepare.prepared import pick, usable_rows
@@ -55,7 +55,7 @@ def listed(fit: Fit, families: Iterable[Family] | None, sltb: SLTB | None = None
 def shared_rows(fit: Fit, families: Iterable[Family] | None) -> tuple[dict[str, Family], Array]:
     """The families by label, and which of the fit's rows all of them can use."""
     chosen = listed(fit, families)
-    further = [term for family in chosen for term in own_terms(family)]
+    further = [term for family in chosen for term in own_columns(family)]
     named: dict[str, Family] = {}
     for family in dict.fromkeys(family.settled(fit.solution.data.y)[0] for family in chosen):
         named[repr(family) if family.label in named else family.label] = family

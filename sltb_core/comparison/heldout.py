@@ -60,8 +60,8 @@ def cross_validate(
     require_count("The number of folds", folds, 2, 100)
     named, usable = shared_rows(fit, families)
     model, frame, y = fit.model, fit.frame[usable], fit.solution.data.y[usable]
-    cluster = fit.cluster or model.cluster
-    unit = np.arange(len(frame)) if cluster is None else as_levels(column(frame, cluster))[0]
+    codes = fit.solution.clusters.codes if fit.cluster is not None else fit.solution.data.group
+    unit = np.arange(len(frame)) if codes is None else np.unique(codes[usable], return_inverse=True)[1]
     folds = min(folds, int(unit.max()) + 1)
     if folds < 2:
         raise InputError("With one subject there is nobody to hold out. Leave the subject column out of the model.")
@@ -87,7 +87,7 @@ def cross_validate(
         remarks[label] = next((remark for _, remark in parts if remark), "")
         scores[label] = np.hstack([part for part, _ in parts])
     table = _gaps(scores, np.concatenate([unit[test] for test in tests])).assign(remark=pd.Series(remarks))
-    return HeldOut(table, folds, seed, cluster is not None, int(scored.sum()), int((~scored).sum()))
+    return HeldOut(table, folds, seed, codes is not None, int(scored.sum()), int((~scored).sum()))
 
 
 def crps(draws: Array, y: Array) -> Array:

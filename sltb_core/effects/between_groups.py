@@ -16,13 +16,18 @@ _SOME = 1e-3  # share of a column's variance
 
 def differing_terms(solution: Solution) -> list[str]:
     """The terms that vary both within and between groups, if the groups' effects follow their means (Mundlak 1978)."""
-    problem, effects = solution.problem, solution.estimate.effects
-    block, z = problem.blocks[0], problem.rows.designs[0]
-    if effects is None or z.size == 1:
+    if solution.problem.rows.designs[0].size == 1:
         return []
+    in_mean = (k for k, grouping in enumerate(solution.problem.groupings) if grouping.blocks[0] == 0)
+    return list(dict.fromkeys(term for k in in_mean for term in _differing(solution, k)))
+
+
+def _differing(solution: Solution, k: int) -> list[str]:
+    problem, effects = solution.problem, solution.estimate.each_grouping[k]
+    block, z = problem.blocks[0], problem.rows.designs[0]
     back = np.linalg.inv(block.to_raw.T)
-    columns, means = back @ z, back @ group_means(problem, 0)
-    within = (columns - means[:, problem.rows.group]).var(axis=1) / np.maximum(columns.var(axis=1), 1e-300)
+    columns, means = back @ z, back @ group_means(problem, 0, k)
+    within = (columns - means[:, problem.rows.codes(k)]).var(axis=1) / np.maximum(columns.var(axis=1), 1e-300)
     is_mixed, is_between = (within > _SOME) & (within < 1 - _SOME), within <= _SOME
     left, dof = _residual_squares(means[is_between | is_mixed], effects.mean[:, 0])
     before, dof_before = _residual_squares(means[is_between], effects.mean[:, 0])

@@ -41,7 +41,7 @@ def predictions(
         raise InputError("No row has a value for every predictor. Fill in at least one row.")
     parts = []
     for _, part in rows.chunks(8):
-        whose = part.group if groups == "known" else None
+        whose = part.codes(0) if groups == "known" else None
         table = intervals(solution, each_row(solution, response, part, groups), level, proportion=True, group=whose)
         if new_observation and fit.family.is_density:
             draws = simulate(solution, part, groups, _NEW_DRAWS * (10 if rows.size <= 10 else 1), seed)
@@ -49,7 +49,7 @@ def predictions(
             table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, ends)
         parts.append(table)
     table = pd.concat(parts).set_index(positions).reindex(range(len(frame))).set_index(frame.index)
-    return table.assign(scale=scale_words(solution, groups))
+    return table.assign(scale=scale_words(solution, groups, frame=frame))
 
 
 def prediction_curve(
@@ -112,6 +112,9 @@ def subject_curves(fit: Fit, subject: object, level: float = 0.95) -> pd.DataFra
         )
     own = subject_rows(fit, subject)
     names = [name for name in predictors(fit) if name != model.delay_column]
+    # A column of other groups that varies within the subject, such as an item, is left out, and so typical.
+    others = {name for each in fit.groupings.values() for name in each.columns} - {*names, model.delay_column}
+    own = own.drop(columns=[column(own, name).name for name in others if column(own, name).nunique() > 1])
     every = own.drop_duplicates(names or model.grouping)
     conditions, delays = every[:_MOST_CONDITIONS], _grid(fit, model.delay_column)
     frame = conditions.take(np.repeat(np.arange(len(conditions)), delays.size)).reset_index(drop=True)

@@ -1,6 +1,7 @@
 """A fit's predictors as the user's own columns, and the words for the scale of a result."""
 
 import numpy as np
+import pandas as pd
 
 from ..columns import as_levels, as_numbers, column
 from ..errors import InputError, require_choice
@@ -54,10 +55,10 @@ def population_choice(fit: Fit, groups: str) -> str:
     return groups if fit.solution.problem.groupings else "typical"
 
 
-def scale_words(solution: Solution, groups: str, difference: bool = False) -> str:
+def scale_words(solution: Solution, groups: str, difference: bool = False, frame: pd.DataFrame | None = None) -> str:
     low, high = solution.model.bounds
     unit = {(0.0, 100.0): "percentage points" if difference else "percent", (0.0, 1.0): "proportion (0-1)"}.get(
         (low, high)
     )
     of_mu = "" if solution.problem.family.has_mean else " of μ, by the published normalizer"
-    return f"{unit or f'outcome units ({low:g} to {high:g})'}{of_mu}{solution.group_note(groups)}"
+    return f"{unit or f'outcome units ({low:g} to {high:g})'}{of_mu}{solution.group_note(groups, frame)}"

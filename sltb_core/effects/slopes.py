@@ -32,9 +32,10 @@ def _tangent(solution: Solution, name: str) -> Rows:
     """The derivative of the fitted rows' predictors by the column."""
     data = solution.data
     designs = tuple(block.to_raw.T @ block.design.derivative(data.frame, name) for block in solution.problem.blocks)
+    members = tuple(grouping.tangent(data.frame, name) for grouping in solution.problem.groupings)
     if data.delay is not None and name == solution.model.delay_column:
-        return Rows(data.y.size, designs, log_delay=1 / data.delay)
-    return Rows(data.y.size, designs)
+        return Rows(data.y.size, designs, 1 / data.delay, members)
+    return Rows(data.y.size, designs, None, members)
 
 
 def _speed(solution: Solution, tangent: Rows) -> Array:
@@ -44,12 +45,21 @@ def _speed(solution: Solution, tangent: Rows) -> Array:
     for block, z in zip(solution.problem.blocks, tangent.designs, strict=True):
         variance = np.einsum("in,in->n", z, estimate.covariance[block.span, block.span] @ z)
         speed = np.maximum(speed, np.abs(estimate.theta[block.span] @ z) + np.sqrt(np.maximum(variance, 0)))
+    for members in tangent.members:  # a slope of the groups' own makes their spread depend on the column
+        speed = np.maximum(speed, np.abs(members.design).max(axis=0))
     return speed
 
 
 def _moved(rows: Rows, tangent: Rows, step: Array) -> Rows:
     pairs = zip(rows.designs, tangent.designs, strict=True)
     moved = replace(rows, designs=tuple(z + step * slope if slope.any() else z for z, slope in pairs))
+    both = zip(rows.members, tangent.members, strict=True)
+    moved = replace(
+        moved,
+        members=tuple(
+            replace(own, design=own.design + step * slope.design) if slope.design.any() else own for own, slope in both
+        ),
+    )
     if tangent.log_delay is None:
         return moved
     return replace(moved, log_delay=rows.log_delay + step * tangent.log_delay)

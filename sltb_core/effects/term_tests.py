@@ -13,7 +13,7 @@ from ..estimate.mle import maximum_likelihood
 from ..fit.result import Fit
 from ..fit.solution import Solution
 from ..fit.solve import by_maximum_likelihood, interval_settings
-from ..formula import Term, backtick, factors_of, write_terms
+from ..formula import Term, factors_of, parse_groups, write_terms
 from ..likelihood.build import build
 from ..likelihood.problem import Block
 from ..models import Discounting, Linear, Model
@@ -143,18 +143,17 @@ def _block(solution: Solution, part: int) -> Block:
 
 
 def _with_terms(fit: Fit, mean: Terms, precision: Terms) -> Model:
-    model = fit.model
+    """The group terms all stay."""
+    model = fit.model.with_mean(mean, fit.model.mean_groups)
+    reference = _references(fit, mean + precision + tuple(each for _, term in model.group_terms for each in term.terms))
     if isinstance(model, Discounting):
-        return replace(model, rate=write_terms(mean), replicates=True, reference=_references(fit, mean))
+        return replace(model, replicates=True, reference=reference)
     assert isinstance(model, Linear)
-    formula = f"{backtick(model.outcome)} ~ {write_terms(mean)}"
-    return replace(
-        model, formula=formula, precision=write_terms(precision), reference=_references(fit, mean + precision)
-    )
+    return replace(model, precision=write_terms(precision, parse_groups(model.precision)), reference=reference)
 
 
 def _references(fit: Fit, terms: Terms) -> dict[str, str]:
     """The model's reference levels, for the columns that these terms still take as categories."""
     codings = fit.solution.problem.codings()
-    kept = {factor.column for factor in factors_of(terms) if isinstance(codings[factor], Categorical)}
+    kept = {factor.column for factor in factors_of(terms) if isinstance(codings.get(factor), Categorical)}
     return {name: level for name, level in (fit.model.reference or {}).items() if name in kept}

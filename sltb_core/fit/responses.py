@@ -1,15 +1,15 @@
 """What a row's linear predictors imply: its mean, its precision, its k. Means are on the 0-1 scale."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
 
 from ..errors import InputError
-from ..likelihood.marginal import gauss_hermite
 from ..likelihood.problem import Problem, Rows
 from ..likelihood.structures import Discounted
 from ..numerics.jets import Array
+from .population import moved, new_groups, nodes_for
 
 Response = Callable[[Problem, Sequence[Array], Rows], Array]
 
@@ -66,28 +66,7 @@ def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: R
     if population is None or not problem.groupings:
         values = response(problem, etas, rows)
         return values if values.shape == shape else np.broadcast_to(values, shape)
-    total = np.zeros(shape)
-    for node, weight in _population_nodes(len(problem.variance_places)):
-        total += weight * response(problem, with_new_groups(problem, etas, rows, population, iter(node)), rows)
+    total, root = np.zeros(shape), new_groups(problem, population, rows)
+    for node, weight in nodes_for(problem, root):
+        total += weight * response(problem, moved(etas, root, node), rows)
     return total
-
-
-def with_new_groups(
-    problem: Problem, etas: Sequence[Array], rows: Rows, theta: Array, normals: Iterator[Array]
-) -> list[Array]:
-    """The predictors of rows in groups not seen. ``normals`` gives a standard normal value for each effect in turn."""
-    moved = list(etas)
-    for grouping, members in zip(problem.groupings, rows.members, strict=True):
-        sds = grouping.covariance.sds(theta)
-        by_row = [sds[..., j, None] * next(normals) for j in range(len(grouping.effects))]
-        moved = grouping.shifted(moved, members, by_row)
-    return moved
-
-
-def _population_nodes(effects: int) -> Iterator[tuple[Array, float]]:
-    """A fine rule for the first effect, and a coarse one for the rest, which move a mean far less."""
-    first, weights = gauss_hermite(31, 1)
-    rest, rest_weights = gauss_hermite(5, effects - 1) if effects > 1 else (np.empty((1, 0)), np.ones(1))
-    for node, weight in zip(first[weights > 1e-9], weights[weights > 1e-9], strict=True):
-        for other, other_weight in zip(rest, rest_weights, strict=True):
-            yield np.append(node, other), weight * other_weight

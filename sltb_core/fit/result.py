@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,13 @@ _KINDS = {
     "link": responses.link,
     "precision": responses.precision,
 }
+
+
+class GroupingFacts(NamedTuple):
+    columns: tuple[str, ...]
+    ids: pd.Index
+    effects: tuple[str, ...]
+    terms: tuple[str, ...]  # its variances, then its correlations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,6 +110,7 @@ class Fit:
 
     @property
     def variance_terms(self) -> list[str]:
+        """The variances and correlations."""
         return [self.terms[place] for place in self.solution.problem.variance_places]
 
     @property
@@ -111,8 +120,23 @@ class Fit:
 
     @property
     def grouping(self) -> str | None:
-        """The column whose levels have effects of their own. Fractional regression only clusters by it."""
+        """The subjects' column, or the model's one column of groups, if its levels have effects of their own."""
         return self.model.grouping if self.solution.problem.groupings else None
+
+    @property
+    def groupings(self) -> dict[str, GroupingFacts]:
+        """Those with effects of their own, by name. Fractional regression has none: it clusters by them."""
+        return {
+            each.name: GroupingFacts(
+                each.columns, each.ids, tuple(effect.name for effect in each.effects), tuple(each.terms)
+            )
+            for each in self.solution.problem.groupings
+        }
+
+    @property
+    def is_laplace(self) -> bool:
+        """Whether the likelihood is Laplace's approximation, rather than exact or by quadrature."""
+        return self.solution.estimate.joint is not None
 
     @property
     def intervals(self) -> str:
@@ -229,7 +253,7 @@ class Fit:
 
         ``kind`` is ``"fitted"``, ``"mean"`` (always the exact mean), ``"mu"``, ``"link"`` (the linear
         predictor, or log k) or ``"precision"``. ``groups`` is ``"known"``, ``"typical"`` or ``"average"``;
-        by default, known if the frame has the grouping column. The result's name says which it was.
+        by default, known if the frame has a grouping's columns. The result's name says which it was.
         """
         require_choice("kind of prediction", kind, _KINDS)
         solution, frame = self.solution, self.frame if frame is None else frame
@@ -241,12 +265,12 @@ class Fit:
         if (effects := solution.estimate.effects) and groups == "known" and not on_outcome:
             values[positions[effects.lost[rows.group]]] = np.nan
         values = solution.own_units(values) if on_outcome else values
-        return pd.Series(values, index=frame.index, name=kind + solution.group_note(groups))
+        return pd.Series(values, index=frame.index, name=kind + solution.group_note(groups, frame))
 
     @quietly
-    def groups(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for each group or subject, indexed by its id."""
-        return group_table(self.solution, self.flags, level)
+    def groups(self, level: float = 0.95, by: str | None = None) -> pd.DataFrame:
+        """A row for each group or subject, indexed by its id. ``by`` names the grouping; by default, the first."""
+        return group_table(self.solution, self.flags, level, by)
 
     def draws(self) -> pd.DataFrame:
         """The posterior draws after warm-up: one column a term, indexed by run, walker and step."""

@@ -1,7 +1,7 @@
 """An estimate joined to its problem and data: what checks, effects and figures work from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -11,18 +11,19 @@ import pandas as pd
 from ..columns import codes_for, column
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
-from ..inference import scores
+from ..inference import crossed, scores
 from ..inference.clusters import Clusters, clusters_of
 from ..inference.robust import Robust
 from ..inference.small_sample import SmallSample, Stratum, strata_of
 from ..inference.wald import Inference, Wald
-from ..likelihood.grouping import Grouping
+from ..likelihood.grouping import Grouping, Members
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
+from ..prepare.groups import joint_labels
 from ..prepare.prepared import Prepared, delays
 from ..step import recording_step
-from ..wording import count, level_name
+from ..wording import count, level_name, listing
 from . import responses
 from .end_levels import EndLevel
 from .responses import GROUP_CHOICES, Response
@@ -84,8 +85,12 @@ class Solution:
         return Robust.of(self._scores(may_sample=True), self.estimate.covariance, self.clusters)
 
     def _scores(self, may_sample: bool) -> scores.Scores:
+        if self.problem.needs_laplace:
+            return crossed.of_joint(self.problem, self.estimate, self.clusters)
         if self.problem.groupings:
             return scores.of_groups(self.problem, self.estimate, self.clusters)
+        if self.clusters.crossed:
+            return crossed.of_crossed_rows(self.problem, self.estimate, self.clusters)
         return scores.of_rows(self.problem, self.estimate, self.clusters, may_sample)
 
     @cached_property
@@ -131,7 +136,7 @@ class Solution:
 
     def effects(self, groups: str = "known") -> list[Array]:
         """Each grouping's effects, if the groups are to have their own."""
-        return [self.estimate.effects.mean] if groups == "known" and self.estimate.effects else []
+        return [own.mean for own in self.estimate.each_grouping] if groups == "known" else []
 
     def parameters(self, rows: Rows) -> list[Array]:
         """The family's parameters at the point estimate, with each group's own effect."""
@@ -163,20 +168,27 @@ class Solution:
         total = theta.shape[0] * theta.shape[1]
         pick = np.sort(np.random.default_rng(0).choice(total, min(count, total), replace=False))
         step, walker = np.divmod(pick, theta.shape[1])
-        return theta[step, walker], [] if chains.effects is None else [chains.effects[step, walker]]
+        return theta[step, walker], [] if chains.effects is None else self.problem.split(chains.effects[step, walker])
 
     def group_choice(self, groups: str | None, frame: pd.DataFrame) -> str:
         """By default, known groups if the frame names them, and otherwise a typical one."""
         if groups is None:
-            is_named = self.model.grouping in [str(name) for name in getattr(frame, "columns", ())]
-            groups = "known" if is_named else "typical"
+            groups = "known" if self._named_in(frame) else "typical"
         require_choice("choice of groups", groups, GROUP_CHOICES)
         return groups if self.problem.groupings else "typical"
 
-    def group_note(self, groups: str) -> str:
-        if self.problem.family.mean_only and self.model.grouping is not None:
+    def group_note(self, groups: str, frame: pd.DataFrame | None = None) -> str:
+        if self.problem.family.mean_only and (self.model.grouping is not None or self.model.group_terms):
             return "; the population's mean"
-        return f"; {GROUP_CHOICES[groups]}" if self.problem.groupings else ""
+        absent = (
+            [] if frame is None else [each.name for each in self.problem.groupings if each not in self._named_in(frame)]
+        )
+        rest = f", but those of {listing(absent)} set to zero" if groups == "known" and absent else ""
+        return f"; {GROUP_CHOICES[groups]}{rest}" if self.problem.groupings else ""
+
+    def _named_in(self, frame: pd.DataFrame) -> list[Grouping]:
+        names = {str(name) for name in getattr(frame, "columns", ())}
+        return [grouping for grouping in self.problem.groupings if set(map(str, grouping.columns)) <= names]
 
     def encode(self, frame: pd.DataFrame, groups: str, with_delay: bool = True) -> tuple[Rows, Array]:
         """The frame's complete rows, coded as the fitted ones were, and their positions."""
@@ -185,12 +197,19 @@ class Solution:
         model, delay = self.model, None
         if model.delay_column is not None and with_delay:
             delay = delays(frame, model.delay_column)
-        codes = [_known_codes(frame, grouping) if groups == "known" else None for grouping in self.problem.groupings]
+        known = (self._named_in(frame) or self.problem.groupings) if groups == "known" else ()
+        codes = [_known_codes(frame, grouping) if grouping in known else None for grouping in self.problem.groupings]
         rows, complete = self.problem.encode(frame, delay, codes), np.ones(len(frame), dtype=bool)
+        if known:  # the groupings that the frame does not name stay typical
+            typical = Members(np.zeros(len(frame), dtype=int), np.zeros((1, 1)))
+            rows = replace(rows, members=tuple(typical if each.codes is None else each for each in rows.members))
         for own in codes:
             if own is not None:
                 complete &= own >= 0
-        for values in (*(z.sum(axis=0) for z in rows.designs), *([] if delay is None else [delay])):
+        for values in (
+            *(z.sum(axis=0) for z in (*rows.designs, *(each.design for each in rows.members))),
+            *([] if delay is None else [delay]),
+        ):
             complete &= ~np.isnan(values)
         positions = np.flatnonzero(complete)
         return rows if complete.all() else rows.take(positions), positions
@@ -233,4 +252,6 @@ class SubjectSolution(Solution):
 
 def _known_codes(frame: pd.DataFrame, grouping: Grouping) -> Array:
     remedy = 'For a new group, ask for a typical one or the average: groups="typical".'
-    return codes_for(column(frame, grouping.column), tuple(map(level_name, grouping.ids)), remedy)
+    columns = [column(frame, name) for name in grouping.columns]
+    labels = columns[0] if len(columns) == 1 else pd.Series(joint_labels(columns), frame.index, name=grouping.name)
+    return codes_for(labels, tuple(map(level_name, grouping.ids)), remedy)

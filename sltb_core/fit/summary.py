@@ -47,11 +47,10 @@ def _wald(solution: Solution, level: float, jacobian: Array, dof: Array) -> dict
     se[solution.withheld | (se == 0)] = np.nan
     edge = np.broadcast_to(critical(level, dof), value.shape)
     lower, upper, z = value - edge * se, value + edge * se, value / se
-    for variances in (grouping.covariance for grouping in problem.groupings):
-        errors = np.sqrt(np.diag(inference.covariance))
-        errors[solution.withheld | (errors == 0)] = np.nan
-        lower[variances.span], upper[variances.span] = variances.intervals(estimate.theta, errors, edge[variances.span])
-        z[variances.span] = np.nan
+    for own in (grouping.covariance for grouping in problem.groupings):
+        ends = own.intervals(estimate.theta, inference.covariance[own.span, own.span], edge[own.span])
+        lower[own.span], upper[own.span] = np.where(solution.withheld[own.span], np.nan, ends)
+        z[own.span] = np.nan
     return {"estimate": value, "se": se, "lower": lower, "upper": upper, "z": z, "p": p_values(z, dof)}
 
 

@@ -1,7 +1,7 @@
 """Uncertainty of anything computed from a fit: by the delta method, or from the posterior draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ..inference.wald import Wald
 from ..likelihood.problem import Rows
 from ..numerics.jets import Array
 from . import responses
+from .population import moved, new_groups, root_of
 from .responses import Response
 from .solution import Solution
 
@@ -48,8 +49,8 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
     etas = problem.etas(estimate.theta, rows, solution.effects(groups))
 
     def nudged(block: int, by: float) -> Array:
-        moved = [eta + by * (i == block) for i, eta in enumerate(etas)]
-        return responses.respond(problem, response, moved, rows, population)
+        shifted = [eta + by * (i == block) for i, eta in enumerate(etas)]
+        return responses.respond(problem, response, shifted, rows, population)
 
     # A response depends on theta only through a few linear predictors, so those are what is differenced.
     slopes = [(nudged(i, _NUDGE) - nudged(i, -_NUDGE)) / (2 * _NUDGE) for i in range(len(etas))]
@@ -61,19 +62,27 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
             nudge = _NUDGE * (np.arange(problem.size) == place)
             up, down = (responses.respond(problem, response, etas, rows, population + sign * nudge) for sign in (1, -1))
             gradient[place] = (up - down) / (2 * _NUDGE)
-    elif groups == "known" and estimate.effects is not None:
-        by_effect = np.array([slopes[i] for i in problem.grouping.blocks])
-        gradient += np.einsum("jn,njp->pn", by_effect, estimate.effects.slope[rows.group])
-        own = np.einsum("in,nij,jn->n", by_effect, estimate.effects.cov[rows.group], by_effect)
-        gradient[:, np.abs(gradient).max(axis=0) < 1e-9 * np.abs(by_effect).max(axis=0)] = 0
-        own[estimate.effects.lost[rows.group]] = np.nan
+    elif groups == "known" and problem.groupings:
+        for grouping, members, each in zip(problem.groupings, rows.members, estimate.each_grouping, strict=True):
+            by_effect = np.array([slopes[i] * members.multiplier(j) for j, i in enumerate(grouping.blocks)])
+            gradient += np.einsum("jn,njp->pn", by_effect, each.slope[members.codes])
+        if estimate.joint is not None:
+            own = np.einsum("an,abn,bn->n", slopes, estimate.joint.covariance(rows), slopes)
+        else:  # there is one grouping
+            own = np.einsum("in,nij,jn->n", by_effect, each.cov[rows.group], by_effect)
+            gradient[:, np.abs(gradient).max(axis=0) < 1e-9 * np.abs(by_effect).max(axis=0)] = 0
+            own[each.lost[rows.group]] = np.nan
     return Uncertain(nudged(-1, 0.0), gradient, own)
 
 
 def average(solution: Solution, response: Response, rows: Rows, groups: str, weights: Array | float = 1.0) -> Uncertain:
     """The mean over the rows of the response times ``weights``, as one quantity."""
     shares, parts = np.broadcast_to(weights, rows.size)[None] / rows.size, []
-    varying = [z for z in (*rows.designs, rows.log_delay) if z is not None and z.size > 1]
+    varying = [
+        z
+        for z in (*rows.designs, *(each.design for each in rows.members), rows.log_delay)
+        if z is not None and z.size > 1
+    ]
     if groups != "known" and varying:  # designed studies have few different rows
         table = pd.DataFrame(np.vstack(varying).T)
         code = table.groupby(list(table), sort=False).ngroup().to_numpy()
@@ -160,23 +169,42 @@ def simulate(
         variance, axes = np.linalg.eigh(solution.inference.covariance * uncertain)
         thetas = estimate.theta + rng.standard_normal((count, problem.size)) @ (axes * np.maximum(variance, 0) ** 0.5).T
     shifts: list[Array] = []
-    if groups == "known" and estimate.effects is not None:
-        present, codes = np.unique(rows.group, return_inverse=True)
-        rows = rows.regrouped(codes)
-        if estimate.chains is not None and effects:
-            shifts = [effects[0][:, present][pick]]
+    if groups == "known" and problem.groupings:
+        if estimate.joint is not None and estimate.chains is None:
+            return _simulate_jointly(solution, rows, thetas, rng)
+        present = [np.unique(rows.codes(k), return_inverse=True) for k in range(len(problem.groupings))]
+        pairs = zip(rows.members, present, strict=True)
+        rows = replace(rows, members=tuple(replace(members, codes=codes) for members, (_, codes) in pairs))
+        if estimate.chains is not None:
+            shifts = [own[:, chosen][pick] for own, (chosen, _) in zip(effects, present, strict=True)]
         else:
-            own = estimate.effects
+            own, chosen = estimate.each_grouping[0], present[0][0]
             is_taken_as_known = own.own_fits is not None and not uncertain  # like any other coefficient
-            variance, axes = np.linalg.eigh(own.cov[present] * (0 if is_taken_as_known else 1))
+            variance, axes = np.linalg.eigh(own.cov[chosen] * (0 if is_taken_as_known else 1))
             noise = rng.standard_normal((count, *variance.shape)) * np.maximum(variance, 0) ** 0.5
-            drawn = own.mean[present] + np.einsum("gij,sgj->sgi", axes, noise)
-            shifts = [drawn + np.einsum("gip,sp->sgi", own.slope[present], thetas - estimate.theta)]
+            drawn = own.mean[chosen] + np.einsum("gij,sgj->sgi", axes, noise)
+            shifts = [drawn + np.einsum("gip,sp->sgi", own.slope[chosen], thetas - estimate.theta)]
     out = np.empty((count, rows.size))
     for index, part in rows.chunks(count):
         etas = problem.etas(thetas, part, shifts)
         if groups == "average":
-            normals = (rng.standard_normal((count, part.size)) for _ in problem.variance_places)
-            etas = responses.with_new_groups(problem, etas, part, thetas, normals)
+            root = new_groups(problem, thetas, part)
+            etas = moved(etas, root, rng.standard_normal((len(root), count, part.size)))
+        out[:, index] = problem.family.row_draw(responses.parameters(problem, etas, part), rng)
+    return out
+
+
+def _simulate_jointly(solution: Solution, rows: Rows, thetas: Array, rng: np.random.Generator) -> Array:
+    """For known groups of several groupings. Each row's effects are drawn apart from the other rows'."""
+    problem, joint, out = solution.problem, solution.estimate.joint, np.empty((len(thetas), rows.size))
+    assert joint is not None
+    blocks = sorted({block for grouping in problem.groupings for block in grouping.blocks})
+    for index, part in rows.chunks(len(thetas)):
+        etas = problem.etas(thetas, part)
+        for grouping, members, own in zip(problem.groupings, part.members, joint.each, strict=True):
+            follows = np.einsum("njp,sp->jsn", own.slope[members.codes], thetas - solution.estimate.theta)
+            etas = grouping.shifted(etas, members, list(own.mean[members.codes].T[:, None] + follows))
+        root = root_of(blocks, list(joint.covariance(part)[np.ix_(blocks, blocks)]))
+        etas = moved(etas, root, rng.standard_normal((len(root), len(thetas), part.size)))
         out[:, index] = problem.family.row_draw(responses.parameters(problem, etas, part), rng)
     return out
