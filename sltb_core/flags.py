@@ -31,6 +31,7 @@ class Flag:
     rows: tuple[object, ...] = ()
     subjects: tuple[object, ...] = ()
     remedy: Remedy | None = field(default=None, compare=False, repr=False)
+    alternatives: tuple[Remedy, ...] = field(default=(), compare=False, repr=False)  # other changes that may answer it
 
     def __str__(self) -> str:
         return f"{self.level.capitalize()} ({self.code}): {self.message}"

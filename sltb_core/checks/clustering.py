@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
-from ..wording import quote
+from ..wording import quote, quoted
 
 
 def check(solution: Solution) -> Iterator[Flag]:
@@ -20,10 +20,11 @@ def check(solution: Solution) -> Iterator[Flag]:
             message,
             remedy=Remedy("Use robust intervals", {"intervals": "robust", "method": "mle"}),
         )
-    if solution.problem.family.mean_only and model.grouping is not None:
+    if solution.problem.family.mean_only and (model.grouping is not None or model.group_terms):
+        names = quoted(groups.ids.name for groups in solution.data.groups.values())
         differs = "Its k is that of the average curve, not of a typical subject. " if model.delay_column else ""
         message = (
-            f"Fractional regression gives the levels of {quote(model.grouping)} no effects of their own: it describes "
+            f"Fractional regression gives the levels of {names} no effects of their own: it describes "
             f"the mean of all their rows, and its intervals allow for the grouping. {differs}"
         )
         yield Flag("population_mean", "note", message.strip())

@@ -11,6 +11,7 @@ from ..numerics.jets import Array
 from ..wording import quote, quoted
 from . import subjects_differ
 from .contrasts import findings
+from .group_remedies import missing_effects
 
 LEAST_RATIO = 1.15  # of the robust standard error to the model's. At that, a 95% interval covers 91% of the time
 FALSE_ALARMS = 0.02  # for all the terms together, if the scores were normal
@@ -59,4 +60,6 @@ def _flag(solution: Solution, terms: tuple[str, ...], factors: Array) -> Flag:
         f"narrow and an effect can look clear when it is not. {cause} Use robust intervals{by_mle}."
     )
     remedy = Remedy("Use robust intervals", {"intervals": "robust", "method": "mle"})
-    return Flag("errors_too_small", "warning", message, terms, remedy=remedy)
+    return Flag(
+        "errors_too_small", "warning", message, terms, remedy=remedy, alternatives=missing_effects(solution, terms)
+    )

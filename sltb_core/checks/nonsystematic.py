@@ -9,9 +9,10 @@ from .advice import some_subjects
 
 
 def check(solution: Solution) -> Iterator[Flag]:
-    if solution.data.delay is None or not solution.problem.groupings:
+    if solution.data.delay is None or not solution.problem.groupings or solution.model.grouping is None:
         return
-    marks, ids = screen(solution), solution.problem.grouping.ids
+    marks, ids = screen(solution), solution.data.ids
+    assert ids is not None
     if (failing := (marks.jb_rises | marks.jb_no_decline).to_numpy()).any():
         message = (
             f"{some_subjects(ids, failing)} fail a screening criterion of Johnson and Bickel (2008): for "

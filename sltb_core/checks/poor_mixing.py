@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from arviz_stats.base import array_stats
 
 from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, room_for_steps
 from ..estimate.records import Chains
 from ..fit.solution import Solution
 from ..flags import Flag, Level, Remedy
+from ..numerics.jets import Array
 from ..wording import count, listing, quoted
 
 _GROUP_RHAT = 1.1  # looser than the terms' target: the effects are stored thinned, and there are many
@@ -26,21 +28,20 @@ def check(solution: Solution) -> Iterator[Flag]:
             "priors, or simplify the model."
         )
         yield Flag("poor_mixing", "warning", message, tuple(terms[slow].tolist()), remedy=_more_steps(chains))
-    yield from _slow_groups(solution, chains)
+    if chains.effects is not None and len(chains.effects) >= 4:
+        for grouping, effects in zip(solution.problem.groupings, solution.problem.split(chains.effects), strict=True):
+            yield from _slow_groups(grouping.ids, effects[..., 0], grouping.columns == (solution.model.cluster,))
 
 
-def _slow_groups(solution: Solution, chains: Chains) -> Iterator[Flag]:
-    ids = solution.data.ids
-    if chains.effects is None or ids is None or len(chains.effects) < 4:
-        return
-    rhat = array_stats.rhat(chains.effects[..., 0].transpose(2, 1, 0).astype(float), method="split")
+def _slow_groups(ids: pd.Index, effects: Array, is_main: bool) -> Iterator[Flag]:
+    rhat = array_stats.rhat(effects.transpose(2, 1, 0).astype(float), method="split")
     if (slow := rhat > _GROUP_RHAT).any():
         message = (
             f"The chains disagree about the own effect of {count(int(slow.sum()), 'group')} ({listing(ids[slow])}), "
             f"with R-hat above {_GROUP_RHAT}. Allow more steps before reporting those groups on their own."
         )
         level: Level = "warning" if slow.mean() > _MOST_SLOW else "note"
-        yield Flag("poor_mixing", level, message, subjects=tuple(ids[slow]))
+        yield Flag("poor_mixing", level, message, subjects=tuple(ids[slow]) if is_main else ())
 
 
 def _more_steps(chains: Chains) -> Remedy | None:

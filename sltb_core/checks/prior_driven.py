@@ -17,7 +17,7 @@ def check(solution: Solution) -> Iterator[Flag]:
     problem, chains = solution.problem, solution.estimate.chains
     assert chains is not None
     draws, log_prior = problem.report(chains.theta).reshape(-1, problem.size), chains.log_prior.ravel()
-    draws[:, problem.variance_places] = np.log(draws[:, problem.variance_places])
+    draws[:, problem.sd_places] = np.log(draws[:, problem.sd_places])
     standard = (draws - draws.mean(axis=0)) / np.maximum(draws.std(axis=0), 1e-300)
     weight = (log_prior - log_prior.mean()) / log_prior.size
     driven = (np.abs(weight @ standard) > _SHIFT) | (np.abs(weight @ standard**2) / 2 > _SHRINK)

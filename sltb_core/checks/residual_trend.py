@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..fit import responses
+from ..fit.population import moved, new_groups, nodes_for
 from ..fit.solution import Solution
 from ..inference.leverage import Leverage, Part
-from ..likelihood.marginal import gauss_hermite
 from ..likelihood.problem import Rows
 from ..numerics.jets import Array
 
@@ -31,9 +31,13 @@ class ResidualTrend:
         problem, theta, scores = solution.problem, solution.estimate.theta, solution.rough_robust.scores
         self._solution, used = solution, slice(None) if scores.sample is None else scores.sample
         self._rows = rows = problem.rows if scores.sample is None else problem.rows.take(used)
-        self._etas = problem.etas(theta, rows)
-        self._sd = float(problem.grouping.covariance.sds(theta)[0]) if problem.groupings else 0.0
-        self._means = self._mean(self._etas, self._sd)
+        # Groups that cut across the clusters keep their own effects. The clusters' own are averaged over.
+        groupings, effects = range(len(problem.groupings)), solution.effects()
+        self._inside = [k for k in groupings if solution.clusters.holds(problem.rows.codes(k))]
+        self._etas = problem.etas(theta, rows, [own * (k not in self._inside) for k, own in enumerate(effects)])
+        sds = next(iter(new_groups(problem, theta, rows, self._inside).values()), [np.zeros(1)])[0]
+        self._fineness = min(3 + math.ceil(5 * float(sds.mean())), _MOST_NODES)
+        self._means = self._mean(self._etas, theta)
 
         x, residuals = _design(rows), solution.data.y[used] - self._means
         n = problem.rows.size if problem.rows.near is None else int(problem.rows.near.sum())
@@ -51,14 +55,21 @@ class ResidualTrend:
 
     def family_influence(self) -> Array:
         """How much of each cluster's influence the family's fit follows, and so takes out of the trend."""
-        problem, etas = self._solution.problem, self._etas
+        problem, theta, etas = self._solution.problem, self._solution.estimate.theta, self._etas
         slopes = np.zeros((len(self.coefficients), problem.size))
         nudges = _NUDGE * np.eye(len(etas))[:, :, None]  # a leading axis, along which each predictor moves in turn
-        changes = self._mean([eta + nudge for eta, nudge in zip(etas, nudges, strict=True)], self._sd) - self._means
+        changes = self._mean([eta + nudge for eta, nudge in zip(etas, nudges, strict=True)], theta) - self._means
         for block, z, change in zip(problem.blocks, self._rows.designs, changes, strict=True):
             slopes[:, block.span] = self._regress @ (z * change).T
-        for place in problem.variance_places:
-            slopes[:, place] = self._regress @ (self._mean(etas, self._sd + _NUDGE) - self._means)
+        for k, (grouping, members) in enumerate(zip(problem.groupings, self._rows.members, strict=True)):
+            if k in self._inside:
+                for place in grouping.covariance.places:
+                    nudged = theta + _NUDGE * (np.arange(theta.size) == place)
+                    slopes[:, place] += self._regress @ (self._mean(etas, nudged) - self._means)
+            else:
+                follows = self._solution.estimate.each_grouping[k].slope[members.codes]
+                for j, i in enumerate(grouping.blocks):
+                    slopes += (self._regress * changes[i] * members.multiplier(j)) @ follows[:, j]
         return slopes @ self._solution.rough_robust.influence / _NUDGE
 
     def covariance(self, weights: Array, influence: Array) -> Array:
@@ -66,14 +77,15 @@ class ResidualTrend:
         combined = weights.T @ influence
         return (combined * self.leverage.stands_for) @ combined.T
 
-    def _mean(self, etas: Sequence[Array], sd: float) -> Array:
-        """The exact mean, averaged over the group effect by a rule that is as fine as its SD needs."""
+    def _mean(self, etas: Sequence[Array], theta: Array) -> Array:
+        """The exact mean, averaged over the group effects by a rule that is as fine as their SD needs."""
         problem = self._solution.problem
-        if not problem.groupings:
+        if not self._inside:
             return responses.mean(problem, etas, self._rows)
-        nodes, weights = gauss_hermite(min(3 + math.ceil(5 * self._sd), _MOST_NODES), 1)
-        means = (responses.mean(problem, [etas[0] + sd * node, *etas[1:]], self._rows) for node in nodes)
-        return np.sum([weight * mean for weight, mean in zip(weights, means, strict=True)], axis=0)
+        root, total = new_groups(problem, theta, self._rows, self._inside), np.zeros(1)
+        for node, weight in nodes_for(problem, root, self._fineness):
+            total = total + weight * responses.mean(problem, moved(etas, root, node), self._rows)
+        return total
 
 
 def _design(rows: Rows) -> Array:

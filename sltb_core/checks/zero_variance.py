@@ -8,8 +8,8 @@ from ..flags import Flag
 
 def check(solution: Solution) -> Iterator[Flag]:
     problem = solution.problem
-    for i in problem.variance_places:
-        if solution.estimate.theta[i] == 0:
+    for i in problem.sd_places:
+        if solution.reported()[i] == 0:
             message = (
                 f"{problem.terms[i]} is estimated at 0: the groups differ no more than chance would make them, so "
                 "it has no standard error. The other estimates are those of the model without it."

@@ -1,24 +1,33 @@
 """The units that are taken to be independent: rows, or the levels of a column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..columns import as_levels, column
+from ..columns import column
 from ..errors import InputError
 from ..models import Model
 from ..numerics.jets import Array
+from ..prepare.groups import Groups, nests, owners
 from ..prepare.prepared import Prepared
 from ..wording import count, level_name, quote, row_name
 
 
 @dataclass(frozen=True)
 class Clusters:
-    """Without a ``column`` there are no ``codes``, and each row is a cluster of its own."""
+    """Without ``columns`` there are no ``codes``, and each row is a cluster of its own.
+
+    ``crossed`` has the model's groups that cut across the clusters, as items do across subjects.
+    """
 
     size: int
-    column: str | None = None
+    columns: tuple[str, ...] | None = None
     codes: Array | None = None
+    crossed: tuple[Groups, ...] = ()
+
+    @property
+    def column(self) -> str | None:
+        return None if self.columns is None else ":".join(map(str, self.columns))
 
     @property
     def words(self) -> str:
@@ -28,6 +37,10 @@ class Clusters:
         """Each row of ``values``, summed within the clusters."""
         return totals(values, self.codes, self.size)
 
+    def holds(self, codes: Array) -> bool:
+        """Whether each of these groups lies within one cluster."""
+        return self.codes is not None and nests(codes, self.codes)
+
 
 def totals(values: Array, codes: Array | None, size: int) -> Array:
     if codes is None:
@@ -36,11 +49,30 @@ def totals(values: Array, codes: Array | None, size: int) -> Array:
 
 
 def clusters_of(model: Model, data: Prepared, name: str | None) -> Clusters:
-    """The levels of the column ``name``; without one, the model's own groups or subjects, or else the rows."""
-    if name is None or name == model.cluster:
-        if data.ids is None or len(data.ids) == 1:  # one subject's points are all that there is to go by
-            return Clusters(data.y.size)
-        return Clusters(len(data.ids), model.cluster, data.group)
+    """The levels of the column ``name``. Without one, the model's outermost groups, or else the rows.
+
+    Of several outermost groupings, which are then crossed, that with most groups is taken.
+    """
+    named = [groups for groups in data.groups.values() if len(groups.ids) > 1]  # one subject leaves only the rows
+    outermost = [
+        own
+        for own in named
+        if not any(len(other.ids) < len(own.ids) and nests(own.codes, other.codes) for other in named)
+    ]
+    if name is not None and name != model.cluster:
+        chosen = _chosen(model, data, name)
+        _require_whole_groups(named, chosen)
+    elif name is not None and named:
+        chosen = named[0]
+    elif outermost:
+        chosen = max(outermost, key=lambda groups: len(groups.ids))
+    else:
+        return Clusters(data.y.size)
+    clusters = Clusters(len(chosen.ids), chosen.columns, chosen.codes)
+    return replace(clusters, crossed=tuple(groups for groups in outermost if not clusters.holds(groups.codes)))
+
+
+def _chosen(model: Model, data: Prepared, name: str) -> Groups:
     if not isinstance(name, str | int):
         raise InputError(f"{name!r} is not a column's name. Give cluster one name, as text.")
     if name == model.outcome:
@@ -51,28 +83,21 @@ def clusters_of(model: Model, data: Prepared, name: str | None) -> Clusters:
             f"Column {quote(name)} is empty in {count(int(missing.sum()), 'row')} that the model uses, such as "
             f"{row_name(series.index[missing.argmax()])}, so they belong to no cluster. Fill it in, or leave them out."
         )
-    codes, ids = as_levels(series)
-    if len(ids) == 1:
+    groups = Groups.of({name: series})
+    if len(groups.ids) == 1:
         raise InputError(
             f"Column {quote(name)} has one value only, and clusters are compared with each other. Choose another "
             "column, or none."
         )
-    if data.group is not None:
-        _require_whole_groups(model, data, name, codes)
-    return Clusters(len(ids), name, codes)
+    return groups
 
 
-def cluster_of_each_group(group: Array, codes: Array) -> Array:
-    owner = np.zeros(group.max() + 1, dtype=int)
-    owner[group] = codes
-    return owner
-
-
-def _require_whole_groups(model: Model, data: Prepared, name: str, codes: Array) -> None:
-    assert data.group is not None and data.ids is not None
-    if (split := cluster_of_each_group(data.group, codes)[data.group] != codes).any():
-        example = level_name(data.ids[data.group[split.argmax()]])
-        raise InputError(
-            f"A cluster must hold whole groups, but {quote(example)} of {quote(model.cluster)} has rows in several "
-            f"levels of {quote(name)}. Cluster by {quote(model.cluster)}, or by a column that it lies within."
-        )
+def _require_whole_groups(named: list[Groups], chosen: Groups) -> None:
+    if not named or any(nests(groups.codes, chosen.codes) for groups in named):
+        return
+    codes, ids, _ = named[0]
+    example = level_name(ids[codes[(owners(codes, chosen.codes)[codes] != chosen.codes).argmax()]])
+    raise InputError(
+        f"A cluster must hold whole groups, but {quote(example)} of {quote(ids.name)} has rows in several levels of "
+        f"{quote(chosen.ids.name)}. Cluster by {quote(ids.name)}, or by a column that it lies within."
+    )

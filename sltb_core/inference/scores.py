@@ -10,8 +10,10 @@ from ..likelihood.marginal import Marginal
 from ..likelihood.problem import Problem, Rows
 from ..numerics import jets
 from ..numerics.jets import Array
-from .clusters import Clusters, cluster_of_each_group, totals
+from ..prepare.groups import owners
+from .clusters import Clusters, totals
 from .leverage import Leverage, Part, sample_by
+from .small_sample import Stratum
 
 _SAMPLED_A_TERM = 600  # rows. A standard error from them is good to about 3%
 _WORTH_SAMPLING = 10_000  # rows
@@ -24,6 +26,7 @@ class Scores:
     values: Array
     leverage: Leverage
     sample: Array | None = None
+    beyond: tuple[Stratum, ...] = ()  # the variance that groups which cut across the clusters add
 
     @property
     def row_weights(self) -> Array | float:
@@ -49,7 +52,7 @@ def of_rows(problem: Problem, estimate: Estimate, clusters: Clusters, may_sample
         Part.of(block.span, z * np.sqrt(curvature), clusters.codes, weight)
         for block, z, curvature in zip(problem.blocks, rows.designs, curvatures, strict=True)
     ]
-    return Scores(_centred(values) if sample is None else values, Leverage(parts, stands_for), sample)
+    return Scores(centred(values) if sample is None else values, Leverage(parts, stands_for), sample)
 
 
 def of_groups(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
@@ -66,28 +69,28 @@ def of_groups(problem: Problem, estimate: Estimate, clusters: Clusters) -> Score
     for i, curvature in enumerate(_derivatives(problem, estimate, rows, problem.observed)[1]):
         z = _beyond_group_effect(rows.designs[i], curvature, rows.group, sds[i]) if i in sds else rows.designs[i]
         parts.append(Part.of(problem.blocks[i].span, z * np.sqrt(curvature), clusters.codes))
-    owners = cluster_of_each_group(rows.group, clusters.codes)
-    parts += _even_parts(estimate, problem.variance_places, owners, np.ones(grouping.n_groups))
-    return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
+    whose = owners(rows.group, clusters.codes)
+    parts += even_parts(estimate, problem.variance_places, whose, np.ones(grouping.n_groups))
+    return Scores(centred(totals(scores, whose, clusters.size)), Leverage(parts, np.ones(clusters.size)))
 
 
 def of_subjects(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
     """For a per-subject fit: those of the regression across the subjects' own estimates."""
     assert estimate.effects is not None and clusters.codes is not None
     grouping, used = problem.grouping, ~estimate.effects.lost
-    owners = cluster_of_each_group(problem.rows.group, clusters.codes)
+    whose = owners(problem.rows.group, clusters.codes)
     scores, parts = np.zeros((problem.size, grouping.n_groups)), []
     for j, (i, place) in enumerate(zip(grouping.blocks, grouping.covariance.places, strict=True)):
         sd = estimate.theta[place] or np.inf
         z, standardised = group_means(problem, i) * used / sd, estimate.effects.mean[:, j] / sd
         scores[problem.blocks[i].span], scores[place] = z * standardised, used * (standardised**2 - 1) / sd
-        parts.append(Part.of(problem.blocks[i].span, z, owners))
+        parts.append(Part.of(problem.blocks[i].span, z, whose))
     places = list(problem.variance_places)
     if estimate.effects.scores is not None and problem.precision not in grouping.blocks:  # one log φ for all
         places.append(problem.blocks[problem.precision].span.start)
         scores[places[-1]] = estimate.effects.scores[places[-1]]
-    parts += _even_parts(estimate, places, owners, used)
-    return Scores(_centred(totals(scores, owners, clusters.size)), Leverage(parts, np.ones(clusters.size)))
+    parts += even_parts(estimate, places, whose, used)
+    return Scores(centred(totals(scores, whose, clusters.size)), Leverage(parts, np.ones(clusters.size)))
 
 
 def _derivatives(problem: Problem, estimate: Estimate, rows: Rows, observed: Array) -> tuple[Array, Array]:
@@ -99,12 +102,16 @@ def _derivatives(problem: Problem, estimate: Estimate, rows: Rows, observed: Arr
         jet = problem.row_jet(problem.etas(estimate.theta, part, effects), part, observed[:, index], True)
         slopes[:, index] = jet[[jets.grad(i) for i in blocks]]
         curvatures[:, index] = np.abs(jet[[jets.hess(i, i) for i in blocks]])
-    for i in blocks[problem.precision :]:
+    return slopes, evened(problem, curvatures)
+
+
+def evened(problem: Problem, curvatures: Array) -> Array:
+    for i in range(problem.precision, len(problem.blocks)):
         # A row's curvature in a parameter of scatter is mostly noise. What it is expected to be hardly varies.
         if i == problem.precision or problem.blocks[i].design.intercept_only:
             is_informed = curvatures[i] > 0
             curvatures[i] = is_informed * (curvatures[i].sum() / max(np.count_nonzero(is_informed), 1))
-    return slopes, curvatures
+    return curvatures
 
 
 def _sample(problem: Problem) -> tuple[Array, Array]:
@@ -128,15 +135,15 @@ def _beyond_group_effect(z: Array, curvature: Array, group: Array, sd: float) ->
     return z - (means * (1 - 1 / np.sqrt(1 + sd**2 * information)))[:, group]
 
 
-def _even_parts(estimate: Estimate, places: list[int], owners: Array, used: Array) -> list[Part]:
+def even_parts(estimate: Estimate, places: list[int], whose: Array, used: Array) -> list[Part]:
     """Each group that is used says about as much of these parameters as any other."""
     return [
-        Part.of(slice(at, at + 1), used[None] / np.sqrt(used.sum() * estimate.covariance[at, at]), owners)
+        Part.of(slice(at, at + 1), used[None] / np.sqrt(used.sum() * estimate.covariance[at, at]), whose)
         for at in places
         if estimate.covariance[at, at] > 0
     ]
 
 
-def _centred(scores: Array) -> Array:
+def centred(scores: Array) -> Array:
     """They add up to 0 at a maximum, but not quite at a search's last point or at a posterior mean."""
     return scores - scores.mean(axis=1, keepdims=True)

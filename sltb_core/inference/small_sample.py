@@ -5,6 +5,7 @@ So each stratum's part of the covariance is widened by G / (G - p) and has G - p
 Satterthwaite's rule mixes the strata. Terms that compare groups count the groups; the rest count the rows.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -13,13 +14,15 @@ import numpy as np
 from scipy import linalg
 
 from ..estimate.records import Estimate
+from ..likelihood.grouping import Grouping
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
-from ..wording import count
+from ..wording import count, quote
 from .clusters import totals
 from .wald import Inference, variances
 
 _MOSTLY = 0.5  # of a term's information. A term that gets more from differences between groups counts the groups
+_WITH_SLOPES = 0.1  # the share of an effect that is taken to be unknown, where a group has several
 
 
 class Stratum(NamedTuple):
@@ -67,50 +70,64 @@ class SmallSample(Inference):
 
 
 def strata_of(problem: Problem, estimate: Estimate) -> list[Stratum]:
-    strata, left = [], estimate.covariance
-    rows, terms = problem.rows.size, problem.blocks[problem.precision - 1].span.stop
-    if problem.groupings:
-        groups = problem.grouping.n_groups
-        directions, between = _between_groups(problem, estimate)
-        strata.append(Stratum(count(groups, "group"), groups, between, _along(left, directions)))
-        left, rows, terms = left - strata[-1].covariance, rows - groups, terms - between
+    """From the fewest units to the most. Each takes what its own directions add to those before it."""
+    strata, directions = list[Stratum](), list[Array]()
+
+    def left(covariance: Array) -> Array:
+        return covariance - sum(each.covariance for each in strata)
+
+    def add(words: str, units: int, terms: int, own: Array) -> None:
+        directions.append(own)
+        strata.append(Stratum(words, units, terms, left(_along(estimate.covariance, np.hstack(directions)))))
+
+    n, terms, spent_rows, spent_terms = problem.rows.size, problem.blocks[problem.precision - 1].span.stop, 0, 0
+    for k in sorted(range(len(problem.groupings)), key=lambda k: problem.groupings[k].n_groups):
+        grouping, (own, between) = problem.groupings[k], between_groups(problem, estimate, k)
+        which = f" of {quote(grouping.name)}" if len(problem.groupings) > 1 else ""
+        add(count(grouping.n_groups, "group") + which, grouping.n_groups, between, own)
+        in_mean = grouping.blocks.count(0)
+        spent_rows, spent_terms = max(spent_rows, grouping.n_groups * in_mean), max(spent_terms, between * in_mean)
+    rows, terms = n - spent_rows, max(terms - spent_terms, 0)
     if problem.family.ends_apart and problem.family.extras:
         at_ends = int(np.count_nonzero((problem.y == 0) | (problem.y == 1)))
         beta_part = np.eye(problem.size)[:, : problem.n_mean_and_precision]
-        strata.append(
-            Stratum(
-                f"{count(problem.rows.size - at_ends, 'value')} between the ends",
-                rows - at_ends,
-                terms,
-                _along(left, beta_part),
-            )
-        )
-        left, rows = left - strata[-1].covariance, problem.rows.size
-    return [*strata, Stratum(count(problem.rows.size, "row"), rows, terms, left)]
+        add(f"{count(n - at_ends, 'value')} between the ends", rows - at_ends, terms, beta_part)
+        rows = n
+    return [*strata, Stratum(count(n, "row"), rows, terms, left(estimate.covariance))]
 
 
-def _between_groups(problem: Problem, estimate: Estimate) -> tuple[Array, int]:
-    """The directions (columns) in theta that the groups inform as wholes, and how many of them are the mean's."""
-    grouping, group, unit = problem.grouping, problem.rows.group, np.eye(problem.size)
-    near = np.ones(group.size) if problem.rows.near is None else problem.rows.near
-    sizes, found = np.maximum(np.bincount(group, near), 1), []
-    for j, i in enumerate(grouping.blocks):
+def between_groups(problem: Problem, estimate: Estimate, k: int) -> tuple[Array, int]:
+    """The directions (columns) in theta that a grouping's groups inform as wholes, and how many each effect has.
+
+    A coefficient is among them if its predictor is constant within the groups, or if each group has its own slope.
+    """
+    grouping, codes, unit = problem.groupings[k], problem.rows.codes(k), np.eye(problem.size)
+    near = np.ones(codes.size) if problem.rows.near is None else problem.rows.near
+    found, counts = [], []
+    for i in dict.fromkeys(grouping.blocks):
+        own = [j for j, block in enumerate(grouping.blocks) if block == i]
         z = problem.rows.designs[i] * near  # far rows would pass for all the information
-        means = totals(z, group, sizes.size) / sizes
-        within = z @ z.T - (means * sizes) @ means.T
-        between = (means * sizes * _unsettled(problem, estimate, j)) @ means.T
-        whole = between + within
-        shares, directions = linalg.eigh(between, whole + 1e-12 * np.trace(whole) * np.eye(len(z)))
+        basis = np.array([grouping.members.multiplier(j) * near for j in own])
+        gram, cross = (
+            np.array([totals(x * row, codes, grouping.n_groups).T for row in basis]).swapaxes(0, 1) for x in (basis, z)
+        )
+        solved = np.linalg.pinv(gram, hermitian=True) @ cross if len(own) > 1 else cross / np.maximum(gram, 1e-300)
+        explained = np.einsum("gqa,gqb->ab", cross, solved, optimize=True)
+        unsettled = _unsettled(grouping, estimate, k, own[0]) if len(own) == 1 else np.full(len(gram), _WITH_SLOPES)
+        between = np.einsum("gqa,gqb->ab", cross * unsettled[:, None, None], solved, optimize=True)
+        whole = between + z @ z.T - explained
+        shares, directions = linalg.eigh(between, whole + 1e-9 * np.trace(z @ z.T) / codes.size * np.eye(len(z)))
         found.append(unit[:, problem.blocks[i].span] @ directions[:, shares > _MOSTLY])
-    return np.hstack([*found, unit[:, problem.variance_places]]), found[0].shape[1]
+        counts.append(math.ceil(found[-1].shape[1] / len(own)))
+    return np.hstack([*found, unit[:, grouping.covariance.span]]), counts[0]
 
 
-def _unsettled(problem: Problem, estimate: Estimate, j: int) -> Array | float:
+def _unsettled(grouping: Grouping, estimate: Estimate, k: int, j: int) -> Array:
     """The share of each group's effect that its rows leave unknown. Its mean informs the terms by that share."""
-    sd, effects = problem.grouping.covariance.sds(estimate.theta)[j], estimate.effects
-    if sd == 0 or effects is None or not effects.cov.size:
-        return 1.0
-    return np.clip(effects.cov[:, j, j] / sd**2, 1e-6, 1)
+    variance, effects = float((grouping.covariance.factor(estimate.theta)[j] ** 2).sum()), estimate.each_grouping[k]
+    if variance == 0 or not effects.cov.size:
+        return np.ones(grouping.n_groups)
+    return np.clip(effects.cov[:, j, j] / variance, 1e-6, 1)
 
 
 def _along(covariance: Array, directions: Array) -> Array:

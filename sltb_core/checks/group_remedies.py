@@ -1,0 +1,55 @@
+"""The group effects that a model with too small standard errors most likely lacks."""
+
+from dataclasses import replace
+
+from ..families import ZOIB
+from ..fit.solution import Solution
+from ..flags import Remedy
+from ..formula import GroupTerm, Term, parse_groups, parse_terms, write_terms
+from ..models import Discounting, Linear
+from ..prepare.groups import supports_slope
+from ..wording import listing
+
+
+def missing_effects(solution: Solution, terms: tuple[str, ...]) -> tuple[Remedy, ...]:
+    """Slopes for the predictors behind these terms; and for ZOIB's ends, intercepts."""
+    if solution.clusters.columns is None or not solution.has_one_likelihood:
+        return ()
+    found = (_slopes(solution, solution.clusters.columns, terms), _ends(solution, solution.clusters.columns, terms))
+    return tuple(remedy for remedy in found if remedy)
+
+
+def _slopes(solution: Solution, columns: tuple[str, ...], terms: tuple[str, ...]) -> Remedy | None:
+    model, block, codes = solution.model, solution.problem.blocks[0], solution.clusters.codes
+    assert codes is not None
+    written = [term for term in model.mean_groups if set(term.columns) == set(columns)]
+    had = tuple(dict.fromkeys(each for term in written for each in term.terms))
+    blamed = dict.fromkeys(owner for name, owner in zip(block.terms, block.design.owners, strict=True) if name in terms)
+    slopes: list[Term] = [
+        term
+        for term in blamed
+        if len(term) == 1 and term not in had and supports_slope(codes, solution.data.columns[term[0].column], term[0])
+    ]
+    if not slopes:
+        return None
+    new = GroupTerm(tuple(dict.fromkeys(((), *had, *slopes))), columns)
+    if isinstance(model, Linear) and (model.group,) == columns:
+        model = replace(model, group=None)
+    elif isinstance(model, Discounting) and (model.subject,) == columns:
+        model = replace(model, pooling="hierarchical")
+    model = model.with_mean(model.mean_terms, [*(term for term in model.mean_groups if term not in written), new])
+    label = f"Let the effect of {listing(term[0].column for term in slopes)} differ between levels of {new.name}"
+    return Remedy(label, {"model": model})
+
+
+def _ends(solution: Solution, columns: tuple[str, ...], terms: tuple[str, ...]) -> Remedy | None:
+    family, new = solution.problem.family, GroupTerm(((),), columns)
+    if not isinstance(family, ZOIB):
+        return None
+    parts = {"logit_zero": family.zero, "logit_one": family.one}
+    for name, text in parts.items():
+        if any(term.startswith(f"{name}:") for term in terms) and not (text and parse_groups(text)):
+            parts[name] = write_terms(parse_terms(text) if text else solution.model.mean_terms, [new])
+    if tuple(parts.values()) == (family.zero, family.one):
+        return None
+    return Remedy(f"Let the chance of an end differ between levels of {new.name}", {"family": ZOIB(*parts.values())})

@@ -1,0 +1,78 @@
+"""Scores where the groups are nested or crossed.
+
+Groups that cut across the clusters make the clusters dependent, so their part of the variance cannot come from the
+clusters' scores. With group effects it is the model's own. Without, it is that grouping's sandwich, less what the
+two have in common (Cameron, Gelbach and Miller 2011).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..estimate.records import Estimate
+from ..likelihood.problem import Problem
+from ..numerics.jets import Array
+from ..prepare.groups import Groups, owners
+from ..wording import count
+from .clusters import Clusters
+from .leverage import Leverage, Part
+from .robust import Robust
+from .scores import Scores, centred, even_parts, evened, of_rows
+from .small_sample import Stratum, between_groups
+
+
+def of_joint(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
+    """For a fit by Laplace's approximation."""
+    assert estimate.joint is not None and clusters.codes is not None
+    mode, n = estimate.joint.mode, problem.rows.size
+    layout, (by_eta, by_place) = mode.layout, mode.pulls
+    inside = [k for k in range(len(problem.groupings)) if clusters.holds(problem.rows.codes(k))]
+    is_inside = np.array([k in inside for k, _ in layout.slots])
+    follows = layout.scaled(mode.theta, mode.z_slopes[:, problem.coefficients])  # how the effects follow theta
+    curvatures = evened(problem, np.abs(np.einsum("aan->an", mode.bends)))
+    owner_of = {k: owners(problem.rows.codes(k), clusters.codes) for k in inside}
+
+    values, parts = np.zeros((problem.size, n)), []
+    for i, (block, z) in enumerate(zip(problem.blocks, problem.rows.designs, strict=True)):
+        values[block.span] += z * by_eta[i]
+        net = np.array(np.broadcast_to(z, (len(z), n)))  # how the row's predictor moves, once the effects have followed
+        for slot, (target, x, places) in enumerate(zip(layout.blocks, layout.multipliers, layout.places, strict=True)):
+            moves = follows[places, block.span].T * x
+            values[block.span] += 0 if is_inside[slot] else moves * by_eta[target]
+            net += moves if target == i else 0
+        # Each effect's own normal distribution holds information too, as a further row would.
+        roots = [net * np.sqrt(curvatures[i]), *(mode.z_slopes[layout.spans[k], block.span].T for k in inside)]
+        whose = [clusters.codes, *(np.repeat(owner_of[k], len(problem.groupings[k].effects)) for k in inside)]
+        parts.append(Part.of(block.span, np.hstack(roots), np.concatenate(whose)))
+
+    beyond = []
+    for k, grouping in enumerate(problem.groupings):
+        span = grouping.covariance.span
+        if k in inside:
+            values[span] = by_place[span.start - problem.n_coefficients : span.stop - problem.n_coefficients]
+            parts += even_parts(estimate, list(grouping.covariance.places), owner_of[k], np.ones(grouping.n_groups))
+        else:
+            pulls = mode.z_slopes[layout.spans[k], problem.coefficients] @ estimate.covariance[problem.coefficients]
+            covariance = pulls.T @ pulls
+            covariance[span, span] += estimate.covariance[span, span]
+            words, terms = count(grouping.n_groups, "group"), between_groups(problem, estimate, k)[1]
+            beyond.append(Stratum(words, grouping.n_groups, terms, covariance))
+    return Scores(centred(clusters.total(values)), Leverage(parts, np.ones(clusters.size)), beyond=tuple(beyond))
+
+
+def of_crossed_rows(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
+    """For a fit with no group effects, whose model names crossed groups."""
+    assert clusters.codes is not None
+
+    def sandwich(codes: Array) -> Array:
+        own = Clusters(int(codes.max()) + 1, clusters.columns, codes)
+        return Robust.of(of_rows(problem, estimate, own, False), estimate.covariance, own).covariance
+
+    def further(groups: Groups) -> Stratum:
+        cells = np.unique(groups.codes * clusters.size + clusters.codes, return_inverse=True)[1]
+        strength, axes = np.linalg.eigh(sandwich(groups.codes) - sandwich(cells))
+        # The sandwiches are corrected already, so this stratum is not widened. A level and a slope cost it two.
+        dof = max(len(groups.ids) - 2, 1)
+        return Stratum(count(len(groups.ids), "group"), dof, 0, (axes * np.maximum(strength, 0)) @ axes.T)
+
+    return replace(of_rows(problem, estimate, clusters, False), beyond=tuple(map(further, clusters.crossed)))
