@@ -1,9 +1,10 @@
 """The sample files, each with the analysis that it is meant for, and the templates for discounting data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .analysis import Analysis
+from .families import SLTB, Family, RoundedBeta
 from .models import Discounting, Linear, Model
 
 _ROOT = Path(__file__).resolve().parents[1]
@@ -21,6 +22,7 @@ class Sample:
     file_name: str
     model: Model
     intervals: str = APP_INTERVALS
+    family: Family = field(default_factory=SLTB)
 
     @property
     def path(self) -> Path:
@@ -28,7 +30,7 @@ class Sample:
 
     @property
     def analysis(self) -> Analysis:
-        return Analysis(self.file_name, model=self.model, intervals=self.intervals)
+        return Analysis(self.file_name, model=self.model, family=self.family, intervals=self.intervals)
 
 
 def _study(pooling: str) -> Discounting:
@@ -64,6 +66,14 @@ SAMPLES = {
         "480 classes in 30 schools, some with no absence at all.",
         "absence_simulated.csv",
         Linear("absence ~ stage + support", group="school"),
+    ),
+    "ratings": Sample(
+        "Slider ratings (simulated)",
+        "Crossed groups and slopes",
+        "40 subjects rate 20 items from 0 to 100, and the framing sways some more than others.",
+        "ratings_simulated.csv",
+        Linear("rating ~ framing + (1 + framing | subject) + (1 | item)", bounds=(0, 100)),
+        family=RoundedBeta(),
     ),
     "discounting": Sample(
         "Delay discounting (simulated)",

@@ -23,7 +23,7 @@ from sltb_core.effects.predictors import categorical, predictors
 from sltb_core.export.gallery import gallery
 from sltb_core.export.omissions import Omissions
 from sltb_core.families import suited
-from sltb_core.formula import backtick
+from sltb_core.formula import backtick, parse_groups
 from sltb_core.models import CURVE_NAMES, LINK_NAMES, POOLINGS
 from sltb_core.words.equation import equation
 from sltb_core.words.headlines import effect_headline, headline
@@ -144,6 +144,11 @@ def generate(seed):
     design.intervals = one_of(rng, ["wald", "small-sample", "robust"])
     if rng.random() < 0.15:
         design = Design(suited(model, sltb.Fractional), frame, sltb.Fractional(), False)
+    if rng.random() < 0.3 and n >= 20 and getattr(model, "pooling", "") != "per-subject":
+        frame["item"] = rng.integers(3, size=n)
+        slope = f"(1 + {uses[0][0]} {one_of(rng, ['|', '||'])} item)" if uses else "(1 | item)"
+        written = one_of(rng, ["(1 | item)", "(1 | id:item)", slope, slope])
+        design.model = design.model.with_mean(model.mean_terms, parse_groups(written))
     return design
 
 
@@ -199,7 +204,11 @@ REFUSALS = {
     r"Column “(.*)” is mostly numbers": lambda design, name: design.used[name].isin(["1.", "-1"]).mean() >= 0.5,
     r"Aliased terms": is_aliased,
     r"has one delay only": lambda design: design.used.delay.nunique() == 1,
-    r"has one row for each of its": lambda design: design.used.id.is_unique,
+    r"has one row for each of its": lambda design: (
+        design.used.id.is_unique or not design.used.duplicated(["id", "item"]).any()
+    ),
+    r"“(.*)” never varies within": lambda design, name: (design.used.groupby("item")[name].nunique() == 1).all(),
+    r"“id:item” repeats|as many effects as there are rows": lambda design: bool(design.model.group_terms),
     r"has only one group|With one subject there is nobody": lambda design: design.used.id.nunique() == 1,
     r"changes within the subjects": lambda design: between_subjects(design)[1] < between_subjects(design)[0],
     r"already give each of the": lambda design: between_subjects(design)[1] == design.used.id.nunique(),

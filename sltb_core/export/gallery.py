@@ -12,6 +12,7 @@ from .. import figures
 from ..comparison.cross_check import has_cross_check
 from ..comparison.verdict import Comparison
 from ..errors import InputError
+from ..figures.estimates import drawable_effects
 from ..fit.result import Fit
 from .omissions import Omissions
 
@@ -33,8 +34,8 @@ def gallery(
         found["Quantile residuals"] = partial(figures.quantile_plot, fit)
     if has_cross_check(fit):
         found["Effects beside fractional regression's"] = partial(figures.cross_checked_effects, fit, checked)
-    if fit.grouping is not None:
-        found["Groups"] = partial(figures.group_forest, fit)
+    for i, (name, effect) in enumerate(drawable_effects(fit)):
+        found[f"Groups of {name}: {effect}" if i else "Groups"] = partial(figures.group_forest, fit, name, effect)
     if fit.method == "mcmc":
         found |= {
             "Traces": partial(figures.traces, fit),

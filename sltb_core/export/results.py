@@ -27,14 +27,26 @@ def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None =
     table = with_interval_kind(fit.summary(profile=profile, progress=progress), fit)
     if "df" in table:
         table = table.rename(columns={"z": "t"})
-    if variances := fit.variance_terms:
-        table = pd.concat([table, _as_sds(fit, table.loc[variances])])
+    if terms := [term for term in fit.variance_terms if term.startswith("var")]:
+        table = pd.concat([table, _as_sds(fit, table.loc[terms])])
     link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
     if profile:
         table["intervals"] = "profile intervals" + ("" if fit.intervals == "wald" else ", widened for a small sample")
     scale = link if fit.family.mean_only else f"{link} for the mean's terms, log for precision"
     parts = [scale, fit.family.label, "posterior mean and SD" if fit.method == "mcmc" else "", coding_words(fit)]
     return table.assign(scale="; ".join(filter(None, parts)))
+
+
+def variances(fit: Fit) -> pd.DataFrame:
+    """Each grouping's variances and correlations, with its number of groups and each variance's root."""
+    table = (
+        with_interval_kind(fit.summary(), fit)
+        .loc[fit.variance_terms]
+        .filter(["estimate", "lower", "upper", "intervals"])
+    )
+    table.insert(0, "groups", [len(each.ids) for each in fit.groupings.values() for _ in each.terms])
+    table.insert(4, "sd", np.sqrt(table.estimate.where(table.index.str.startswith("var"))))
+    return table
 
 
 def tables(
@@ -137,7 +149,13 @@ def _level_tables(fit: Fit) -> Makers:
 
 
 def _group_table(fit: Fit) -> Makers:
-    return {} if fit.model.cluster is None else {"Groups": fit.groups}
+    """The first grouping's table is called Groups."""
+    names = list(fit.groupings)
+    makers: Makers = {"Groups": fit.groups} if names or fit.model.cluster is not None else {}
+    makers |= {
+        f"Groups of {name}": partial(fit.groups, by=name) for name in names if name != (fit.model.cluster or names[0])
+    }
+    return makers | ({"Variances and correlations": partial(variances, fit)} if names else {})
 
 
 def _comparison_tables(comparison: Comparison) -> Makers:
@@ -160,4 +178,4 @@ def _as_sds(fit: Fit, variances: pd.DataFrame) -> pd.DataFrame:
     else:
         sds["se"] = variances.se / (2 * sds.estimate)
     sds = sds.join(variances.filter(["df", "intervals"]))
-    return sds.rename(index=lambda term: term.replace("var_", "sd_", 1))
+    return sds.rename(index=lambda term: term.replace("var", "sd", 1))

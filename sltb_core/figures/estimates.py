@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..errors import InputError, require_choice
 from ..fit.result import Fit
 from ..wording import level_name
 from .style import (
@@ -57,9 +58,26 @@ def forest(fit: Fit) -> go.Figure:
     )
 
 
-def group_forest(fit: Fit) -> go.Figure:
-    """Every group's own effect, or every subject's log k, in order."""
-    table = fit.groups()
+def drawable_effects(fit: Fit) -> list[tuple[str, str]]:
+    """Each grouping's effects. A subject's own precision and exponent are in their table, and not drawn."""
+    found = []
+    for name, each in fit.groupings.items():
+        is_subjects = fit.model.delay_column is not None and name == fit.model.cluster
+        found += [(name, effect) for i, effect in enumerate(each.effects) if not i or not is_subjects or ":" in effect]
+    return found
+
+
+def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> go.Figure:
+    """Every group's own effect, or every subject's log k, in order. By default, the first grouping's first effect."""
+    table = fit.groups(by=by)
+    effects = fit.groupings[str(table.index.name)].effects if str(table.index.name) in fit.groupings else ()
+    if not effects:
+        raise InputError("This fit gives its groups no effects of their own, so there are none to draw.")
+    require_choice("effect", effect := effect or effects[0], effects)
+    if effect != effects[0]:
+        table = table.filter(["flags"]).assign(
+            **{name: table[f"{name}:{effect}"] for name in ("estimate", "lower", "upper")}
+        )
     value = "log_k" if "log_k" in table else "estimate"
     table = table.dropna(subset=value).sort_values(value)
     note = (
@@ -91,6 +109,8 @@ def group_forest(fit: Fit) -> go.Figure:
     if value == "estimate":
         figure.add_vline(0, line=RULE)
     axis = "log k" if value == "log_k" else "Departure from the typical group, on the link's scale"
+    if value == "estimate" and (len(effects) > 1 or len(fit.groupings) > 1):
+        axis = f"{effect}: departure from the typical {table.index.name}"
     return finish(
         figure,
         120 + 16 * len(table) if named else 520,

@@ -106,3 +106,24 @@ def simulate_grouped(groups: int = 30, size: int = 16, *, sd: float = 0.6, seed:
             "absence": rounded(_BETA.rvs(special.expit(eta), 25.0, seed=rng), 0.005),
         }
     )
+
+
+def simulate_crossed(subjects: int = 40, items: int = 20, *, seed: Seed = 0) -> pd.DataFrame:
+    """Ratings on a slider from 0 to 100: every subject rates every item, half of them in each framing.
+
+    logit μ = 0.3 + 0.5 gain, plus normal effects: a subject's (SD 0.7), their own effect of the framing (SD 0.5),
+    and an item's (SD 0.5). φ is 8.
+    """
+    rng = np.random.default_rng(seed)
+    subject, item = np.divmod(np.arange(subjects * items), items)
+    is_gain = (subject + item) % 2
+    framing = (0.5 + rng.normal(0, 0.5, subjects)[subject]) * is_gain
+    eta = 0.3 + framing + rng.normal(0, 0.7, subjects)[subject] + rng.normal(0, 0.5, items)[item]
+    return pd.DataFrame(
+        {
+            "subject": np.array([f"S{i + 1:02d}" for i in range(subjects)])[subject],
+            "item": np.array([f"Item {i + 1:02d}" for i in range(items)])[item],
+            "framing": np.array(["cost", "gain"])[is_gain],
+            "rating": np.round(100 * _BETA.rvs(special.expit(eta), 8.0, seed=rng)).astype(int),
+        }
+    )

@@ -29,6 +29,7 @@ HEADINGS = {
     "largest_gap": "Largest gap from fractional, in SEs",
     "interval_kind": "Intervals",
     "n": "Rows",
+    "sd": "SD",
     "k": "k",
     "c": "c",
     "log_k": "log k",
@@ -57,6 +58,9 @@ _DEGREES_OF_FREEDOM = ("df", "df_error", "k_df", "ed50_df")
 
 
 def heading(name: object) -> str:
+    figure, _, effect = str(name).partition(":")
+    if effect and figure in ("estimate", "se", "lower", "upper"):  # of one of a group's further effects
+        return f"{effect}, {heading(figure)}"
     text = str(name).replace("_", " ")
     return HEADINGS.get(str(name), text[:1].upper() + text[1:])
 
@@ -105,7 +109,7 @@ def _cell(name: str, value: object, digits: int = 4) -> str:
             return f"{value:.1%}"
         if name in _DEGREES_OF_FREEDOM:
             return dof_text(value)
-        if name in ("ess", "n", "rank") or (name == "value" and value.is_integer()):
+        if name in ("ess", "n", "rank", "groups") or (name == "value" and value.is_integer()):
             return f"{value:,.0f}"
         if name in ("z", "t", "F", "chi2", "largest_gap", "rhat"):
             return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")

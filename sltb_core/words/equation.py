@@ -1,10 +1,12 @@
 """A model as LaTeX."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..curves import CURVES
 from ..families import Family
-from ..formula import Term
+from ..formula import GroupTerm, Term, parse_groups
+from ..likelihood.group_terms import own_group_terms
 from ..models import Discounting, Linear, Model
 from ..prepare.design import factor_name
 from .markup import latex_in_math
@@ -26,12 +28,14 @@ def equation(model: Model, family: Family) -> str:
         lines += _linear(model)
     elif isinstance(model, Discounting):
         lines += _discounting(model, family)
+    lines += _of_group_terms([term for _, term in (*model.group_terms, *own_group_terms(family))])
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
 
 
 def _without_groups(model: Model) -> Model:
+    model = model.with_mean(model.mean_terms, ())
     if isinstance(model, Discounting):
-        return replace(model, pooling="pooled")
+        return replace(model, pooling="pooled", correlated=False)
     assert isinstance(model, Linear)
     return replace(model, group=None)
 
@@ -39,26 +43,57 @@ def _without_groups(model: Model) -> Model:
 def _linear(model: Linear) -> list[str]:
     own = _subscript(model)
     mean = rf"\operatorname{{{model.link}}}(\mu) &= {_sum(model.mean_terms, 'beta')}"
-    lines = [f"{mean} + u{own}" if model.group else mean]
-    if model.precision_terms != ((),):
-        lines.append(rf"\log\phi &= {_sum(model.precision_terms, 'gamma')}")
+    lines = [(f"{mean} + u{own}" if model.group else mean) + _effects(model.mean_groups, "u")]
+    if model.precision_terms != ((),) or parse_groups(model.precision):
+        lines.append(
+            rf"\log\phi &= {_sum(model.precision_terms, 'gamma')}{_effects(parse_groups(model.precision), 'v')}"
+        )
     if model.group:
         lines.append(rf"u{own} &\sim N(0, \sigma^2)")
     return lines
 
 
 def _discounting(model: Discounting, family: Family) -> list[str]:
-    own, rate = _subscript(model), _sum(model.mean_terms, "beta")
+    own, rate = _subscript(model), _sum(model.mean_terms, "beta") + _effects(model.mean_groups, "u")
     lines = [rf"\mu &= {CURVES[model.curve].latex}, \quad D = {latex_in_math(model.delay)}"]
     if model.pooling == "pooled":
         lines.append(rf"\log k &= {rate}")
     elif model.pooling == "per-subject":
         lines.append(rf"\log k{own} &\;\text{{fitted alone, then described by }} {rate}")
     else:
-        lines.append(rf"\log k{own} &= {rate} + u{own}, \quad u \sim N(0, \sigma^2_k)")
+        is_written = any(term.columns == (model.subject,) and () in term.terms for term in model.mean_groups)
+        lines.append(rf"\log k{own} &= {rate}" + ("" if is_written else rf" + u{own}, \quad u \sim N(0, \sigma^2_k)"))
         if model.subject_precision and not family.constant_variance:
-            lines.append(rf"\log\phi{own} &\sim N(\gamma_0, \sigma^2_\phi)")
+            lines.append(
+                rf"\log\phi{own} &\sim N(\gamma_0, \sigma^2_\phi)"
+                + (r",\ \text{correlated with } u" if model.correlated else "")
+            )
     return lines
+
+
+def _effects(groups: Iterable[GroupTerm], letter: str) -> str:
+    """Each group term on a line of its own."""
+    text = ""
+    for group in groups:
+        products = (r" \times ".join(latex_in_math(factor_name(factor)) for factor in term) for term in group.terms)
+        own = (
+            rf"{letter}_{{{i},\,{latex_in_math(group.name)}}}\,{product}"
+            for i, product in enumerate(products, () not in group.terms)
+        )
+        text += r" \\ &\quad + " + " + ".join(own)
+    return text
+
+
+def _of_group_terms(groups: Sequence[GroupTerm]) -> list[str]:
+    kinds = {
+        group.name: "correlated" if group.correlated else "independent" for group in groups if len(group.terms) > 1
+    }
+    names = dict.fromkeys(group.name for group in groups)
+    return [
+        rf"\text{{effects of }}{latex_in_math(name)} &\sim N(0, "
+        + (rf"\Sigma),\ \text{{{kinds[name]}}}" if name in kinds else r"\sigma^2)")
+        for name in names
+    ]
 
 
 def _subscript(model: Model) -> str:

@@ -8,7 +8,7 @@ from ..effects.averages import DIFFERENCE
 from ..effects.predictors import predictors
 from ..families import SLTB
 from ..fit.result import Fit
-from ..formula import write_terms
+from ..formula import parse_groups, write_terms
 from ..models import Discounting, Linear
 from ..version import __version__
 from ..wording import count, dof_text, listing, number, p_value
@@ -65,7 +65,12 @@ def methods(fit: Fit) -> str:
         sentences.append(f"The family as fitted was {family.label}.")
     if fit.looked is not None:
         sentences += filter(None, [fit.looked.sentence(family.name)])
-    sentences += [_structure(fit), _estimation(fit), f"The analysis used sltb-dashboard {__version__}."]
+    sentences += [
+        _structure(fit),
+        *_group_terms(fit),
+        _estimation(fit),
+        f"The analysis used sltb-dashboard {__version__}.",
+    ]
     return " ".join([*sentences, *([caveat(fit)] if fit.warnings else [])])
 
 
@@ -127,7 +132,7 @@ def _structure(fit: Fit) -> str:
             else ""
         )
         precision = (
-            "was constant"
+            ("differed between groups only" if parse_groups(model.precision) else "was constant")
             if model.precision_terms == ((),)
             else f"depended, through a log link, on {write_terms(model.precision_terms)}"
         )
@@ -145,9 +150,25 @@ def _structure(fit: Fit) -> str:
         ),
     }
     how = pooling[model.pooling]
-    if fit.grouping is None and fit.intervals == "robust" and fit.cluster is not None:
+    if model.pooling == "pooled" and fit.groupings:
+        how = f"Log k depended on {terms}"
+    if not fit.groupings and fit.intervals == "robust" and fit.cluster is not None:
         how = f"One curve was fitted to all subjects' points, with log k depending on {terms}"
     return f"The discounting curve was {curve.label}, μ = {curve.text}, with D = {model.delay}. {how}.{coded}"
+
+
+def _group_terms(fit: Fit) -> list[str]:
+    """A sentence for each grouping that has more than the model's built-in effects."""
+    sentences = []
+    for name, each in fit.groupings.items():
+        if any("|" in term for term in each.terms):
+            n_correlations = len(each.terms) - len(each.effects)
+            kind = "correlated " if n_correlations else "independent " if len(each.effects) > 1 else ""
+            sentences.append(
+                f"Each of the {len(each.ids):,} levels of {name} had {kind}normal random effects on: "
+                f"{listing(each.effects, 24)}."
+            )
+    return sentences
 
 
 def _intervals(fit: Fit) -> str:
@@ -157,7 +178,7 @@ def _intervals(fit: Fit) -> str:
             "degrees of freedom"
         )
     if fit.intervals == "small-sample":
-        counted = "groups or rows" if fit.grouping else "rows"
+        counted = "groups or rows" if fit.groupings else "rows"
         return (
             f"small-sample t intervals, from the {fit.information} information with variances widened for the number "
             f"of {counted} and of terms"
@@ -171,9 +192,8 @@ def _estimation(fit: Fit) -> str:
         if not fit.has_one_likelihood:
             kind = _intervals(fit) if fit.intervals == "robust" else "t intervals"
             return f"Each subject's estimates are maximum likelihood, and the population's intervals are {kind}."
-        integral = (
-            ", with the group effects integrated out by adaptive Gauss-Hermite quadrature" if fit.variance_terms else ""
-        )
+        rule = "Laplace's approximation" if fit.is_laplace else "adaptive Gauss-Hermite quadrature"
+        integral = f", with the group effects integrated out by {rule}" if fit.groupings else ""
         objective = "quasi-likelihood" if fit.family.mean_only else "likelihood"
         return f"Estimation was by maximum {objective}{integral}; intervals are {_intervals(fit)}."
     return (
