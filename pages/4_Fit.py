@@ -18,7 +18,7 @@ with page("Fit") as session:
         sections.estimates(session, result)
         if result.fit.method == "mcmc":
             sections.chains(result)
-        if result.fit.model.cluster is not None:
+        if result.fit.model.cluster is not None or result.fit.groupings:
             sections.groups(session, result)
     elif session.analysis.method == "mcmc" and not is_running:
         st.info("Press Fit to start the sampler. You can leave this page while it runs.")

@@ -2,7 +2,7 @@
 
 from ..curves import CURVES
 from ..families import FAMILIES, objection
-from ..formula import Factor, Term, backtick, factors_of, parse_terms, write_terms
+from ..formula import Factor, GroupTerm, Term, backtick, factors_of, parse_groups, parse_terms, write_terms
 from ..inference.wald import INTERVALS
 from ..limits import LEVELS
 from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
@@ -17,10 +17,12 @@ __all__ = [
     "LINK_NAMES",
     "POOLINGS",
     "Factor",
+    "GroupTerm",
     "Term",
     "backtick",
     "factors_of",
     "objection",
+    "parse_groups",
     "parse_terms",
     "write_terms",
 ]

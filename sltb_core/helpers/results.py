@@ -6,9 +6,9 @@ from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
 from ..effects.predictors import categorical, levels_of, predictors, typical_row
 from ..effects.term_tests import no_tests
-from ..export.results import coefficients, with_interval_kind, with_warnings
+from ..export.results import coefficients, variances, with_interval_kind, with_warnings
 from ..figures.curves import default_axes
-from ..figures.estimates import interval_plot
+from ..figures.estimates import drawable_effects, interval_plot
 from ..figures.style import family_colour
 from ..fit.responses import GROUP_CHOICES
 
@@ -19,6 +19,7 @@ __all__ = [
     "categorical",
     "coefficients",
     "default_axes",
+    "drawable_effects",
     "family_colour",
     "fractional_remedy",
     "has_cross_check",
@@ -29,6 +30,7 @@ __all__ = [
     "prefers_fractional",
     "rivals",
     "typical_row",
+    "variances",
     "with_interval_kind",
     "with_warnings",
 ]

@@ -68,7 +68,7 @@ def _model(options: argparse.Namespace) -> Model:
     if [is_linear, is_long, is_wide].count(True) != 1:
         raise InputError("Give one of: a formula such as 'y ~ x'; --discounting VALUE DELAY; or --wide.")
     linear = _given(options, "precision", "link", "group")
-    curve = _given(options, "subject", "curve", "pooling", "rate", "subject_precision", "replicates")
+    curve = _given(options, "subject", "curve", "pooling", "rate", "subject_precision", "replicates", "correlated")
     misplaced = list(curve if is_linear else linear)
     if misplaced:
         raise InputError(f"The setting {misplaced[0]} belongs to the other kind of model. Leave it out.")
@@ -82,14 +82,14 @@ def _model(options: argparse.Namespace) -> Model:
 
 def _family(options: argparse.Namespace) -> Family:
     family = FAMILIES[options.family]()
-    given = _given(options, "s", "l", "normalizer", "step")
+    given = _given(options, "s", "l", "normalizer", "step", "zero", "one")
     takes_margins = isinstance(family, SLTB) and "s" not in given and "l" not in given
     if options.margins is not None and takes_margins:
         family = SLTB.with_margins(options.margins)
     elif options.margins is not None or not all(hasattr(family, name) for name in given):
         raise InputError(
-            f"--s and --l (or --margins) and --normalizer belong to {SLTB.key}, and --step to {RoundedBeta.key}. "
-            "Leave out the others."
+            f"--s and --l (or --margins) and --normalizer belong to {SLTB.key}, --step to {RoundedBeta.key}, and "
+            "--zero and --one to zoib. Leave out the others."
         )
     return replace(family, **given)
 

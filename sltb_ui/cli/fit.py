@@ -9,7 +9,7 @@ import pandas as pd
 from sltb_core import Analysis, Fit, Table, cross_check
 from sltb_core.helpers.results import coefficients, has_cross_check
 from sltb_core.helpers.sentences import cross_check_sentence
-from sltb_core.helpers.text import quote, readable
+from sltb_core.helpers.text import quote, quoted, readable
 
 from .analysis import analysis_from
 
@@ -27,15 +27,16 @@ def run_fit(options: argparse.Namespace) -> None:
     if options.cross_check:
         _print_cross_check(fit)
     if options.groups:
-        print()
-        print(fit.groups().to_string())
+        for name in fit.groupings or [None]:
+            print(f"\n{fit.groups(by=name).to_string()}")
     print()
     _print_doubts(fit, table)
 
 
 def _print_estimates(fit: Fit, profile: bool) -> None:
     shown, scale = readable(coefficients(fit, profile=profile))
-    grouped = f", grouped by {quote(fit.model.cluster)}" if fit.model.cluster is not None else ""
+    names = list(fit.groupings) or ([] if fit.model.cluster is None else [fit.model.cluster])
+    grouped = f", grouped by {quoted(names)}" if names else ""
     print(f"{fit.family.label} by {fit.method.upper()}{grouped}\n")
     print(_plain(shown))
     print(f"\n{scale}\n")

@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from sltb_core.helpers.columns import level_names
 from sltb_core.helpers.results import levels_of, predictors, typical_row
 from sltb_core.helpers.text import level_name
 
@@ -44,10 +45,11 @@ def _typed(result: Result, groups: str) -> pd.DataFrame:
     fit, row = result.fit, typical_row(result.fit)
     codings = predictors(fit, with_precision=True)
     choices = {name: list(levels_of(fit, name)) for name, coding in codings.items() if coding}
-    grouping, ids = fit.grouping, fit.group_ids
-    if groups == "known" and grouping and ids is not None:
-        choices[grouping] = list(map(level_name, ids))
-        row[grouping] = ids[0]
+    for name in (name for each in fit.groupings.values() for name in each.columns) if groups == "known" else ():
+        values = fit.frame[name]
+        if name not in row:
+            choices[name] = level_names(values, len(values))
+        row[name] = values.iloc[0]
     if not row:
         return pd.DataFrame(index=[0])
     looks = {}

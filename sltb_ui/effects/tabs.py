@@ -133,7 +133,7 @@ def curves(session: Session, result: Result) -> None:
 
 def predictions(session: Session, result: Result) -> None:
     fit, groups = result.fit, "typical"
-    if fit.grouping:
+    if fit.groupings:
         groups = switch(
             "Predict for",
             {"known": "A group in the data"} | GROUP_VIEWS,
@@ -195,6 +195,6 @@ def _show(fit: Fit, table: pd.DataFrame) -> None:
 
 
 def _population(result: Result, place: str) -> str:
-    if not result.fit.grouping:
+    if not result.fit.groupings:
         return "average"
     return switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")

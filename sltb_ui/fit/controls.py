@@ -94,6 +94,7 @@ def _zoib_settings(session: Session, family: Family, method: str) -> dict[str, A
             f"Predictors of reaching the {end} bound",
             value or "",
             placeholder="The same as the mean's; 1 for none",
+            help="Group terms are allowed, as in arm + (1 | site). The mean's are not taken over.",
             key=session.key(end),
         )
         for end, value in (("lower", family.zero), ("upper", family.one))
@@ -102,7 +103,12 @@ def _zoib_settings(session: Session, family: Family, method: str) -> dict[str, A
 
 
 def _beta_settings(session: Session, family: Family, method: str) -> dict[str, Any]:
-    if method != "mle" or session.analysis.model is None or session.analysis.model.grouping:
+    if (
+        method != "mle"
+        or session.analysis.model is None
+        or session.analysis.model.grouping
+        or session.analysis.model.group_terms
+    ):
         return {}
     names = {"observed": "Observed information", "expected": "Expected information, as in R's betareg"}
     return {"information": choose("Standard errors", list(names), session.analysis.information, names.__getitem__)}
@@ -118,12 +124,18 @@ def _interval_settings(session: Session, model: Model) -> None:
         st.caption("Fractional regression always has robust intervals.")
     elif analysis.method == "mle":
         intervals = choose("Intervals", list(_INTERVALS), intervals, _INTERVALS.__getitem__, help=_INTERVALS_HELP)
-    columns = [name for name in session.shaped().frame if name not in (model.outcome, model.cluster)]
+    columns = [
+        name
+        for name in session.shaped().frame
+        if name != model.outcome and (name != model.cluster or model.group_terms)
+    ]
     if analysis.cluster not in (None, model.cluster, *columns):
         session.news.append(
             f"The intervals are no longer clustered by {quote(analysis.cluster)}, which cannot be used."
         )
     default = "Nothing: each row stands alone" if model.cluster is None else f"{model.cluster} (the model's own)"
+    if model.group_terms:
+        default = "The model's outermost groups"
     cluster = choose(
         "Cluster by",
         [None, *columns],

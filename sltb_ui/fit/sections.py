@@ -9,7 +9,7 @@ import streamlit as st
 from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
-from sltb_core.helpers.results import coefficients
+from sltb_core.helpers.results import coefficients, drawable_effects, variances
 from sltb_core.helpers.sentences import convergence, headline, prior_words
 from sltb_core.helpers.text import count, level_name, markdown
 
@@ -160,8 +160,28 @@ def chains(result: Result) -> None:
 
 
 def groups(session: Session, result: Result) -> None:
-    fit, table = result.fit, session.remember("groups", result, result.fit.groups)
-    is_curve = fit.model.delay_column is not None
+    fit, by, effect = result.fit, None, None
+    if fit.groupings and fit.has_one_likelihood:
+        section("How much the groups differ", "On the link's scale. An SD is the root of its variance.")
+        show_table(session.remember("variances", result, lambda: variances(fit)))
+    place, options = st.container(), drawable_effects(fit)
+    if len(options) > 1:
+        by, effect = choose("Show", options, None, lambda pair: f"{pair[0]}: {pair[1]}", key=f"effect {result.key}")
+    table = session.remember("groups", (result, by), lambda: fit.groups(by=by))
+    is_curve = "auc" in table
+    with place:
+        _groups_heading(is_curve)
+    if options:
+        left, right = st.columns(2, gap="medium") if is_curve and fit.grouping else (st.container(), None)
+        with left:
+            kept_chart("Groups", (result, by, effect), lambda: figures.group_forest(fit, by, effect))
+        if right is not None:
+            with right:
+                _one_subject(result, table)
+    show_table(table)
+
+
+def _groups_heading(is_curve: bool) -> None:
     if is_curve:
         section(
             "Subjects",
@@ -169,14 +189,6 @@ def groups(session: Session, result: Result) -> None:
         )
     else:
         section("Groups")
-    if fit.grouping:
-        left, right = st.columns(2, gap="medium") if is_curve else (st.container(), None)
-        with left:
-            kept_chart("Groups", result, lambda: figures.group_forest(fit))
-        if right is not None:
-            with right:
-                _one_subject(result, table)
-    show_table(table)
 
 
 def _one_subject(result: Result, subjects: pd.DataFrame) -> None:

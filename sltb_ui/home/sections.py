@@ -26,8 +26,8 @@ def introduction() -> None:
 
 def examples(session: Session) -> None:
     section("Or open an example, already fitted")
-    cells = [*st.columns(3), *st.columns(3)]
-    for cell, (name, sample) in zip(cells, SAMPLES.items(), strict=True):
+    cells = [*st.columns(4), *st.columns(4)]
+    for cell, (name, sample) in zip(cells, SAMPLES.items(), strict=False):
         with cell.container(border=True, height="stretch"):
             st.markdown(f":gray[{sample.kind}]  \n**{sample.title}**  \n{sample.about}")
             foot = st.container(height="stretch", vertical_alignment="bottom")

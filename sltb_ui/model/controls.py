@@ -11,13 +11,24 @@ from sltb_core.helpers.columns import (
     likely_delay,
     likely_subject,
 )
-from sltb_core.helpers.modelling import CURVES, LINK_NAMES, Factor, Term, factors_of, write_terms
+from sltb_core.helpers.groups import supports_slope
+from sltb_core.helpers.modelling import (
+    CURVES,
+    LINK_NAMES,
+    Factor,
+    GroupTerm,
+    Term,
+    factors_of,
+    parse_groups,
+    write_terms,
+)
 from sltb_core.helpers.reading import DAYS
 from sltb_core.helpers.text import markdown, quote
 
 from ..shell.failures import TooEarly
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many, or_none, switch
+from .groups import Before
 from .outcome import Bounds, outcome_controls
 from .terms import INTERCEPT, formula_text, predictor_controls, reference_controls
 
@@ -57,30 +68,44 @@ def _shared(frame: pd.DataFrame, terms: tuple[Term, ...], old: Model | None) -> 
 
 def _linear(session: Session, others: list[str], before: Linear, outcome: str, bounds: Bounds) -> Model:
     frame = session.shaped().frame
-    terms = predictor_controls(session, frame, others, before.mean_terms, "Predictors")
-    with st.expander("Groups, link, precision and reference levels", expanded=before.group is not None):
+    had = (*(_intercepts(before.group) if before.group else ()), *before.mean_groups)
+    terms, groups = predictor_controls(session, frame, others, Before(before.mean_terms, had), "Predictors")
+    with st.expander("Link, precision and reference levels"):
         left, right = st.columns(2)
         with left:
-            hint = "For rows that belong together, such as pupils in a school. Each group gets a random intercept."
-            group = choose("Groups", [None, *others], before.group, or_none, help=hint)
-            link = choose(
-                "Link",
-                LINK_NAMES,
-                before.link,
-                help="The scale on which the predictors add up. Logit is the usual one.",
-            )
-            named = [factor.column for factor in factors_of(before.precision_terms)]
-            spread = choose_many("Predictors of precision", others, named, help="Lets the scatter differ between rows.")
-        if spread == named:  # the user's own spelling of the terms is kept
-            precision_terms, precision = before.precision_terms, before.precision
-        else:
-            precision_terms = _as_in_the_mean(spread, terms)
-            precision = write_terms(precision_terms)
+            hint = "The scale on which the predictors add up. Logit is the usual one."
+            link = choose("Link", LINK_NAMES, before.link, help=hint)
+            precision_terms, precision = _precision(session, others, before, terms, groups)
         with right:
             shared = _shared(frame, terms + precision_terms, before)
-    is_unchanged = (before.outcome, before.mean_terms) == (outcome, terms)
-    formula = before.formula if is_unchanged else formula_text(outcome, terms)
+    formula, group = before.formula, before.group  # the user's own spelling is kept
+    if (before.outcome, before.mean_terms, set(had)) != (outcome, terms, set(groups)):
+        # One column's intercepts are the model's own ``group``, as they are for a script that never types them.
+        group = groups[0].columns[0] if groups and groups == _intercepts(groups[0].columns[0]) else None
+        formula = formula_text(outcome, terms, () if group else groups)
     return Linear(formula, precision=precision, link=link, group=group, bounds=bounds, **shared)
+
+
+def _intercepts(column: str) -> tuple[GroupTerm, ...]:
+    return (GroupTerm((INTERCEPT,), (column,)),)
+
+
+def _precision(
+    session: Session, others: list[str], before: Linear, terms: tuple[Term, ...], groups: tuple[GroupTerm, ...]
+) -> tuple[tuple[Term, ...], str]:
+    """Its terms, and its formula."""
+    named, had = [factor.column for factor in factors_of(before.precision_terms)], parse_groups(before.precision)
+    spread = choose_many("Predictors of precision", others, named, help="Lets the scatter differ between rows.")
+    options = {group.name: GroupTerm((INTERCEPT,), group.columns) for group in groups} | {
+        each.name: each for each in had
+    }
+    varying = (
+        choose_many("Own precision for each level of", list(options), [each.name for each in had]) if options else []
+    )
+    if (spread, varying) == (named, [each.name for each in had]):
+        return before.precision_terms, before.precision
+    precision_terms = before.precision_terms if spread == named else _as_in_the_mean(spread, terms)
+    return precision_terms, write_terms(precision_terms, (options[name] for name in varying))
 
 
 def _as_in_the_mean(columns: list[str], mean_terms: tuple[Term, ...]) -> tuple[Term, ...]:
@@ -118,15 +143,18 @@ def _discounting(
     if subject:
         session.drafts["pooling"] = pooling
     options = [name for name in others if name not in (delay, subject)]
-    terms = predictor_controls(
-        session, frame, options, before.mean_terms if before else (INTERCEPT,), "Predictors of log k"
-    )
+    terms, groups = _rate(session, options, before, subject if pooling == "hierarchical" else None, pooling)
     with st.expander("Precision, units and reference levels"):
         own = st.checkbox(
             "Each subject has their own precision",
             before.subject_precision if before else True,
             disabled=pooling == "pooled",
             key=session.key("own"),
+        )
+        correlated = pooling == "hierarchical" and st.checkbox(
+            "A subject's rate and precision may be correlated",
+            bool(before and before.correlated),
+            key=session.key("correlated"),
         )
         if not is_numeric(frame[delay]):
             session.update(
@@ -135,13 +163,15 @@ def _discounting(
                 )
             )
         shared = _shared(frame, terms, before)
-    rate = before.rate if before and before.mean_terms == terms else write_terms(terms)
+    is_unchanged = before and (before.mean_terms, set(before.mean_groups)) == (terms, set(groups))
+    rate = before.rate if before and is_unchanged else write_terms(terms, groups)
     settings: dict[str, Any] = {
         "subject": subject,
         "curve": curve,
         "pooling": pooling,
         "rate": rate,
         "subject_precision": own,
+        "correlated": correlated,
         "bounds": bounds,
     } | shared
     model = Discounting(outcome, delay, **settings)
@@ -149,6 +179,22 @@ def _discounting(
         replicates = _ask_about_repeats(session, repeats, bool(before and before.replicates), model)
         return Discounting(outcome, delay, replicates=replicates, **settings)
     return model
+
+
+def _rate(
+    session: Session, options: list[str], before: Discounting | None, subject: str | None, pooling: str
+) -> tuple[tuple[Term, ...], tuple[GroupTerm, ...]]:
+    """The terms and group terms of log k. A hierarchical model's subjects have their intercepts without a term."""
+    built_in, can_group = _intercepts(subject) if subject else (), pooling != "per-subject"
+    had = before.mean_groups if before and can_group else ()
+    if before is not None and subject is None and before.pooling == "hierarchical":
+        had = tuple(group for group in had if before.subject not in group.columns)
+    if before is not None and not any(group.columns == (subject,) for group in had):
+        had = (*built_in, *had)
+    old, frame = Before(before.mean_terms if before else (INTERCEPT,), had), session.shaped().frame
+    terms, groups = predictor_controls(session, frame, options, old, "Predictors of log k", subject, can_group)
+    is_written = before is not None and set(built_in) <= set(before.mean_groups)
+    return terms, tuple(group for group in groups if is_written or group not in built_in)
 
 
 def _ask_about_repeats(session: Session, repeats: tuple[str, list[str]], before: bool, model: Discounting) -> bool:
@@ -169,8 +215,11 @@ def _ask_about_repeats(session: Session, repeats: tuple[str, list[str]], before:
 
 
 def _add_condition(session: Session, model: Discounting, column: str) -> None:
-    """Make this column a categorical predictor of log k, even if its levels are numbers."""
+    """Make this column a categorical predictor of log k, whose effect differs between subjects if it can."""
     transforms = ("factor",) if is_numeric(session.shaped().frame[column]) else ()
     term = (Factor(column, transforms),)
-    rate = write_terms((*model.mean_terms, term))
-    session.reset_widgets(model=Model.from_dict(model.to_dict() | {"rate": rate}))
+    groups, subjects = model.mean_groups, (str(model.subject),)
+    is_supported = model.pooling == "hierarchical" and supports_slope(session.shaped().frame, subjects, term[0])
+    if is_supported and not any(group.columns == subjects for group in groups):
+        groups = (GroupTerm((INTERCEPT, term), subjects), *groups)
+    session.reset_widgets(model=model.with_mean((*model.mean_terms, term), groups))

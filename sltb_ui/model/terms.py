@@ -6,32 +6,58 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core.helpers.columns import is_numeric, level_names
-from sltb_core.helpers.modelling import LEVELS, Factor, Term, backtick, factors_of, parse_terms, write_terms
+from sltb_core.helpers.modelling import (
+    LEVELS,
+    Factor,
+    GroupTerm,
+    Term,
+    backtick,
+    factors_of,
+    parse_groups,
+    parse_terms,
+    write_terms,
+)
 from sltb_core.helpers.text import markdown
 
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many
+from .groups import Before, can_be_clicked, group_controls
 
 INTERCEPT: Term = ()  # a term is a product of factors, and this one has none
 _TRANSFORMS = {"factor": "Treat as categories", "log": "Take the log", "scale": "Standardise"}
+_GRAMMAR = (
+    "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Groups as in lme4: (1 | site/plot), "
+    "(1 + x | subject), or (1 + x || subject) for independent effects. Put a name with spaces in backticks."
+)
 
 
 def predictor_controls(
-    session: Session, frame: pd.DataFrame, options: list[str], old: tuple[Term, ...], label: str
-) -> tuple[Term, ...]:
-    """The chosen terms. A formula that the boxes cannot express, or that names no column, opens as text."""
+    session: Session,
+    frame: pd.DataFrame,
+    options: list[str],
+    before: Before,
+    label: str,
+    subject: str | None = None,
+    can_group: bool = True,
+) -> tuple[tuple[Term, ...], tuple[GroupTerm, ...]]:
+    """The chosen terms and group terms. A formula that the boxes cannot show opens as text."""
+    old = before.terms
     factors = factors_of(old)
     names = list(dict.fromkeys(factor.column for factor in factors))
     pairs = [tuple(sorted((factor.column for factor in term), key=names.index)) for term in old if len(term) == 2]
     transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
     boxes = st.container()
     simple = _same_terms(_compose(names, pairs, transforms), old) and all(name in frame for name in names)
+    simple &= can_be_clicked(before.groups, old) and all(
+        name in frame for group in before.groups for name in group.columns
+    )
     with st.expander("Transform the predictors, or type a formula", expanded=not simple):
         if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
-            hint = "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Put a name with spaces in backticks."
-            return parse_terms(
-                st.text_input("Right-hand side", write_terms(old), help=hint, key=session.key(f"formula {label}"))
+            start = write_terms(
+                old, (group for group in before.groups if group != GroupTerm((INTERCEPT,), (str(subject),)))
             )
+            text = st.text_input("Right-hand side", start, help=_GRAMMAR, key=session.key(f"formula {label}"))
+            return parse_terms(text), parse_groups(text)
         left, right = boxes.columns(2)
         with left:
             names = choose_many(label, options, names)
@@ -51,7 +77,9 @@ def predictor_controls(
                 allowed = names if kind == "factor" else [name for name in numeric if name not in transforms["factor"]]
                 transforms[kind] = choose_many(title, allowed, transforms[kind], key=f"{kind} {label}")
     terms = _compose(names, pairs, transforms)
-    return old if _same_terms(terms, old) else terms
+    terms = old if _same_terms(terms, old) else terms
+    with boxes:
+        return terms, group_controls(session, options, terms, before, subject) if can_group else ()
 
 
 def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
@@ -70,8 +98,8 @@ def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[s
     return chosen
 
 
-def formula_text(outcome: str, terms: tuple[Term, ...]) -> str:
-    return f"{backtick(outcome)} ~ {write_terms(terms)}"
+def formula_text(outcome: str, terms: tuple[Term, ...], groups: tuple[GroupTerm, ...] = ()) -> str:
+    return f"{backtick(outcome)} ~ {write_terms(terms, groups)}"
 
 
 def _compose(names: list[str], pairs: list[tuple[str, ...]], transforms: dict[str, list[str]]) -> tuple[Term, ...]:

@@ -28,7 +28,7 @@ def beside_a_rival(session: Session, result: Result) -> None:
 
 def own_residuals(result: Result) -> None:
     fit = result.fit
-    explanation = "Fitted values include each group's own effect." if fit.grouping else ""
+    explanation = "Fitted values include each group's own effect." if fit.groupings else ""
     section(f"Your {fit.family.name} fit, on all {fit.n:,} rows", explanation)
     if fit.at_ends.any():
         kept_chart("Residuals of all rows and of those at an end", result, lambda: sltb.figures.residual_panels([fit]))

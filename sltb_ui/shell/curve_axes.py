@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import pandas as pd
 import streamlit as st
 
 from sltb_core import Fit
@@ -43,9 +44,9 @@ def axis_controls(fit: Fit, place: str) -> Axes:
 
 def _whose_curve(fit: Fit, place: str) -> tuple[str, str | None]:
     """The ``groups`` and the ``group`` of the curve."""
-    ids = fit.group_ids
-    if not fit.grouping or ids is None:
+    if not fit.groupings:
         return "typical", None
+    ids = fit.groupings[fit.grouping].ids if fit.grouping in fit.groupings else pd.Index([])
 
     def label(option: tuple[str, str]) -> str:
         view, name = option

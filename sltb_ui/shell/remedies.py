@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from sltb_core import Flag, Remedy
+from sltb_core.helpers.text import markdown
 
 from .page import go_to
 from .session import Session
@@ -12,12 +13,13 @@ from .session import Session
 
 def remedies_of(flags: Iterable[Flag]) -> list[Remedy]:
     """Each once, in the flags' order."""
-    return list({flag.remedy.label: flag.remedy for flag in flags if flag.remedy}.values())
+    offered = (remedy for flag in flags for remedy in (*flag.alternatives, flag.remedy) if remedy)
+    return list({remedy.label: remedy for remedy in offered}.values())
 
 
 def remedy_button(session: Session, remedy: Remedy, is_first_choice: bool = False) -> None:
     if st.button(
-        remedy.label,
+        markdown(remedy.label),
         type="primary" if is_first_choice else "secondary",
         disabled=session.is_stale,
         key=f"remedy {remedy.label}",

@@ -38,6 +38,8 @@ FLAG_TITLES = {
     "lone_cluster": "One row or cluster carries a term",
     "cluster_unused": "The intervals are not clustered",
     "population_mean": "Groups are clusters here",
+    "singular_covariance": "More group effects than the data can tell apart",
+    "rough_integration": "The estimates are only approximate",
     "prior_driven": "The prior decides this",
     "not_converged": "The search did not finish",
     "poor_mixing": "The chains have not mixed",
