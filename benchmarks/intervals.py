@@ -54,19 +54,22 @@ def false_alarms(samples: int = 40) -> None:
     show("Data drawn from the fitted family", header, rows)
 
 
-def one_shuffle(frame: pd.DataFrame, model: sltb.Model, family: sltb.Family, seed: int) -> tuple[bool, ...]:
+def shuffled(frame: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Swap the commodities' labels for a random half of the subjects, which leaves no effect."""
     ids = frame.id.unique()
     is_swapped = frame.id.isin(np.random.default_rng(seed).choice(ids, ids.size // 2, replace=False))
     first, second = frame.commodity.unique()
-    shuffled = frame.assign(commodity=np.where((frame.commodity == first) ^ is_swapped, first, second))
-    fit = sltb.fit_mle(model, shuffled, family)
+    return frame.assign(commodity=np.where((frame.commodity == first) ^ is_swapped, first, second))
+
+
+def one_shuffle(frame: pd.DataFrame, model: sltb.Model, family: sltb.Family, seed: int) -> tuple[bool, ...]:
+    fit = sltb.fit_mle(model, shuffled(frame, seed), family)
     (term,) = (term for term in fit.mean_terms() if "commodity" in term)
     rejects, robust = (each.summary().p[term] < 0.05 for each in (fit, with_intervals(fit, "robust")))
     return rejects, rejects and not fit.warnings, any(flag.code == "errors_too_small" for flag in fit.warnings), robust
 
 
-def shuffles(count: int = 600) -> None:
+def shuffles(count: int = 400) -> None:
     frame, rows = outside("dd_caregiver_long.csv"), list[list[object]]()
     for name, model, family in (
         ("Hierarchical curves, rounded beta", CURVES, sltb.RoundedBeta()),

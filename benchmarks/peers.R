@@ -13,10 +13,10 @@ timed <- function(work) {
   runs[-1]  # the first run only loads code
 }
 
-mixed <- function(formula) {
+mixed <- function(formula, family = "beta_family") {
   suppressWarnings(library(glmmTMB))
   timed(function(i) {
-    table <- summary(glmmTMB(formula, data, family = beta_family()))$coefficients$cond
+    table <- summary(glmmTMB(formula, data, family = get(family)()))$coefficients$cond
     unname(table[, "Estimate"])
   })
 }
@@ -46,6 +46,9 @@ gibbs <- function() {
 runs <- switch(arguments[1],
   alcohol = mixed(Percentage ~ Gender + factor(Grade) + scale(MedDays) + factor(Grade):Gender + (1 | County)),
   discounting = mixed(y ~ offset(-log(x)) + (1 | id)),
+  slope = mixed(y ~ ld + commodity + (1 + ld | id)),
+  crossed = mixed(y ~ commodity + (1 | id) + (1 | delay_days), "ordbeta"),
+  school = mixed(y ~ l + (1 | distid / schid) + (1 | year)),
   jags = gibbs()
 )
 cat("\n", jsonlite::toJSON(runs, digits = NA, auto_unbox = TRUE), "\n")

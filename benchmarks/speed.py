@@ -20,7 +20,7 @@ from sltb_core.families import Family
 from sltb_core.models import Model
 from sltb_core.simulate.data import simulate_discounting, simulate_linear
 
-from . import peers
+from . import mixed_cases, peers
 from .shared import ALCOHOL, Missing, outside, show
 
 LINEAR = sltb.Linear("y ~ x1 * x2")
@@ -72,6 +72,14 @@ def discounting() -> Timing:
     return mixed("discounting", model, frame.assign(y=frame.y.clip(upper=1)), 0.001, -1)
 
 
+def laplace(work: str, case: str) -> Timing:
+    """Both sides fit the same family."""
+    model, frame, family = mixed_cases.CASES[case]()
+    runs = peers.in_r(work, frame[model.columns()], 3)
+    assert_allclose(ours(model, frame, family).estimate[: runs[0][0].size], runs[0][0], atol=0.005)
+    return seconds(5, partial(ours, model, frame, family))[0], statistics.median(taken for _, taken in runs)
+
+
 def sampling(model: Model, frame: pd.DataFrame, family: Family, runs: list[peers.Run]) -> Timing:
     """Both sides' ESS comes from the same function, and both times include warm-up."""
     fits = [sltb.fit_mcmc(model, frame, family, seed=seed, priors="paper") for seed in range(5)]
@@ -111,6 +119,13 @@ def scaling() -> None:
     study = sltb.Discounting("value", "delay", subject="subject", pooling="hierarchical")
     cases: list[tuple[str, int, int, Callable[[int], Callable[[], object]]]] = [
         ("Linear MLE, 10 terms; rows", 100_000, 5, lambda n: partial(ours, ten, wide(n))),
+        (
+            "Crossed MLE, 20 rows a subject and 500 an item; rows",
+            10_000,
+            1,
+            lambda n: partial(ours, *mixed_cases.crossed(n)),
+        ),
+        ("Nested MLE, 5 rows a plot and 20 a site; rows", 10_000, 1, lambda n: partial(ours, *mixed_cases.nested(n))),
         ("Hierarchical discounting MLE; subjects", 500, 3, lambda n: partial(ours, study, simulate_discounting(n))),
         (
             "The same by MCMC; subjects",
@@ -141,6 +156,9 @@ WORKS: list[tuple[str, str, Callable[[], Timing]]] = [
     ("XBX MLE, 400 rows", "statsmodels' beta", partial(linear, 400, 21, sltb.XBX())),
     ("Random-intercept MLE, `AlcoholUse.csv`", "glmmTMB", alcohol),
     ("Hierarchical discounting MLE, `dd_ip.csv`", "glmmTMB", discounting),
+    ("Random slopes, beta, the caregiver data", "glmmTMB", partial(laplace, "slope", "caregiver_slope_beta")),
+    ("Crossed groups, ordered beta, the same", "glmmTMB", partial(laplace, "crossed", "caregiver_crossed_ordered")),
+    ("Nested and crossed, beta, 10,003 school results", "glmmTMB", partial(laplace, "school", "school_nested_crossed")),
     ("Linear MCMC, 400 rows, for one effective draw", "plain emcee", ensemble),
     ("Random-intercept beta MCMC, `BiRepeated.csv`, for one effective draw", "JAGS", gibbs),
 ]
