@@ -43,7 +43,12 @@ def can_be_clicked(groups: Sequence[GroupTerm], terms: tuple[Term, ...]) -> bool
 
 
 def group_controls(
-    session: Session, options: list[str], terms: tuple[Term, ...], before: Before, subject: str | None = None
+    session: Session,
+    options: list[str],
+    terms: tuple[Term, ...],
+    before: Before,
+    place: str,
+    subject: str | None = None,
 ) -> tuple[GroupTerm, ...]:
     """One term for each column, the outer ones first. A ``subject`` column is among them without being picked."""
     picked = [group.columns[-1] for group in before.groups if group.columns[-1] != subject]
@@ -53,6 +58,7 @@ def group_controls(
         list(dict.fromkeys([*options, *picked])),
         picked,
         help=_HELP,
+        key=f"groups {place}",
         max_selections=_MOST_COLUMNS - bool(subject),
     )
     chains = _chains(session, [subject, *columns] if subject else columns, before, subject)

@@ -48,16 +48,29 @@ def predictor_controls(
     transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
     boxes = st.container()
     simple = _same_terms(_compose(names, pairs, transforms), old) and all(name in frame for name in names)
-    simple &= can_be_clicked(before.groups, old) and all(
-        name in frame for group in before.groups for name in group.columns
-    )
+    columns = (name for group in before.groups for name in group.columns)
+    is_clickable = can_be_clicked(before.groups, old) and all(name in frame for name in columns)
+    simple &= is_clickable
+
+    def clicked(terms: tuple[Term, ...], known: tuple[Term, ...]) -> tuple[GroupTerm, ...]:
+        with boxes:
+            start = Before(known, before.groups if is_clickable else ())
+            return group_controls(session, options, terms, start, label, subject) if can_group else ()
+
     with st.expander("Transform the predictors, or type a formula", expanded=not simple):
         if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
-            start = write_terms(
-                old, (group for group in before.groups if group != GroupTerm((INTERCEPT,), (str(subject),)))
+            written = (
+                []
+                if is_clickable
+                else [each for each in before.groups if each != GroupTerm((INTERCEPT,), (str(subject),))]
             )
-            text = st.text_input("Right-hand side", start, help=_GRAMMAR, key=session.key(f"formula {label}"))
-            return parse_terms(text), parse_groups(text)
+            text = st.text_input(
+                "Right-hand side", write_terms(old, written), help=_GRAMMAR, key=session.key(f"formula {label}")
+            )
+            terms, groups = parse_terms(text), parse_groups(text)
+            if groups:
+                boxes.caption("The groups are those of the typed formula, and no others.")
+            return terms, groups or clicked(terms, known=terms)  # what is typed gets no slope unasked
         left, right = boxes.columns(2)
         with left:
             names = choose_many(label, options, names)
@@ -78,8 +91,7 @@ def predictor_controls(
                 transforms[kind] = choose_many(title, allowed, transforms[kind], key=f"{kind} {label}")
     terms = _compose(names, pairs, transforms)
     terms = old if _same_terms(terms, old) else terms
-    with boxes:
-        return terms, group_controls(session, options, terms, before, subject) if can_group else ()
+    return terms, clicked(terms, known=old)
 
 
 def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
