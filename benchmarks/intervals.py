@@ -1,7 +1,5 @@
 """False alarms, false positives and few groups: ``python -m benchmarks.intervals [study ...]``."""
 
-import sys
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -12,7 +10,7 @@ from sltb_core.fitting import attempt, with_intervals
 from sltb_core.parallel import run_all
 
 from .real_outcomes import FAMILIES, OUTCOMES, ROWS, population
-from .shared import Missing, outside, show
+from .shared import outside, run_studies, show
 
 THREE_CHECKS = {"shape_moves_effects", "errors_too_small", "few_units"}
 CURVES = sltb.Discounting(
@@ -69,7 +67,7 @@ def one_shuffle(frame: pd.DataFrame, model: sltb.Model, family: sltb.Family, see
     return rejects, rejects and not fit.warnings, any(flag.code == "errors_too_small" for flag in fit.warnings), robust
 
 
-def shuffles(count: int = 400) -> None:
+def shuffles(count: int = 700) -> None:
     frame, rows = outside("dd_caregiver_long.csv"), list[list[object]]()
     for name, model, family in (
         ("Hierarchical curves, rounded beta", CURVES, sltb.RoundedBeta()),
@@ -108,8 +106,4 @@ def few_groups(count: int = 1000) -> None:
 STUDIES = {"few_groups": few_groups, "shuffles": shuffles, "false_alarms": false_alarms}
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        try:
-            STUDIES[study]()
-        except Missing as reason:
-            print(f"\n{study}: {reason}")
+    run_studies(STUDIES)

@@ -1,7 +1,5 @@
 """Mixed models' false positives, and the calibration of their sampler: ``python -m benchmarks.mixed [study ...]``."""
 
-import sys
-
 import numpy as np
 import pandas as pd
 from scipy import special, stats
@@ -10,7 +8,7 @@ import sltb_core as sltb
 from sltb_core.parallel import run_all
 
 from .intervals import CURVES, shuffled
-from .shared import Missing, outside, show
+from .shared import outside, run_studies, show
 
 _PRIORS = {"Intercept": (0.0, 0.5), "x": (0.0, 0.5), "log_phi": (3.0, 0.3)}
 _SD_SCALE, _RANKS, _BINS = 2.5, 19, 5
@@ -101,8 +99,4 @@ def calibration(count: int = 60) -> None:
 STUDIES = {"false_positives": false_positives, "calibration": calibration}
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
-        try:
-            STUDIES[study]()
-        except Missing as reason:
-            print(f"\n{study}: {reason}")
+    run_studies(STUDIES)

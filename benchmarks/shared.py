@@ -1,7 +1,8 @@
 """What the benchmarks share: outside data, and Markdown output."""
 
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -26,6 +27,15 @@ def outside(name: str) -> pd.DataFrame:
     if not path.exists():
         raise Missing(f"needs {name}: save {WHERE[name]} as CSV, and set SLTB_DATA to its folder")
     return sltb.read_table(path).frame
+
+
+def run_studies(studies: Mapping[str, Callable[[], None]]) -> None:
+    """Those named on the command line, or all."""
+    for name in sys.argv[1:] or studies:
+        try:
+            studies[name]()
+        except Missing as reason:
+            print(f"\n{name}: {reason}")
 
 
 def show(title: str, header: list[str], rows: list[list[object]]) -> None:

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from ..fit import responses
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
 from ..numerics.jets import Array
 from ..wording import quote, quoted
 from . import subjects_differ
-from .contrasts import findings
+from .contrasts import contrasts_of, findings
 from .group_remedies import missing_effects
 
 LEAST_RATIO = 1.15  # of the robust standard error to the model's. At that, a 95% interval covers 91% of the time
 FALSE_ALARMS = 0.02  # for all the terms together, if the scores were normal
+_NUDGE = 1e-4
 _SAMPLING_ERRORS = 2.5  # by which a ratio from a sample of the rows is lowered before it is judged
 
 
@@ -25,6 +27,9 @@ def check(solution: Solution) -> Iterator[Flag]:
         return
     robust, (terms, gradients, _) = solution.rough_robust, findings(solution)
     gradients = _apart_from_stretch(solution, gradients)
+    if solution.problem.family.ends_apart and solution.clusters.column is not None:
+        further, together = _through_every_part(solution)
+        terms, gradients = np.append(terms, further), np.hstack([gradients, together])
     # Against the small-sample variance: that few units make Wald's too small is for ``few_units`` to say.
     claimed = solution.small_sample.variances(gradients)
     ratio = robust.variances(gradients) / claimed
@@ -33,7 +38,7 @@ def check(solution: Solution) -> Iterator[Flag]:
         return
     dof = robust.dof(gradients)
     if (too_small := surely > np.maximum(LEAST_RATIO**2, special.chdtri(dof, FALSE_ALARMS / terms.size) / dof)).any():
-        yield _flag(solution, tuple(terms[too_small]), np.sqrt(ratio[too_small]))
+        yield _flag(solution, tuple(dict.fromkeys(terms[too_small])), np.sqrt(ratio[too_small]))
 
 
 def _apart_from_stretch(solution: Solution, gradients: Array) -> Array:
@@ -44,6 +49,22 @@ def _apart_from_stretch(solution: Solution, gradients: Array) -> Array:
             gradients = gradients.copy()
             gradients[at] -= covariance[at] @ gradients / covariance[at, at]
     return gradients
+
+
+def _through_every_part(solution: Solution) -> tuple[Array, Array]:
+    """Each slope's rough effect on ZOIB's mean. A group's parts can err together though the model has them apart."""
+    problem, rows = solution.problem, solution.problem.rows
+    etas = problem.etas(solution.estimate.theta, rows, solution.effects())
+    (terms, _, is_slope), mean = contrasts_of(solution, 0), responses.mean(problem, etas, rows).mean()
+    total = np.zeros((problem.size, terms.size))
+    for i, block in enumerate(problem.blocks):
+        if block.design.names == problem.blocks[0].design.names:
+            nudged = [eta + _NUDGE * (j == i) for j, eta in enumerate(etas)]
+            total += (
+                (responses.mean(problem, nudged, rows).mean() - mean) / _NUDGE * contrasts_of(solution, i).gradients
+            )
+    is_kept = is_slope & ~solution.estimate.withheld(total.T)
+    return terms[is_kept], total[:, is_kept]
 
 
 def _flag(solution: Solution, terms: tuple[str, ...], factors: Array) -> Flag:
