@@ -40,7 +40,7 @@ def alarms_on(number: int, outcome: dict[str, object], samples: int) -> list[dic
     return rows
 
 
-def false_alarms(samples: int = 40) -> None:
+def false_alarms(samples: int = 25) -> None:
     tasks = [(number, dict(row), samples) for number, row in pd.read_csv(OUTCOMES).iterrows()]
     found = pd.DataFrame([row for rows in run_all(alarms_on, tasks, None, "Outcomes", 2) for row in rows])
     rows: list[list[object]] = []

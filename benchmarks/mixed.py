@@ -50,7 +50,7 @@ def caregivers(seed: int) -> float:
     return sltb.fit_mle(model, frame, sltb.RoundedBeta(), intervals="small-sample").summary().p.iloc[1]
 
 
-def false_positives(count: int = 200) -> None:
+def false_positives(count: int = 150) -> None:
     rows: list[list[object]] = []
     for name, study in (
         ("Zeros clustered in sites: `(1 \\| site)` in the mean and in `zero`", clustered_zeros),
@@ -84,7 +84,7 @@ def ranks(seed: int) -> pd.Series:
     return (kept < [*truth.values(), sds[0] ** 2, sds[1] ** 2, r, sds[2] ** 2]).sum()
 
 
-def calibration(count: int = 60) -> None:
+def calibration(count: int = 50) -> None:
     """Simulation-based calibration (Talts et al. 2018): with a right sampler, every rank is as likely as any other."""
     found = pd.DataFrame(run_all(ranks, [(seed,) for seed in range(count)], None, "Samples", 2)).dropna().astype(int)
     rows: list[list[object]] = []

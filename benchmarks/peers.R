@@ -13,10 +13,10 @@ timed <- function(work) {
   runs[-1]  # the first run only loads code
 }
 
-mixed <- function(formula, family = "beta_family") {
+mixed <- function(formula, family = "beta_family", start = NULL) {
   suppressWarnings(library(glmmTMB))
   timed(function(i) {
-    table <- summary(glmmTMB(formula, data, family = get(family)()))$coefficients$cond
+    table <- summary(glmmTMB(formula, data, family = get(family)(), start = start))$coefficients$cond
     unname(table[, "Estimate"])
   })
 }
@@ -47,7 +47,7 @@ runs <- switch(arguments[1],
   alcohol = mixed(Percentage ~ Gender + factor(Grade) + scale(MedDays) + factor(Grade):Gender + (1 | County)),
   discounting = mixed(y ~ offset(-log(x)) + (1 | id)),
   slope = mixed(y ~ ld + commodity + (1 + ld | id)),
-  crossed = mixed(y ~ commodity + (1 | id) + (1 | delay_days), "ordbeta"),
+  crossed = mixed(y ~ commodity + (1 | id) + (1 | delay_days), "ordbeta", list(psi = c(-1, 1))),
   school = mixed(y ~ l + (1 | distid / schid) + (1 | year)),
   jags = gibbs()
 )

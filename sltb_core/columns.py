@@ -94,6 +94,8 @@ def as_levels(series: pd.Series) -> tuple[Array, pd.Index]:
 def two_values(series: pd.Series) -> tuple[object, object] | None:
     """The lower and the higher value of a complete numeric column, as it holds them, if it has just two."""
     values = as_numbers(series)
+    if len(set(values[:8].tolist())) > 2:  # the usual case, seen at once
+        return None
     low, high = int(values.argmin()), int(values.argmax())
     if low == high or not ((values == values[low]) | (values == values[high])).all():
         return None

@@ -37,7 +37,8 @@ def check(solution: Solution) -> Iterator[Flag]:
     if not (surely > LEAST_RATIO**2).any():
         return
     dof = robust.dof(gradients)
-    if (too_small := surely > np.maximum(LEAST_RATIO**2, special.chdtri(dof, FALSE_ALARMS / terms.size) / dof)).any():
+    is_real = special.chdtrc(dof, dof * np.maximum(surely, 0)) < FALSE_ALARMS / terms.size
+    if (too_small := is_real & (surely > LEAST_RATIO**2)).any():
         yield _flag(solution, tuple(dict.fromkeys(terms[too_small])), np.sqrt(ratio[too_small]))
 
 

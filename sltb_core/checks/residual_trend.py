@@ -35,8 +35,9 @@ class ResidualTrend:
         groupings, effects = range(len(problem.groupings)), solution.effects()
         self._inside = [k for k in groupings if solution.clusters.holds(problem.rows.codes(k))]
         self._etas = problem.etas(theta, rows, [own * (k not in self._inside) for k, own in enumerate(effects)])
-        sds = next(iter(new_groups(problem, theta, rows, self._inside).values()), [np.zeros(1)])[0]
-        self._fineness = min(3 + math.ceil(5 * float(sds.mean())), _MOST_NODES)
+        if self._inside:
+            (sds, *_), *_ = new_groups(problem, theta, rows, self._inside).values()
+            self._fineness = min(3 + math.ceil(5 * float(sds.mean())), _MOST_NODES)
         self._means = self._mean(self._etas, theta)
 
         x, residuals = _design(rows), solution.data.y[used] - self._means

@@ -34,7 +34,10 @@ class Part:
     def of(cls, span: slice, design: Array, owners: Array | None, stands_for: Array | float = 1.0) -> "Part":
         """``design`` has a column for each row, whose square is that row's information."""
         information = (design * stands_for) @ design.T
-        strength, axes = np.linalg.eigh(information) if len(design) > 1 else (information[0], np.ones((1, 1)))
+        if len(design) == 1 and owners is None and information[0, 0] > 0:  # an intercept: common, and much quicker
+            scale = np.sqrt(information)
+            return cls(span, 1 / scale, scale, design / scale, design[0] ** 2 / information[0, 0], None)
+        strength, axes = np.linalg.eigh(information)
         is_known = strength > _NO_INFORMATION * strength[-1]
         scale, axes = np.sqrt(strength[is_known]), axes[:, is_known]
         whiten = (axes / scale) @ axes.T

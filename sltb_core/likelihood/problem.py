@@ -261,9 +261,9 @@ class Problem:
         return theta
 
     def _parameters(self, logit: Array, etas: Sequence[Array], rows: Rows) -> list[Array]:
-        leading = max(logit, *etas, key=np.ndim).shape[:-1]  # of nodes or walkers, whichever predictor has effects
-        if logit.shape != (*leading, rows.size):
-            logit = np.broadcast_to(logit, np.broadcast_shapes(logit.shape, (*leading, rows.size)))
+        # Any predictor with group effects may have a leading axis of nodes that the mean lacks.
+        if logit.shape[-1] != rows.size or any(eta.ndim > logit.ndim for eta in etas):
+            logit = np.broadcast_to(logit, np.broadcast_shapes(logit.shape, *(eta.shape for eta in etas), (rows.size,)))
         return [logit, *etas[self.precision :]]
 
 
