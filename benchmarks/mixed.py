@@ -50,16 +50,16 @@ def caregivers(seed: int) -> float:
     return sltb.fit_mle(model, frame, sltb.RoundedBeta(), intervals="small-sample").summary().p.iloc[1]
 
 
-def false_positives(count: int = 150) -> None:
+def false_positives() -> None:
     rows: list[list[object]] = []
-    for name, study in (
-        ("Zeros clustered in sites: `(1 \\| site)` in the mean and in `zero`", clustered_zeros),
-        ("A condition within subjects: `(1 \\| id:reward)`", condition_within_subjects),
-        ("The shuffled caregiver data: `(1 + commodity \\| id)`", caregivers),
+    for name, study, count in (
+        ("Zeros clustered in sites: `(1 \\| site)` in the mean and in `zero`", clustered_zeros, 150),
+        ("A condition within subjects: `(1 \\| id:reward)`", condition_within_subjects, 150),
+        ("The shuffled caregiver data: `(1 + commodity \\| id)`", caregivers, 450),
     ):
         p = np.array(run_all(study, [(seed,) for seed in range(count)], None, "Samples", 2))
-        rows.append([name, f"{np.mean(p < 0.05):.1%}", int(np.isnan(p).sum())])
-    show(f"False positives in {count} samples, with the right group terms", ["Design", "p < .05", "No answer"], rows)
+        rows.append([name, count, f"{np.mean(p < 0.05):.1%}", int(np.isnan(p).sum())])
+    show("False positives, with the right group terms", ["Design", "Samples", "p < .05", "No answer"], rows)
 
 
 def ranks(seed: int) -> pd.Series:
