@@ -243,6 +243,11 @@ class Session:
             self.jobs[slot] = Job(key, work, self.owner, may_be_quick=may_be_quick)
         return self.jobs[slot]
 
+    def cancel(self, slot: str) -> None:
+        """By its slot: Streamlit keeps a button's callback for good, and a job can hold a whole file."""
+        if slot in self.jobs:
+            self.jobs[slot].cancel()
+
     def drop(self, slot: str) -> None:
         if slot in self.jobs:
             self.jobs.pop(slot).cancel()

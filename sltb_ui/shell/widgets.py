@@ -196,7 +196,7 @@ def running(job: Job[Any], slot: str) -> bool:
             st.rerun()
         bar, button = st.columns([6, 1], vertical_alignment="bottom")
         bar.progress(job.share, markdown(job.message))
-        button.button("Cancel", key=f"cancel {slot}", on_click=callback(job.cancel), width="stretch")
+        button.button("Cancel", key=f"cancel {slot}", on_click=callback(current().cancel, slot), width="stretch")
 
     with st.container():
         watch()

@@ -8,6 +8,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.testing.v1 import AppTest
 
 from sltb_core.samples import SITE
+from sltb_ui.shell import widgets
 from sltb_ui.shell.page import PAGES
 
 
@@ -49,7 +50,9 @@ def app():
     gc.enable()
 
 
-def test_the_old_file_goes_once_the_new_one_is_fitted(app, gasoline):
+@pytest.mark.parametrize("patience", [widgets.PATIENCE, 0], ids=["quick work", "work with a progress bar"])
+def test_the_old_file_goes_once_the_new_one_is_fitted(app, gasoline, monkeypatch, patience):
+    monkeypatch.setattr(widgets, "PATIENCE", patience)
     app.fit(gasoline)
     for page in ("Residuals", "Compare", "Effects", "Export"):
         app.go(page)
