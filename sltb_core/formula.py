@@ -6,42 +6,28 @@
     product := cross ("*" cross)*
     cross   := atom (":" atom)*
     atom    := factor | "0" | "1" | "(" sum ")"
-    factor  := name | ("factor" | "scale" | "log") "(" factor ")"
+    factor  := name | ("factor" | "scale") "(" factor ")" | ("log" | "sqrt") "(" shifted ")"
+               | "I" "(" factor "^" number ")" | ("poly" | "spline") "(" factor "," number ")"
+    shifted := factor [("+" | "-") number] | number "+" factor
 
 A name that is not one word goes in backticks, with any backtick inside it doubled.
 """
 
 import itertools
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from . import limits
 from .errors import InputError
+from .factors import BASES, NUMBER, WORD, Factor, backtick
 from .wording import quote
 
-TRANSFORMS = ("factor", "scale", "log")
-_WORD = r"[^\s\x00-\x2d/:-@\[-^`{-\x7f]+"  # anything but ASCII punctuation; dots and underscores are fine
-_TOKEN = re.compile(rf"\s*(?:`((?:[^`]|``)*)`|({_WORD})|(\S))")
-_NUMBER = re.compile(r"[\d.]+")
+_FUNCTIONS = ("factor", "scale", "log", "sqrt", "I", *BASES)
+_TOKEN = re.compile(rf"\s*(?:`((?:[^`]|``)*)`|({WORD})|(\S))")
+_CONSTANT = re.compile(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _MOST_NESTING = 30
-
-
-@dataclass(frozen=True)
-class Factor:
-    """One column, and the transforms applied to it, innermost first."""
-
-    column: str
-    transforms: tuple[str, ...] = ()
-
-    def label(self, name: str | None = None) -> str:
-        text = self.column if name is None else name
-        for transform in self.transforms:
-            text = f"{transform}({text})"
-        return text
-
-    def __str__(self) -> str:
-        return self.label(backtick(self.column))
 
 
 Term = tuple[Factor, ...]
@@ -66,12 +52,6 @@ class GroupTerm:
     def __str__(self) -> str:
         words = ["1" if () in self.terms else "0", *(":".join(map(str, term)) for term in self.terms if term)]
         return f"({' + '.join(words)} {'|' if self.correlated else '||'} {':'.join(map(backtick, self.columns))})"
-
-
-def backtick(name: str) -> str:
-    """A column's name as a formula must spell it."""
-    plain = re.fullmatch(_WORD, name) and not _NUMBER.fullmatch(name)
-    return name if plain else "`" + name.replace("`", "``") + "`"
 
 
 def write_terms(terms: tuple[Term, ...], groups: Iterable[GroupTerm] = ()) -> str:
@@ -101,10 +81,22 @@ def parse_terms(text: str) -> tuple[Term, ...]:
 
 def parse_groups(text: str) -> tuple[GroupTerm, ...]:
     """The group terms of a formula, or of a right-hand side. ``a/b`` gives one for ``a`` and one for ``a:b``."""
+    return tuple(dict.fromkeys(_read(text).groups))
+
+
+def collapsed_factors(text: str) -> tuple[Factor, ...]:
+    """Those that a formula, or a right-hand side, multiplies by themselves. As in R, x:x is x."""
+    words = _TOKEN.findall(text)
+    names = [ticked or word for ticked, word, _ in words if ticked or word]
+    is_possible = len(set(names)) < len(names)  # seldom, and then no second parse is needed
+    return tuple(dict.fromkeys(_read(text).collapsed)) if is_possible else ()
+
+
+def _read(text: str) -> "_Parser":
     parser = _Parser(text)
     parser.at = parser.tokens.index(("sign", "~")) + 1 if ("sign", "~") in parser.tokens[:2] else 0
     parser.terms()
-    return tuple(dict.fromkeys(parser.groups))
+    return parser
 
 
 class _Parser:
@@ -114,11 +106,12 @@ class _Parser:
         self.text, self.at, self.depth, self.intercept = text, 0, 0, True
         self.tokens: list[tuple[str, str]] = []
         self.groups: list[GroupTerm] = []
+        self.collapsed: list[Factor] = []
         for match in _TOKEN.finditer(text):
             ticked, word, sign = match.groups()
             if ticked is not None:
                 self.tokens.append(("name", ticked.replace("``", "`")))
-            elif word and not _NUMBER.fullmatch(word):
+            elif word and not NUMBER.fullmatch(word):
                 self.tokens.append(("name", word))
             else:
                 self.tokens.append(("sign", word or sign))
@@ -126,13 +119,16 @@ class _Parser:
     def error(self, reason: str) -> InputError:
         return InputError(
             f"Cannot read the formula {quote(self.text)}: {reason}. A formula may hold column names "
-            "(in backticks if they have spaces or symbols), + - : * ( ) 0 1, factor(x), scale(x) and log(x), "
+            "(in backticks if they have spaces or symbols), + - : * ( ) 0 1, factor(x), scale(x), log(x), "
+            "log(x + 1), sqrt(x), I(x^2), poly(x, 2), spline(x, 3), "
             "and group terms such as (1 | site) or (1 + x | subject)."
         )
 
     def unexpected(self) -> InputError:
         if self.at == len(self.tokens):
             return self.error("it ends too early")
+        if self.tokens[self.at] == ("sign", "^"):
+            return self.error("a power goes inside I(), as in I(x^2)")
         return self.error(f"{quote(self.tokens[self.at][1])} is not expected there")
 
     def take(self, sign: str) -> bool:
@@ -193,7 +189,7 @@ class _Parser:
         correlated, columns = not self.take("|"), list[str]()
         while True:
             factor = self.factor()
-            if factor.transforms not in ((), ("factor",)):
+            if factor.transforms and not factor.has("factor"):
                 raise self.error("only columns' names can stand after the bar")
             columns.append(factor.column)
             if self.take(":"):
@@ -207,7 +203,7 @@ class _Parser:
         terms = self.cross()
         while self.take("*"):
             other = self.cross()
-            interactions = _crossed(terms, other)
+            interactions = self.crossed(terms, other)
             _extend(terms, other)
             _extend(terms, interactions)
         return terms
@@ -215,8 +211,13 @@ class _Parser:
     def cross(self) -> _Terms:
         terms = self.atom()
         while self.take(":"):
-            terms = _crossed(terms, self.atom())
+            terms = self.crossed(terms, self.atom())
         return terms
+
+    def crossed(self, left: _Terms, right: _Terms) -> _Terms:
+        on_right = set(factors_of(tuple(right.values())))
+        self.collapsed += [factor for factor in factors_of(tuple(left.values())) if factor in on_right]
+        return _crossed(left, right)
 
     def atom(self) -> _Terms:
         if not self.take("("):
@@ -234,14 +235,54 @@ class _Parser:
         self.at += 1
         if not self.take("("):
             return Factor(name)
-        if name not in TRANSFORMS:
+        if name not in _FUNCTIONS:
             raise self.error(f"{quote(name)} is not a function that formulas have")
         self.descend()
-        inner = self.factor()
+        inner, number = self.arguments(name)
         self.ascend()
-        if inner.transforms and "factor" in (name, *inner.transforms):
+        if inner.transforms and (name == "factor" or inner.has("factor")):
             raise self.error("factor() cannot be combined with another function")
-        return Factor(inner.column, (*inner.transforms, name))
+        if inner.has(*BASES):
+            raise self.error("poly() and spline() make several columns, so they cannot stand inside another function")
+        return inner.inside(name, number)
+
+    def arguments(self, name: str) -> tuple[Factor, float]:
+        if name in ("log", "sqrt"):
+            return self.shifted()
+        inner = self.factor()
+        if name == "I":
+            power = self.constant() if self.take("^") or (self.take("*") and self.take("*")) else None
+            if not power or power > limits.POWER:
+                raise self.error(f"I() takes a column to a positive power of up to {limits.POWER}, as in I(x^2)")
+            return inner, power
+        if name in BASES:
+            size = self.constant() if self.take(",") else None
+            if size not in range(1, limits.BASIS + 1):
+                raise self.error(f"{name}() takes a column and a number from 1 to {limits.BASIS}, as in {name}(x, 3)")
+            return inner, size or 0
+        return inner, 0.0
+
+    def shifted(self) -> tuple[Factor, float]:
+        start, leading = self.at, self.constant()
+        if leading is not None and self.take("+"):
+            return self.factor(), leading
+        self.at = start
+        inner = self.factor()
+        sign = 1 if self.take("+") else -1 if self.take("-") else 0
+        shift = self.constant() if sign else 0.0
+        if shift is None:
+            raise self.error("only a number can be added inside a function, as in log(x + 1)")
+        return inner, sign * shift
+
+    def constant(self) -> float | None:
+        """The number that stands here, if one does. One such as 1e-3 spans three tokens."""
+        for length in (3, 1):
+            text = "".join(token for _, token in self.tokens[self.at : self.at + length])
+            is_one_number = length == 1 or text.count("+") + text.count("-") == 1
+            if is_one_number and _CONSTANT.fullmatch(text) and math.isfinite(float(text)):
+                self.at += length
+                return float(text)
+        return None
 
     def descend(self) -> None:
         self.depth += 1

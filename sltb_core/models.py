@@ -9,11 +9,10 @@ from typing import Any, ClassVar, NamedTuple
 
 from .curves import CURVES
 from .errors import InputError, require_choice
+from .factors import Factor, backtick
 from .formula import (
-    Factor,
     GroupTerm,
     Term,
-    backtick,
     factors_of,
     parse_formula,
     parse_groups,
@@ -67,6 +66,11 @@ class Model:
     @property
     def group_terms(self) -> tuple[tuple[str, GroupTerm], ...]:
         """Those written in its formulas, each with the name of the parameter that it enters. The mean's is empty."""
+        raise NotImplementedError
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        """As they were typed."""
         raise NotImplementedError
 
     @property
@@ -208,6 +212,10 @@ class Linear(Model):
     def precision_terms(self) -> tuple[Term, ...]:
         return self._parsed.precision
 
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        return self.formula, self.precision
+
     def with_mean(self, terms: tuple[Term, ...], groups: Iterable[GroupTerm]) -> "Linear":
         return replace(self, formula=f"{backtick(self.outcome)} ~ {write_terms(terms, groups)}")
 
@@ -268,6 +276,10 @@ class Discounting(Model):
     @property
     def mean_terms(self) -> tuple[Term, ...]:
         return parse_terms(self.rate)
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        return (self.rate,)
 
     @property
     def group_terms(self) -> tuple[tuple[str, GroupTerm], ...]:

@@ -22,8 +22,9 @@ from sltb_core import export
 from sltb_core.effects.predictors import categorical, predictors
 from sltb_core.export.gallery import gallery
 from sltb_core.export.omissions import Omissions
+from sltb_core.factors import backtick
 from sltb_core.families import suited
-from sltb_core.formula import backtick, parse_groups
+from sltb_core.formula import parse_groups
 from sltb_core.models import CURVE_NAMES, LINK_NAMES, POOLINGS
 from sltb_core.words.equation import equation
 from sltb_core.words.headlines import effect_headline, headline
@@ -159,11 +160,11 @@ def model_matrix(design, terms):
         products = [np.ones(len(rows))]
         for factor in term:
             values = rows[factor.column]
-            if "factor" in factor.transforms or values.dtype.kind not in "if":
+            if factor.has("factor") or values.dtype.kind not in "if":
                 parts = pd.get_dummies(values.astype(str)).to_numpy(float).T
             else:
-                values = np.log(values) if "log" in factor.transforms else values
-                parts = [(values - values.mean() if "scale" in factor.transforms else values).to_numpy(float)]
+                values = np.log(values) if factor.has("log") else values
+                parts = [(values - values.mean() if factor.has("scale") else values).to_numpy(float)]
             products = [product * part for product in products for part in parts]
         columns += products
     matrix = np.array(columns).T

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sltb_core as sltb
-from sltb_core.formula import backtick
+from sltb_core.factors import backtick
 from sltb_core.models import Model
 from sltb_core.simulate.data import simulate_linear
 
@@ -133,7 +133,7 @@ def test_the_beta_refuses_the_ends(reading):
 
 
 @pytest.mark.parametrize(
-    "formula", ["y ~ print(1)", "y ~ {x1 + 1}", "y ~ I(x1**2)", "y ~ x1 +", "x1", "y ~ C(arm)", "y ~ 0"]
+    "formula", ["y ~ print(1)", "y ~ {x1 + 1}", "y ~ I(x1 + x2)", "y ~ x1 +", "x1", "y ~ C(arm)", "y ~ 0"]
 )
 def test_only_the_grammar_is_accepted(formula):
     with pytest.raises(sltb.InputError, match="Cannot read the formula"):

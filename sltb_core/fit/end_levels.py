@@ -14,10 +14,10 @@ import pandas as pd
 
 from ..columns import as_numbers, two_values
 from ..estimate.records import Estimate
-from ..formula import Factor
+from ..factors import Factor
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
-from ..prepare.design import Categorical
+from ..prepare.codings import Categorical
 from ..prepare.prepared import Prepared
 from ..wording import count, level_name, listing, quote
 

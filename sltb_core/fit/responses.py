@@ -36,6 +36,17 @@ def mu(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     return special.expit(problem.parameters(etas, rows)[0])
 
 
+def end_chance(end: int, step: float) -> Response:
+    """That a value is recorded as this end. Where an end has only a density, it stands for the half step beside it."""
+
+    def chance(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+        own = parameters(problem, etas, rows)
+        below, at = problem.family.cdf_span(np.full(own[0].shape, float(end)), own, step)
+        return at - below
+
+    return chance
+
+
 def log_phi(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     return etas[problem.precision]
 

@@ -280,6 +280,7 @@ class Fit:
         steps, walkers, _ = chains.theta.shape
         axes = [range(chains.runs), range(walkers // chains.runs), range(steps)]
         values = problem.report(chains.theta).transpose(1, 0, 2).reshape(-1, problem.size)
+        values[:, problem.confounded] = np.nan
         return pd.DataFrame(values, pd.MultiIndex.from_product(axes, names=["run", "walker", "step"]), problem.terms)
 
     def statistics(self) -> pd.Series:

@@ -1,6 +1,6 @@
 """An estimate joined to its problem and data: what checks, effects and figures work from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ..columns import codes_for, column
+from ..columns import as_numbers, assigned, codes_for, column, two_values
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
 from ..inference import crossed, scores
@@ -20,6 +20,8 @@ from ..likelihood.grouping import Grouping, Members
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
 from ..numerics.jets import Array
+from ..prepare.codings import Categorical
+from ..prepare.derived import Derived, derived_columns
 from ..prepare.groups import joint_labels
 from ..prepare.prepared import Prepared, delays
 from ..step import recording_step
@@ -107,6 +109,24 @@ class Solution:
     def outcome_variance(self) -> float:
         """On the 0-1 scale: the mean squared error of a constant."""
         return float(self.data.y.var())
+
+    @cached_property
+    def numbers(self) -> dict[str, Array]:
+        """The predictors that enter only as numbers, and have more than two values."""
+        codings = self.problem.codings().items()
+        levels = {factor.column for factor, coding in codings if isinstance(coding, Categorical)}
+        columns = {factor.column: self.data.columns[factor.column] for factor, _ in codings}
+        return {name: as_numbers(own) for name, own in columns.items() if name not in levels and not two_values(own)}
+
+    @cached_property
+    def derived(self) -> tuple[Derived, ...]:
+        return derived_columns(self.numbers)
+
+    def assigned(self, frame: pd.DataFrame, values: Mapping[str, object]) -> pd.DataFrame:
+        """The frame with these columns set, and any that were computed from them computed again."""
+        frame = assigned(frame, values)
+        moved = (each for each in self.derived if each.source in values)
+        return assigned(frame, {each.name: each.rule(as_numbers(column(frame, each.source))) for each in moved})
 
     @cached_property
     def recording(self) -> tuple[float, bool]:

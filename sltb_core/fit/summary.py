@@ -32,7 +32,9 @@ def summarise(solution: Solution, level: float, profile: bool, progress: Progres
     if profile:
         _profile(solution, critical(level, dof) * columns["se"], columns["lower"], columns["upper"], progress)
     index = pd.Index(solution.problem.terms, dtype=object, name="term")
-    table = pd.DataFrame(np.array(list(columns.values())).T, index, _header(tuple(columns)).view(), copy=False)
+    values = np.array(list(columns.values())).T
+    values[solution.problem.confounded] = np.nan
+    table = pd.DataFrame(values, index, _header(tuple(columns)).view(), copy=False)
     return with_method(table, solution, dof)
 
 

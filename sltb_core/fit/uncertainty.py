@@ -28,8 +28,12 @@ class Uncertain:
     own_variance: Array | float = 0.0  # from a known group's effect, given theta
 
     def combined(self, weights: Array) -> "Uncertain":
-        """Linear combinations: one for each row of ``weights``."""
-        return Uncertain(weights @ self.value, self.spread @ weights.T)
+        """Linear combinations: one for each row of ``weights``. Only those that use an unknown quantity are unknown."""
+        is_unknown = np.isnan(self.value)
+        if not is_unknown.any():
+            return Uncertain(weights @ self.value, self.spread @ weights.T)
+        blank, known = np.where(weights[:, is_unknown].any(axis=1), np.nan, 0.0), weights[:, ~is_unknown]
+        return Uncertain(known @ self.value[~is_unknown] + blank, self.spread[:, ~is_unknown] @ known.T + blank)
 
 
 def joined(parts: Sequence[Uncertain]) -> Uncertain:
@@ -87,11 +91,22 @@ def average(solution: Solution, response: Response, rows: Rows, groups: str, wei
         table = pd.DataFrame(np.vstack(varying).T)
         code = table.groupby(list(table), sort=False).ngroup().to_numpy()
         rows, shares = rows.take(np.unique(code, return_index=True)[1]), np.bincount(code, shares[0])[None]
-    # Quantities that are combined must share their draws, so the count follows the fit and not these rows.
-    draws = solution.draw_count(solution.data.y.size * (20 if groups == "average" else 4), 400)
+    draws = _shared_draws(solution, groups)
     for index, part in rows.chunks(1 if solution.estimate.chains is None else draws // 16):
         parts.append(each_row(solution, response, part, groups, draws).combined(shares[:, index]))
     return joined(parts).combined(np.ones((1, len(parts))))
+
+
+def unknown(solution: Solution, groups: str) -> Uncertain:
+    """In place of an ``average`` that the data cannot give."""
+    is_sampled = solution.estimate.chains is not None
+    size = len(solution.posterior(_shared_draws(solution, groups))[0]) if is_sampled else solution.problem.size
+    return Uncertain(np.full(1, np.nan), np.full((size, 1), np.nan))
+
+
+def _shared_draws(solution: Solution, groups: str) -> int:
+    """Quantities that are combined must share their draws, so the count follows the fit and not their rows."""
+    return solution.draw_count(solution.data.y.size * (20 if groups == "average" else 4), 400)
 
 
 def critical(level: float, dof: Array | float = np.inf) -> Array:
@@ -130,13 +145,14 @@ def intervals(
     if estimate.chains is not None:
         se = quantities.spread.std(axis=0, ddof=1)
         lower, upper = np.quantile(quantities.spread, [0.5 - level / 2, 0.5 + level / 2], axis=0)
-        extra = {"p_positive": (quantities.spread > 0).mean(axis=0)}
+        extra = {"p_positive": np.where(np.isnan(value), np.nan, (quantities.spread > 0).mean(axis=0))}
     else:
-        gradient, inference = quantities.spread, solution.inference
+        gradient, inference = np.where(np.isnan(value), 0.0, quantities.spread), solution.inference
         variance, dof = inference.variances(gradient) + quantities.own_variance, inference.dof(gradient)
         if group is not None and estimate.effects is not None and (own := estimate.effects.own_fits):
             dof, variance = own.dof[group], variance * own.inflation[group]
-        se = np.where(estimate.withheld(gradient.T) | solution.has_run_off, np.nan, np.sqrt(np.maximum(variance, 0)))
+        is_withheld = estimate.withheld(gradient.T) | solution.has_run_off | np.isnan(value)
+        se = np.where(is_withheld, np.nan, np.sqrt(np.maximum(variance, 0)))
         margin = critical(level, dof) * se
         lower, upper = value - margin, value + margin
         if proportion:

@@ -12,7 +12,9 @@ from ..formula import Term, parse_terms
 from ..links import LINKS
 from ..models import Discounting, Linear, Model, terms_of_groups
 from ..numerics.jets import Array
-from ..prepare.design import Categorical, Design, learn
+from ..prepare.codings import Categorical
+from ..prepare.design import Design, learn
+from ..prepare.empty_cells import without_empty_cells
 from ..prepare.prepared import Prepared, prepare
 from ..prepare.scaling import whiten
 from ..wording import count, quote
@@ -73,6 +75,7 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     for name, terms in plan:
         if terms not in made:
             design, matrix = learn(terms, data.columns, model.coding, model.reference or {})
+            design, matrix = without_empty_cells(design, matrix, data.columns)
             _refuse_few_rows(data.y.size, len(matrix) + len(plan) - 1)
             made[terms] = (design, *whiten(matrix, design.names, () in terms))
         design, z, to_raw = made[terms]

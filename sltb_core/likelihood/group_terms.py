@@ -63,7 +63,7 @@ def _spans_constant(term: GroupTerm, data: Prepared) -> bool:
     """Whether it has an intercept, or a mean for each level of a predictor."""
     factors = (each[0] for each in term.terms if len(each) == 1)
     return () in term.terms or any(
-        factor.transforms == ("factor",) or not is_numeric(data.columns[factor.column]) for factor in factors
+        factor.has("factor") or not is_numeric(data.columns[factor.column]) for factor in factors
     )
 
 

@@ -1,5 +1,6 @@
 """A grouping: a column, or several, whose levels have effects of their own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -71,12 +72,12 @@ class Grouping:
             return Members(codes, np.ones((1, 1)))
         return Members(codes, self.covariance.to_raw.T @ np.vstack([design.encode(frame) for design in self.designs]))
 
-    def tangent(self, frame: pd.DataFrame, name: str) -> Members:
-        """The derivative of the members' design by one column."""
+    def tangent(self, frame: pd.DataFrame, rates: Mapping[str, Array | float]) -> Members:
+        """The derivative of the members' design, as some columns move at these rates."""
         if self.intercepts_only:
             return Members(None, np.zeros((1, 1)))
         return Members(
-            None, self.covariance.to_raw.T @ np.vstack([each.derivative(frame, name) for each in self.designs])
+            None, self.covariance.to_raw.T @ np.vstack([each.derivative(frame, rates) for each in self.designs])
         )
 
     def shifted(self, etas: list[Array], members: Members, by_row: list[Array]) -> list[Array]:

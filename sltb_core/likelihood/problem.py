@@ -14,11 +14,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..factors import Factor
 from ..families import Family
-from ..formula import Factor
 from ..numerics import jets
 from ..numerics.jets import Array
-from ..prepare.design import Categorical, Design, Numeric, numbered
+from ..prepare.codings import Categorical, Numeric
+from ..prepare.design import Design, numbered
 from .grouping import Grouping, Members
 from .structures import Discounted, Linked
 
@@ -183,6 +184,15 @@ class Problem:
         names = [term for block in self.blocks for term in block.terms]
         names += [term for grouping in self.groupings for term in grouping.terms]
         return tuple(numbered(names))
+
+    @cached_property
+    def confounded(self) -> Array:
+        """Which terms an empty cell has robbed of their meaning: they also stand in for a column that was lost."""
+        found = np.zeros(self.size, dtype=bool)
+        for block in self.blocks:
+            if block.design.lost is not None:
+                found[block.span] = block.design.lost.weights.any(axis=0)
+        return found
 
     @cached_property
     def to_raw(self) -> Array:

@@ -8,7 +8,7 @@ then multiplied out here, so that names come from structure and unseen levels ar
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,12 +17,14 @@ from formulaic.formula import SimpleFormula
 from formulaic.parser import types as formulaic_types
 
 from .. import limits
-from ..columns import as_levels, as_numbers, codes_for, column, is_numeric, refuse_stray_words
+from ..columns import column
 from ..errors import InputError
-from ..formula import Factor, Term, factors_of
+from ..factors import Factor
+from ..formula import Term, factors_of
 from ..numerics.jets import Array
-from ..wording import count, level_name, quote, quoted, row_name
+from .codings import Categorical, Coding, Numeric, learn_coding
 
+_ROUNDING = 1e-7
 _RESERVED: tuple[str, ...] = (
     "Intercept",
     "log_phi",
@@ -38,54 +40,33 @@ _RESERVED += ("var_group", "var_log_k", "var_log_c", "var_log_phi", "sd_group", 
 
 
 @dataclass(frozen=True)
-class Numeric:
-    """A numeric factor. Each step is None for a log, or the mean and SD of a standardisation."""
-
-    steps: tuple[tuple[float, float] | None, ...] = ()
-
-    def values(self, series: pd.Series) -> Array:
-        values = as_numbers(series)
-        for step in self.steps:
-            values = _log(values, series) if step is None else (values - step[0]) / step[1]
-        return values
-
-    def slopes(self, series: pd.Series) -> Array:
-        """The derivative of ``values`` by the column."""
-        values, slopes = as_numbers(series), np.ones(len(series))
-        for step in self.steps:
-            if step is None:
-                values, slopes = _log(values, series), slopes / values
-            else:
-                values, slopes = (values - step[0]) / step[1], slopes / step[1]
-        return slopes
-
-
-@dataclass(frozen=True)
-class Categorical:
-    levels: tuple[str, ...]
-    reference: int
-
-    def values(self, series: pd.Series) -> Array:
-        return codes_for(series, self.levels, "Correct the spelling, or refit with data that hold that level.")
-
-
-@dataclass(frozen=True)
 class Part:
-    """One factor's share in a column: its values, or one of its levels."""
+    """One factor's share in a column: its values, one of its levels, or one column of its basis."""
 
     factor: Factor
     level: int | None = None
     contrast: bool = False  # against the reference, rather than on its own
 
 
+@dataclass(frozen=True, eq=False)
+class Lost:
+    """The columns that empty cells leave no way to estimate. In the fitted rows they are ``weights`` @ the others."""
+
+    columns: tuple[tuple[Part, ...], ...]
+    names: tuple[str, ...]
+    weights: Array
+    cells: tuple[str, ...]  # such as: “variety” is “c” and “year” is “second”
+
+
 @dataclass(frozen=True)
 class Design:
     """What was learnt from the fitted rows, so that any other rows are coded the same way."""
 
-    codings: Mapping[Factor, Numeric | Categorical]
+    codings: Mapping[Factor, Coding]
     columns: tuple[tuple[Part, ...], ...]
     owners: tuple[Term, ...]  # the formula's term behind each column
     effect_coded: bool = False
+    lost: Lost | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -96,18 +77,19 @@ class Design:
         return self.columns == ((),)
 
     def encode(self, frame: pd.DataFrame) -> Array:
-        """One row a term and one column a data row. A missing value gives NaN."""
-        return self.matrix(self._values(frame), len(frame))
+        """One row a term and one column a data row. A missing value, or an empty cell, gives NaN."""
+        return self._where_known(self._with_lost().matrix(self._values(frame), len(frame)))
 
-    def derivative(self, frame: pd.DataFrame, name: str) -> Array:
-        """That of ``encode`` by one column, by the product rule. Where it enters as levels, those stay as they are."""
-        values, total = self._values(frame), np.zeros((len(self.columns), len(frame)))
+    def derivative(self, frame: pd.DataFrame, rates: Mapping[str, Array | float]) -> Array:
+        """That of ``encode``, as some columns move at these rates. Where one enters as levels, those stay."""
+        every = self._with_lost()
+        values, total = self._values(frame), np.zeros((len(every.columns), len(frame)))
         for factor, coding in self.codings.items():
-            if factor.column == name and isinstance(coding, Numeric):
-                holds_factor = np.array([Part(factor) in parts for parts in self.columns])
-                products = self.matrix(values | {factor: coding.slopes(column(frame, name))}, len(frame))
-                total[holds_factor] += products[holds_factor]
-        return total
+            if factor.column in rates and isinstance(coding, Numeric):
+                holds_factor = np.array([factor in (part.factor for part in parts) for parts in every.columns])
+                slopes = coding.slopes(column(frame, factor.column)) * rates[factor.column]
+                total[holds_factor] += every.matrix(values | {factor: slopes}, len(frame))[holds_factor]
+        return self._where_known(total)
 
     def matrix(self, values: Mapping[Factor, Array], rows: int) -> Array:
         matrix = np.ones((len(self.columns), rows))
@@ -119,21 +101,40 @@ class Design:
                     if part.contrast and self.effect_coded:
                         lookup[coding.reference] = -1
                     value = lookup[value]
+                elif part.level is not None:
+                    value = value[part.level]
                 row *= value
         return matrix
+
+    def _with_lost(self) -> "Design":
+        return self if self.lost is None else replace(self, columns=self.columns + self.lost.columns, lost=None)
+
+    def _where_known(self, matrix: Array) -> Array:
+        """The fitted columns of a matrix that has the lost ones too; NaN in the rows that need a lost one."""
+        if self.lost is None:
+            return matrix
+        kept, lost = np.split(matrix, [len(self.columns)])
+        sizes = np.abs(lost) + np.abs(self.lost.weights) @ np.abs(kept)
+        return np.where((np.abs(lost - self.lost.weights @ kept) > _ROUNDING * sizes).any(axis=0), np.nan, kept)
 
     def _values(self, frame: pd.DataFrame) -> dict[Factor, Array]:
         return {factor: coding.values(column(frame, factor.column)) for factor, coding in self.codings.items()}
 
     def _name(self, part: Part) -> str:
         name, coding = factor_name(part.factor), self.codings[part.factor]
-        return f"{name}[{coding.levels[part.level or 0]}]" if isinstance(coding, Categorical) else name
+        if part.level is None:
+            return name
+        return f"{name}[{coding.levels[part.level] if isinstance(coding, Categorical) else part.level + 1}]"
 
 
 def factor_name(factor: Factor) -> str:
     """How a factor shows in a term's name. Backticks keep a column called Intercept apart."""
     name = f"`{factor.column}`" if factor.column in _RESERVED else factor.column
-    return name if factor.transforms == ("factor",) else factor.label(name)
+    return name if factor.has("factor") else factor.label(name)
+
+
+def term_name(term: Term) -> str:
+    return ":".join(map(factor_name, term))
 
 
 def numbered(names: Iterable[str]) -> list[str]:
@@ -149,17 +150,18 @@ def numbered(names: Iterable[str]) -> list[str]:
 
 
 def learn(
-    terms: tuple[Term, ...], columns: Mapping[str, pd.Series], coding: str, reference: Mapping[str, str]
+    terms: tuple[Term, ...],
+    columns: Mapping[str, pd.Series],
+    coding: str,
+    reference: Mapping[str, str],
+    repeats: Array | None = None,
 ) -> tuple[Design, Array]:
     """The design of these terms on complete rows, and its matrix."""
-    codings: dict[Factor, Numeric | Categorical] = {}
+    codings: dict[Factor, Coding] = {}
     values: dict[Factor, Array] = {}
     for factor in factors_of(terms):
         series = columns[factor.column]
-        if factor.transforms == ("factor",) or not (factor.transforms or is_numeric(series)):
-            codings[factor], values[factor] = _categorical(factor, series, reference.get(factor.column))
-        else:
-            codings[factor], values[factor] = _numeric(factor, series)
+        codings[factor], values[factor] = learn_coding(factor, series, reference.get(factor.column), repeats)
     factors, rows = list(codings), len(series)
     _refuse_size(_count_coefficients(terms, codings), rows)
     kinds = tuple(isinstance(codings[factor], Categorical) for factor in factors)
@@ -175,9 +177,9 @@ def learn(
     return design, design.matrix(values, rows)
 
 
-def _parts(factor: Factor, coding: Numeric | Categorical, reduced: bool) -> list[Part]:
+def _parts(factor: Factor, coding: Coding, reduced: bool) -> list[Part]:
     if isinstance(coding, Numeric):
-        return [Part(factor)]
+        return [Part(factor)] if coding.basis is None else [Part(factor, i) for i in range(coding.basis.size)]
     return [Part(factor, i, reduced) for i in range(len(coding.levels)) if not reduced or i != coding.reference]
 
 
@@ -210,56 +212,7 @@ def _scopes(terms: tuple[tuple[int, ...], ...], categorical: tuple[bool, ...]) -
     )
 
 
-def _categorical(factor: Factor, series: pd.Series, reference: str | None) -> tuple[Categorical, Array]:
-    codes, found = as_levels(series)
-    name = quote(factor.column)
-    if not factor.transforms:
-        refuse_stray_words(series, codes, found)
-    if len(found) > limits.LEVELS or (len(found) > 20 and len(found) > len(series) / 2):
-        raise InputError(
-            f"Column {name} has {len(found):,} different values in {count(len(series), 'row')}, such as "
-            f"{quote(found[0])}, so it looks like an id. A categorical predictor may have up to "
-            f"{limits.LEVELS} levels, with several rows in each. Leave it out, or use it as the grouping column."
-        )
-    levels = tuple(map(level_name, found))
-    if len(levels) < 2:
-        raise InputError(
-            f"Column {name} has only one level, {quote(levels[0])}, in the {count(len(series), 'row')} used, "
-            "so it can explain nothing. Leave it out."
-        )
-    if reference is not None and reference not in levels:
-        raise InputError(f"Column {name} has no level {quote(reference)}. Choose from {quoted(levels, 12)}.")
-    return Categorical(levels, 0 if reference is None else levels.index(reference)), codes
-
-
-def _numeric(factor: Factor, series: pd.Series) -> tuple[Numeric, Array]:
-    values = as_numbers(series)
-    steps: list[tuple[float, float] | None] = []
-    for transform in factor.transforms:
-        if transform == "log":
-            steps.append(None)
-            values = _log(values, series)
-        elif values.min() == values.max():
-            raise InputError(f"Column {quote(factor.column)} is constant, so it cannot be scaled. Leave it out.")
-        else:
-            mean, sd = float(values.mean()), float(values.std(ddof=1))
-            steps.append((mean, sd))
-            values = (values - mean) / sd
-    return Numeric(tuple(steps)), values
-
-
-def _log(values: Array, series: pd.Series) -> Array:
-    if (bad := values <= 0).any():
-        first = int(bad.argmax())
-        raise InputError(
-            f"log() needs positive numbers, and column {quote(series.name)} gives it "
-            f"{count(int(bad.sum()), 'value')} of 0 or less, such as {values[first]:g} in "
-            f"{row_name(series.index[first])}. Use the column as it is, or standardise it."
-        )
-    return np.log(values)
-
-
-def _count_coefficients(terms: tuple[Term, ...], codings: Mapping[Factor, Numeric | Categorical]) -> int:
+def _count_coefficients(terms: tuple[Term, ...], codings: Mapping[Factor, Coding]) -> int:
     """How many columns the design will have, without expanding it. Far past the limit, it is a lower bound.
 
     A term spans its numeric factors times the contrasts of each subset of its categorical ones. A piece that
@@ -268,13 +221,17 @@ def _count_coefficients(terms: tuple[Term, ...], codings: Mapping[Factor, Numeri
     contrasts = {
         factor: len(coding.levels) - 1 for factor, coding in codings.items() if isinstance(coding, Categorical)
     }
+    sizes = {
+        factor: coding.basis.size for factor, coding in codings.items() if isinstance(coding, Numeric) and coding.basis
+    }
     widths: dict[frozenset[Factor], int] = {}
     for term in terms:
         categorical = [factor for factor in term if factor in contrasts]
         numeric = frozenset(term).difference(categorical)
+        width = math.prod(sizes.get(factor, 1) for factor in numeric)
         for size in range(len(categorical) + 1):
             for subset in itertools.combinations(categorical, size):
-                widths[numeric.union(subset)] = math.prod(contrasts[factor] for factor in subset)
+                widths[numeric.union(subset)] = width * math.prod(contrasts[factor] for factor in subset)
                 if len(widths) > limits.TERMS:
                     return sum(widths.values())
     return sum(widths.values())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..columns import as_levels, is_numeric
-from ..formula import Factor
+from ..factors import Factor
 from ..numerics.jets import Array
 from ..wording import level_name
 
@@ -55,8 +55,10 @@ def nests(inner: Array, outer: Array) -> bool:
 
 def supports_slope(codes: Array, series: pd.Series, factor: Factor) -> bool:
     """Whether the groups have enough rows and values of this predictor for each to have its own effect of it."""
+    if factor.is_curved:
+        return False
     values, levels = as_levels(series)
-    is_numbers = is_numeric(series) and factor.transforms != ("factor",)
+    is_numbers = is_numeric(series) and not factor.has("factor")
     effects, sizes = 2 if is_numbers else len(levels), np.bincount(codes)
     distinct = np.bincount(np.unique(codes * len(levels) + values) // len(levels))
     can_tell = (distinct >= 2) & (sizes > effects)

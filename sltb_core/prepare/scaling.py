@@ -28,7 +28,7 @@ def whiten(matrix: Array, names: tuple[str, ...], intercept: bool) -> tuple[Arra
     if (flat := spread <= 1e-14 * np.abs(centring[0])).any():
         raise InputError(
             f"Aliased terms: {quoted(np.array(names)[flat])} never vary in the rows used, so their effect cannot "
-            "be told from the intercept. A predictor is constant, or a combination of levels has no rows. "
+            "be told from the intercept. A predictor is constant, in all the rows or in those of one level. "
             "Leave out the predictor or the interaction."
         )
     correlation = gram / spread / spread[:, None]
@@ -43,6 +43,19 @@ def whiten(matrix: Array, names: tuple[str, ...], intercept: bool) -> tuple[Arra
         part = matrix[:, start : start + 32_768]
         part[:] = scaling @ part
     return matrix, centring @ scaling.T
+
+
+def redundant(matrix: Array, intercept: bool) -> Array:
+    """Which rows of a design can be computed from the earlier ones."""
+    centred = matrix - matrix.mean(axis=1, keepdims=True) if intercept else matrix
+    left = centred @ centred.T  # what is not yet explained, as each row in turn is swept out
+    least = _ALIASED * left.diagonal() + 1e-28 * np.einsum("in,in->i", matrix, matrix)
+    found = np.zeros(len(matrix), dtype=bool)
+    for j in range(intercept, len(matrix)):
+        found[j] = left[j, j] <= least[j]
+        if not found[j]:
+            left -= np.outer(left[j], left[j]) / left[j, j]
+    return found
 
 
 def _aliasing(correlation: Array, names: tuple[str, ...]) -> InputError:
