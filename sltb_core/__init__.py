@@ -12,6 +12,7 @@ from .comparison.margins import sensitivity
 from .comparison.predictive import predictive_check
 from .comparison.verdict import Comparison, compare
 from .effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
+from .effects.findings import odds_ratios
 from .effects.predictions import prediction_curve, predictions
 from .effects.term_tests import term_tests
 from .errors import InputError
@@ -61,6 +62,7 @@ __all__ = [
     "fit_mle",
     "html_report",
     "marginal_effects",
+    "odds_ratios",
     "prediction_curve",
     "predictions",
     "predictive_check",

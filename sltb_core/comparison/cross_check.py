@@ -11,11 +11,12 @@ from ..effects.averages import PER_UNIT, AverageEffects, average_effects, effect
 from ..effects.between_groups import differing_terms
 from ..effects.predictors import population_choice, predictors
 from ..errors import InputError, Progress, quietly, require_level
+from ..factors import Factor
 from ..families import Fractional, suited
 from ..fit.result import Fit
 from ..fit.uncertainty import p_values
 from ..fitting import fit_mle
-from ..formula import Factor, GroupTerm, factors_of
+from ..formula import GroupTerm, factors_of
 from ..likelihood.build import own_terms
 from ..models import Linear
 from ..numerics.jets import Array

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..columns import as_levels, column
+from ..columns import column
 from ..effects.predictors import predictors
 from ..errors import InputError, Progress, quietly, require_count, require_seed
 from ..families import Family
@@ -17,6 +17,8 @@ from ..fitting import attempt_unchecked
 from ..models import Model
 from ..numerics.jets import Array
 from ..parallel import run_all
+from ..prepare.empty_cells import crossed_columns
+from ..prepare.groups import Groups
 from .families import shared_rows
 from .predictive import as_recorded
 
@@ -67,8 +69,9 @@ def cross_validate(
         raise InputError("With one subject there is nobody to hold out. Leave the subject column out of the model.")
     fold = (np.random.default_rng(seed).permutation(unit.max() + 1) % folds)[unit]
     scored = np.ones(len(frame), dtype=bool)
-    for name in (name for name, coding in predictors(fit, with_precision=True).items() if coding):
-        scored &= pd.Series(fold).groupby(as_levels(column(frame, name))[0]).transform("nunique").to_numpy() > 1
+    for names in _cells(fit):
+        cell = Groups.of({name: column(frame, name) for name in names}).codes
+        scored &= pd.Series(fold).groupby(cell).transform("nunique").to_numpy() > 1
     if not scored.any():
         raise InputError("Every held-out row has a level that the other folds lack. Merge rare levels.")
     tests = [(fold == k) & scored for k in range(folds)]
@@ -90,6 +93,14 @@ def cross_validate(
     return HeldOut(table, folds, seed, codes is not None, int(scored.sum()), int((~scored).sum()))
 
 
+def _cells(fit: Fit) -> set[tuple[str, ...]]:
+    """The columns, alone or together, each of whose levels has a coefficient of its own."""
+    designs, columns = [block.design for block in fit.solution.problem.blocks], fit.solution.data.columns
+    crossed = {tuple(crossed_columns(design, term, columns)) for design in designs for term in design.owners}
+    alone = {(name,) for name, coding in predictors(fit, with_precision=True).items() if coding}
+    return alone | {names for names in crossed if len(names) > 1}
+
+
 def crps(draws: Array, y: Array) -> Array:
     """E|X - y| - E|X - X'|/2 for each column of draws, without bias (Gneiting and Raftery 2007)."""
     m = len(draws)
@@ -108,6 +119,8 @@ def _score(
         return scores, ""
     groups = solution.group_choice("average", test)
     rows = solution.encode(test, groups)[0]
+    if rows.size < y.size:
+        return scores, "Failed in a fold: the other rows cannot estimate a term that the held-out ones need."
     scores[0] = (y - solution.values(responses.fitted, rows, groups)) ** 2
     count = int(np.clip(1e6 // len(train), _DRAWS // 4, 10 * _DRAWS))
     if not solution.is_finite:  # its draws are slow to make, and it is never advised

@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..columns import assigned, column, two_values
+from ..columns import column, two_values
 from ..errors import InputError, Progress, quietly, require_choice, silent
+from ..factors import Factor
 from ..fit import responses
 from ..fit.responses import Response
 from ..fit.result import Fit
-from ..fit.uncertainty import Uncertain, average, intervals, joined
-from ..formula import Factor
+from ..fit.uncertainty import Uncertain, average, intervals, joined, unknown
 from ..numerics.jets import Array
+from ..parallel import share_of
 from ..prepare.design import factor_name, numbered
 from ..wording import level_name, quote
-from .predictors import levels_of, mean_response, population_choice, predictors, scale_words
-from .slopes import average_slope
+from .predictors import levels_of, mean_response, movable, population_choice, predictors, scale_words, values_to_hold
+from .slopes import average_slope, has_finite_slope
 
 MOST_CONTRASTED = 40
 PER_UNIT, DIFFERENCE = "per unit", "difference"  # how the ``change`` of a numeric predictor's effect begins
@@ -32,6 +33,7 @@ def marginal_effects(
     groups: str = "average",
     columns: Iterable[str] | None = None,
     progress: Progress | None = None,
+    within: str | None = None,
 ) -> pd.DataFrame:
     """Average marginal effects on the exact mean, in the outcome's own units.
 
@@ -39,12 +41,32 @@ def marginal_effects(
     If the column has just two values, it is the difference that going from the lower to the higher makes.
     A level's is its difference from the reference. ``groups`` is ``"average"`` or ``"typical"``.
     ``columns`` keeps the work to some of the predictors.
+
+    ``within`` names a predictor to hold at each of its levels in turn; or if it is a number, at its 10th, 50th and
+    90th percentiles. The table then has the other predictors' effects, indexed by that value and the term.
     """
     groups = population_choice(fit, groups)
+    if within is not None:
+        return _effects_within(fit, within, level, groups, columns, progress)
     found = average_effects(fit, groups, columns, progress)
     if found is None:
         return pd.DataFrame(columns=["estimate", "se", "lower", "upper"], index=pd.Index([], name="term"), dtype=float)
     return effect_table(fit, found, level, groups)
+
+
+def _effects_within(
+    fit: Fit, within: str, level: float, groups: str, columns: Iterable[str] | None, progress: Progress | None
+) -> pd.DataFrame:
+    require_choice("predictor", within, movable(fit))
+    others = [name for name in (movable(fit) if columns is None else columns) if name != within]
+    held, tables = values_to_hold(fit, within), {}
+    for i, (label, value) in enumerate(held.items()):
+        stage = share_of(progress, i / len(held), (i + 1) / len(held))
+        found = average_effects(fit, groups, others, stage, {within: value})
+        if found is None:
+            raise InputError(f"The model has no predictor but {quote(within)}. Ask for its average effect instead.")
+        tables[label] = effect_table(fit, found, level, groups)
+    return pd.concat(tables, names=[f"{within} (held)" if within == "term" else within])
 
 
 class AverageEffects(NamedTuple):
@@ -55,10 +77,14 @@ class AverageEffects(NamedTuple):
 
 
 def average_effects(
-    fit: Fit, groups: str, columns: Iterable[str] | None, progress: Progress | None
+    fit: Fit,
+    groups: str,
+    columns: Iterable[str] | None,
+    progress: Progress | None,
+    held: Mapping[str, object] | None = None,
 ) -> AverageEffects | None:
-    """None if there are no predictors."""
-    response, found = mean_response(fit), predictors(fit)
+    """None if there are no predictors. ``held`` sets other columns to one value."""
+    response, found, held = mean_response(fit), predictors(fit), held or {}
     if columns is not None:
         for name in (columns := list(columns)):
             require_choice("predictor", name, found)
@@ -68,7 +94,7 @@ def average_effects(
         (progress or silent)(done / len(found), "Averaging over the rows")
         term = factor_name(Factor(name))
         if coding is None:
-            effect, change = _numeric_effect(fit, response, name, groups)
+            effect, change = _numeric_effect(fit, response, name, groups, held)
             parts.append(effect)
             terms.append(term)
             changes.append(change)
@@ -76,7 +102,7 @@ def average_effects(
             continue
         others = np.arange(len(coding.levels)) != coding.reference
         weights = np.eye(others.size)[others] - ~others
-        parts.append(_by_level(fit, response, name, groups).combined(weights))
+        parts.append(_by_level(fit, response, name, groups, held).combined(weights))
         for label in itertools.compress(coding.levels, others):
             terms.append(f"{term}[{label}]")
             changes.append(f"against {coding.levels[coding.reference]}")
@@ -137,27 +163,40 @@ def rate_ratios(fit: Fit, by: str, level: float = 0.95) -> pd.DataFrame:
 def holm(p: Array) -> Array:
     order = np.argsort(p)
     adjusted = np.empty(p.size)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(p.size, 0, -1)), 1)
+    tests = np.count_nonzero(~np.isnan(p))  # those that are withheld come last, and do not count
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * (tests - np.arange(p.size))), 1)
     return adjusted
 
 
 def _mean(fit: Fit, response: Response, values: Mapping[str, object], groups: str) -> Uncertain:
-    rows = fit.solution.encode(assigned(fit.frame, values), groups)[0]
-    return average(fit.solution, response, rows, groups)
+    """Unknown if these values put any row in an empty cell."""
+    solution = fit.solution
+    rows = solution.encode(solution.assigned(fit.frame, values), groups)[0]
+    return average(solution, response, rows, groups) if rows.size == fit.n else unknown(solution, groups)
 
 
-def _by_level(fit: Fit, response: Response, name: str, groups: str) -> Uncertain:
-    return joined([_mean(fit, response, {name: value}, groups) for value in levels_of(fit, name).values()])
+def _by_level(
+    fit: Fit, response: Response, name: str, groups: str, held: Mapping[str, object] | None = None
+) -> Uncertain:
+    settings = ({**(held or {}), name: value} for value in levels_of(fit, name).values())
+    return joined([_mean(fit, response, values, groups) for values in settings])
 
 
-def _numeric_effect(fit: Fit, response: Response, name: str, groups: str) -> tuple[Uncertain, str]:
+def _numeric_effect(
+    fit: Fit, response: Response, name: str, groups: str, held: Mapping[str, object]
+) -> tuple[Uncertain, str]:
     """The effect, and the words for the change that it is the effect of."""
-    pair = two_values(column(fit.frame, name))
-    if pair is None:
-        return average_slope(fit.solution, response, name, groups), PER_UNIT
-    means = joined([_mean(fit, response, {name: value}, groups) for value in pair])
-    low, high = map(level_name, pair)
-    return means.combined(np.array([[-1.0, 1.0]])), f"{DIFFERENCE} from {low} to {high}"
+    solution, series = fit.solution, column(fit.frame, name)
+    for derived in solution.derived:
+        if derived.name == name:
+            return unknown(solution, groups), f"counted in {derived.source}"
+    pair = two_values(series)
+    if pair is None and has_finite_slope(solution, name):
+        return average_slope(solution, response, solution.assigned(fit.frame, held), name, groups), PER_UNIT
+    low, high = pair or (series.min(), series.max())
+    means = joined([_mean(fit, response, {**held, name: value}, groups) for value in (low, high)])
+    start = DIFFERENCE if pair else "over its range,"
+    return means.combined(np.array([[-1.0, 1.0]])), f"{start} from {level_name(low)} to {level_name(high)}"
 
 
 def _differences(fit: Fit, quantities: Uncertain, level: float, bounded: Array) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from ..fit import responses
 from ..fit.result import Fit
 from ..fit.uncertainty import each_row, intervals, simulate
 from ..wording import level_name, listing, number, quote, quoted
-from .predictors import levels_of, mean_response, predictors, scale_words, typical_row
+from .predictors import levels_of, mean_response, predictors, scale_words, typical_row, values_to_hold
 
 _NEW_DRAWS = 4000
 _POINTS = 50
@@ -26,30 +26,74 @@ def predictions(
     kind: str = "mean",
     new_observation: bool = False,
     seed: int = 0,
+    inputs: bool = False,
+    ends: bool = False,
 ) -> pd.DataFrame:
     """Each row's exact mean (or, with ``kind="fitted"``, its fitted value) with an interval.
 
     ``new_observation`` adds ``new_lower`` and ``new_upper``: the range in which one new value would fall,
     simulated with ``seed``. ``groups`` is as in ``Fit.predict``.
+
+    ``inputs`` puts the predictors' columns first, and adds ``beyond``, which says where a row leaves the fitted data.
+    ``ends`` adds ``p_zero`` and ``p_one``: the chances that a value is recorded at the lower and the upper bound.
     """
     require_choice("kind of prediction", kind, ("mean", "fitted"))
     require_seed(seed)
     solution = fit.solution
     groups, response = solution.group_choice(groups, frame), mean_response(fit) if kind == "mean" else responses.fitted
     rows, positions = solution.encode(frame, groups)
+    if ends and (reason := no_end_chances(fit)):
+        raise InputError(reason)
     if not rows.size:
-        raise InputError("No row has a value for every predictor. Fill in at least one row.")
+        cells = ", in a combination of levels that the data have" if _has_empty_cells(fit) else ""
+        raise InputError(f"No row has a value for every predictor{cells}. Fill in at least one such row.")
     parts = []
     for _, part in rows.chunks(8):
         whose = part.codes(0) if groups == "known" else None
         table = intervals(solution, each_row(solution, response, part, groups), level, proportion=True, group=whose)
         if new_observation and fit.family.is_density:
             draws = simulate(solution, part, groups, _NEW_DRAWS * (10 if rows.size <= 10 else 1), seed)
-            ends = solution.own_units(np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0))
-            table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, ends)
+            limits = solution.own_units(np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0))
+            table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, limits)
+        if ends:
+            for end, name in enumerate(("p_zero", "p_one")):
+                chances = solution.values(responses.end_chance(end, solution.recording[0]), part, groups)
+                table[name] = np.where(table.se.isna(), np.nan, chances)
         parts.append(table)
     table = pd.concat(parts).set_index(positions).reindex(range(len(frame))).set_index(frame.index)
+    if inputs:
+        table = _with_inputs(fit, frame, table, groups)
     return table.assign(scale=scale_words(solution, groups, frame=frame))
+
+
+def no_end_chances(fit: Fit) -> str | None:
+    """Why this fit gives no chance of a value at a bound, if it does not."""
+    if fit.family.is_density and fit.family.ends in ("probability", "density"):
+        return None
+    return f"{fit.family.label} gives the bounds no probability. Use a family that does, such as the ordered beta."
+
+
+def _has_empty_cells(fit: Fit) -> bool:
+    return any(block.design.lost for block in fit.solution.problem.blocks)
+
+
+def _with_inputs(fit: Fit, frame: pd.DataFrame, table: pd.DataFrame, groups: str) -> pd.DataFrame:
+    codings, labels = predictors(fit, with_precision=True), set(map(str, frame.columns))
+    known = [name for each in fit.groupings.values() for name in each.columns if groups == "known" and name in labels]
+    given = {name: column(frame, name) for name in (*known, *codings)}
+    remarks = [list[str]() for _ in range(len(frame))]
+    for name in (name for name, coding in codings.items() if not coding):
+        fitted, values = as_numbers(column(fit.frame, name)), as_numbers(given[name])
+        for row in np.flatnonzero((values < fitted.min()) | (values > fitted.max())):
+            remarks[row].append(f"{name} is outside {fitted.min():g} to {fitted.max():g}")
+    if _has_empty_cells(fit):
+        is_complete = np.logical_and.reduce([series.notna().to_numpy() for series in given.values()])
+        for row in np.flatnonzero(is_complete & table.estimate.isna().to_numpy()):
+            remarks[row].append("no fitted row has these levels")
+    taken = {*table.columns, "beyond", "scale"}
+    shown = {f"{name} (input)" if name in taken else name: series.array for name, series in given.items()}
+    table = table.assign(beyond=["; ".join(each) for each in remarks])
+    return pd.concat([pd.DataFrame(shown, frame.index), table], axis=1)
 
 
 def prediction_curve(
@@ -75,21 +119,21 @@ def prediction_curve(
             f"Choose one predictor to draw along, and at most one other to split by, from {quoted(known)}."
         )
     along = levels_of(fit, over) if known[over] else {x: x for x in _grid(fit, over)}
-    splits: dict[str, object] = {"": None}
-    if by is not None and known[by]:
-        splits = levels_of(fit, by)
-    elif by is not None:
-        marks = np.quantile(as_numbers(column(fit.frame, by)), [0.1, 0.5, 0.9], method="nearest")
-        splits = {f"{value:.6g}": value for value in marks}
-    held = {name: value for name, value in typical_row(fit).items() if name not in (over, by)}
+    splits = {"": None} if by is None else values_to_hold(fit, by)
+    derived = {each.name: each.source for each in fit.solution.derived}
+    if moved := derived.keys() & {over, by}:
+        name = moved.pop()
+        raise InputError(f"{quote(name)} is computed from {quote(derived[name])}. Choose that predictor instead.")
+    typical = typical_row(fit)
+    held = {name: value for name, value in typical.items() if name not in (over, by, *derived)}
     if group is not None:
         if fit.family.mean_only:
             raise InputError(f"{fit.family.name} regression gives no group a curve of its own. Use another family.")
         groups, name = "known", str(fit.model.grouping)
         held[name], known[name] = column(subject_rows(fit, group), name).iloc[0], None
-    frame = pd.DataFrame(
-        [held | {over: x} | ({by: split} if by else {}) for split in splits.values() for x in along.values()]
-    )
+    points = [{over: x} | ({by: split} if by else {}) for split in splits.values() for x in along.values()]
+    frame = pd.DataFrame([typical | held | point for point in points])
+    frame = fit.solution.assigned(frame, {name: frame[name] for name in derived.values()})
     table = predictions(fit, frame, level, groups=groups, kind=kind, new_observation=new_observation)
     table.insert(0, "x", list(along) * len(splits))
     table.insert(1, "split", np.repeat(list(splits), len(along)))

@@ -1,15 +1,17 @@
 """A fit's predictors as the user's own columns, and the words for the scale of a result."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from ..columns import as_levels, as_numbers, column
+from ..columns import as_levels, as_numbers, column, two_values
 from ..errors import InputError, require_choice
 from ..fit import responses
 from ..fit.responses import Response
 from ..fit.result import Fit
 from ..fit.solution import Solution
-from ..prepare.design import Categorical
+from ..prepare.codings import Categorical
 from ..wording import quote, quoted
 
 
@@ -21,6 +23,38 @@ def predictors(fit: Fit, with_precision: bool = False) -> dict[str, Categorical 
     if fit.model.delay_column is not None:
         found.setdefault(fit.model.delay_column, None)
     return found
+
+
+def movable(fit: Fit, with_precision: bool = False) -> list[str]:
+    """The predictors that can be set: not those that were computed from another."""
+    derived = {each.name for each in fit.solution.derived}
+    return [name for name in predictors(fit, with_precision) if name not in derived]
+
+
+def curved_columns(fit: Fit) -> dict[str, str]:
+    """The columns whose trend is made of several coefficients, each with the predictor that it belongs to."""
+    codings = fit.solution.problem.blocks[0].design.codings
+    factors = [factor for factor, coding in codings.items() if not isinstance(coding, Categorical)]
+    columns = [factor.column for factor in factors]
+    found = {factor.column: factor.column for factor in factors if factor.is_curved or columns.count(factor.column) > 1}
+    return found | {name: each.source for each in fit.solution.derived for name in (each.source, each.name)}
+
+
+def interacting(fit: Fit) -> list[str]:
+    """The predictors that share a term of the mean with another. Those with levels come first."""
+    crossed = [{factor.column for factor in term} for term in fit.model.mean_terms]
+    codings = predictors(fit)
+    names = [name for name in movable(fit) if any(name in columns and len(columns) > 1 for columns in crossed)]
+    return sorted(names, key=lambda name: codings[name] is None)
+
+
+def values_to_hold(fit: Fit, name: str) -> dict[str, object]:
+    """A predictor's levels; or if it is a number, its 10th, 50th and 90th percentiles, or its two values."""
+    if predictors(fit, with_precision=True)[name]:
+        return levels_of(fit, name)
+    series = column(fit.frame, name)
+    marks = two_values(series) or np.quantile(as_numbers(series), [0.1, 0.5, 0.9], method="nearest")
+    return {f"{value:.6g}": value for value in marks}
 
 
 def categorical(fit: Fit) -> list[str]:
@@ -36,13 +70,15 @@ def levels_of(fit: Fit, name: str) -> dict[str, object]:
     return dict(zip(coding.levels, as_levels(column(fit.frame, name))[1], strict=True))
 
 
-def typical_row(fit: Fit) -> dict[str, object]:
+def typical_row(fit: Fit) -> dict[str, Any]:
     """Each predictor's mean, or its commonest level."""
     row = {}
     for name, coding in predictors(fit, with_precision=True).items():
         series = column(fit.frame, name)
         row[name] = series.mode().iloc[0] if coding else float(np.mean(as_numbers(series)))
-    return row
+    return row | {
+        name: float(rule(row[source])) for name, source, rule in fit.solution.derived if name in row and source in row
+    }
 
 
 def mean_response(fit: Fit) -> Response:

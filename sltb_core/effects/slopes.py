@@ -8,18 +8,32 @@ does not have: nothing can leave a logarithm's domain, a factor's levels or the 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from ..columns import as_numbers, column
 from ..fit.responses import Response
 from ..fit.solution import Solution
-from ..fit.uncertainty import Uncertain, average, joined
+from ..fit.uncertainty import Uncertain, average, joined, unknown
 from ..likelihood.problem import Rows
 from ..numerics.jets import Array
+from ..prepare.codings import Numeric
+from ..prepare.prepared import delays
 
 _REACH = 3e-4  # the furthest that a row's linear predictors move to either side
 
 
-def average_slope(solution: Solution, response: Response, name: str, groups: str) -> Uncertain:
-    rows, tangent = solution.encode(solution.data.frame, groups)[0], _tangent(solution, name)
+def has_finite_slope(solution: Solution, name: str) -> bool:
+    """A root is vertical at 0, so a row there would make the average slope infinite."""
+    codings = [coding for factor, coding in solution.problem.codings().items() if factor.column == name]
+    slopes = (coding.slopes(solution.data.columns[name]) for coding in codings if isinstance(coding, Numeric))
+    return all(np.isfinite(each).all() for each in slopes)
+
+
+def average_slope(solution: Solution, response: Response, frame: pd.DataFrame, name: str, groups: str) -> Uncertain:
+    """``frame`` has the fitted rows, perhaps with other columns set to one value."""
+    rows, tangent = solution.encode(frame, groups)[0], _tangent(solution, frame, name)
+    if rows.size < len(frame) or any(np.isnan(z).any() for z in tangent.designs):
+        return unknown(solution, groups)
     speed = _speed(solution, tangent)
     # A row that the column does not move has a slope of 0, and so needs neither a step nor a weight.
     step = np.divide(_REACH, speed, out=np.zeros(rows.size), where=speed > 0)
@@ -28,14 +42,15 @@ def average_slope(solution: Solution, response: Response, name: str, groups: str
     return joined(sides).combined(np.array([[1.0, -1.0]]))
 
 
-def _tangent(solution: Solution, name: str) -> Rows:
-    """The derivative of the fitted rows' predictors by the column."""
-    data = solution.data
-    designs = tuple(block.to_raw.T @ block.design.derivative(data.frame, name) for block in solution.problem.blocks)
-    members = tuple(grouping.tangent(data.frame, name) for grouping in solution.problem.groupings)
-    if data.delay is not None and name == solution.model.delay_column:
-        return Rows(data.y.size, designs, 1 / data.delay, members)
-    return Rows(data.y.size, designs, None, members)
+def _tangent(solution: Solution, frame: pd.DataFrame, name: str) -> Rows:
+    """The derivative of the rows' predictors by the column. A column that was computed from it moves with it."""
+    problem, rates = solution.problem, dict[str, Array | float]({name: 1.0})
+    for derived in solution.derived:
+        if derived.source == name:
+            rates[derived.name] = derived.rule.deriv()(as_numbers(column(frame, name)))
+    designs = tuple(block.to_raw.T @ block.design.derivative(frame, rates) for block in problem.blocks)
+    members = tuple(grouping.tangent(frame, rates) for grouping in problem.groupings)
+    return Rows(len(frame), designs, 1 / delays(frame, name) if name == solution.model.delay_column else None, members)
 
 
 def _speed(solution: Solution, tangent: Rows) -> Array:

@@ -10,6 +10,7 @@ from scipy import special
 
 from ..errors import InputError, Progress, quietly, silent
 from ..estimate.mle import maximum_likelihood
+from ..factors import Factor
 from ..fit.result import Fit
 from ..fit.solution import Solution
 from ..fit.solve import by_maximum_likelihood, interval_settings
@@ -17,7 +18,8 @@ from ..formula import Term, factors_of, parse_groups, write_terms
 from ..likelihood.build import build
 from ..likelihood.problem import Block
 from ..models import Discounting, Linear, Model
-from ..prepare.design import Categorical, factor_name, numbered
+from ..prepare.codings import Categorical
+from ..prepare.design import numbered, term_name
 from .wald_tests import WaldTest, constraints, wald_test
 
 Terms = tuple[Term, ...]
@@ -66,9 +68,10 @@ def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
     def with_part(part: int, terms: Terms) -> tuple[Terms, Terms]:
         return (terms, parts[1]) if part == _MEAN else (parts[0], terms)
 
-    def tested(part: int, term: Term) -> Outcome | WaldTest:
-        larger = tuple(other for other in parts[part] if not set(term) < set(other))
-        smaller = tuple(other for other in larger if other != term)
+    def tested(part: int, terms: Terms) -> Outcome | WaldTest:
+        curved = _curved(parts[part])
+        larger = tuple(other for other in parts[part] if not _units(terms[0], curved) < _units(other, curved))
+        smaller = tuple(other for other in larger if other not in terms)
         full = fitted(*with_part(part, larger))
         if not smaller and not _block(full, part).spans_constant:
             if by_ratio:
@@ -81,20 +84,36 @@ def term_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
         return wald_test(full, constraints(full.problem, build(_with_terms(fit, *without), fit.frame, fit.family)[0]))
 
     prefixes = ("" if model.delay_column is None else "log_k:", "log_phi:")
-    wanted = [(part, term) for part, terms in enumerate(parts) for term in terms if term]
+    wanted = [(part, together) for part, terms in enumerate(parts) for together in _by_predictor(terms)]
     rows: list[Outcome | WaldTest] = []
-    for done, (part, term) in enumerate(wanted):
+    for done, (part, terms) in enumerate(wanted):
         (progress or silent)(done / len(wanted), "Fitting without each term")
         try:
-            rows.append(tested(part, term))
+            rows.append(tested(part, terms))
         except InputError as error:
             reason = f"the smaller model cannot be fitted. {error}"
             rows.append((np.nan, np.nan, np.nan, f"withheld: {reason}") if by_ratio else WaldTest.withheld(reason))
-    names = numbered(prefixes[part] + ":".join(map(factor_name, term)) for part, term in wanted)
+    names = numbered(prefixes[part] + " + ".join(map(term_name, terms)) for part, terms in wanted)
     index = pd.Index(names, name="term")
     if by_ratio:
         return pd.DataFrame(rows, index, ["chi2", "df", "p", "remark"])
     return pd.DataFrame(rows, index, WaldTest._fields).assign(intervals=f"Wald F tests, as for {fit.interval_words}")
+
+
+def _by_predictor(terms: Terms) -> list[Terms]:
+    """The terms to test. Those that are pieces of one curved trend, such as x and I(x^2), go together."""
+    curved, found = _curved(terms), dict[frozenset[Factor], Terms]()
+    for term in filter(None, terms):
+        found[_units(term, curved)] = (*found.get(_units(term, curved), ()), term)
+    return list(found.values())
+
+
+def _curved(terms: Terms) -> set[str]:
+    return {factor.column for factor in factors_of(terms) if factor.is_curved}
+
+
+def _units(term: Term, curved: set[str]) -> frozenset[Factor]:
+    return frozenset(Factor(factor.column) if factor.column in curved else factor for factor in term)
 
 
 def _outcome(full: _Summit, reduced: _Summit) -> Outcome:

@@ -53,4 +53,5 @@ def wald_test(solution: Solution, held: Array) -> WaldTest:
     independent = (held / errors) @ (axes / np.sqrt(strength))
     chi2 = float(np.sum((estimate.theta @ independent) ** 2))
     f, df_error = inference.f_test(chi2, independent)
-    return too_few if df_error < 1 else WaldTest(chi2, df, f, df_error, float(special.fdtrc(df, df_error, f)), "")
+    p = special.chdtrc(df, chi2) if np.isinf(df_error) else special.fdtrc(df, df_error, f)
+    return too_few if df_error < 1 else WaldTest(chi2, df, f, df_error, float(p), "")

@@ -38,6 +38,7 @@ class Family:
     key: ClassVar[str]
     name: ClassVar[str]
     meaning: ClassVar[str]  # of the mean's coefficients, in a sentence
+    odds: ClassVar[str] = "of the mean: the mean's share of the range, over the rest of the range"
     ends: ClassVar[str] = "probability"  # what an exact 0 or 1 has: or "density", "refused", "unbounded", "mean"
     fitted_is_mu: ClassVar[bool] = True  # otherwise the fitted value is the exact mean
     takes_curves: ClassVar[bool] = True

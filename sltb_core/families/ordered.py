@@ -20,6 +20,10 @@ class OrderedBeta(Inflated):
 
     key: ClassVar[str] = "ordered"
     name: ClassVar[str] = "Ordered beta"
+    odds: ClassVar[str] = (
+        "of the mean of the values between the ends; "
+        "the odds of not being at the lower end, and of being at the upper, change by the same factor"
+    )
     meaning: ClassVar[str] = (
         "One set of coefficients moves both the values between the ends and the chance of reaching an end."
     )

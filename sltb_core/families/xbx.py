@@ -26,6 +26,7 @@ class XBX(Family):
 
     key: ClassVar[str] = "xbx"
     name: ClassVar[str] = "XBX"
+    odds: ClassVar[str] = "of the mean of the beta before it is stretched and cut, which is not the outcome's mean"
     meaning: ClassVar[str] = (
         "Coefficients describe a hidden beta on a wider range, so they shrink toward 0 as that range grows."
     )

@@ -25,6 +25,7 @@ class ZOIB(Inflated):
     meaning: ClassVar[str] = (
         "Coefficients describe only the values between the ends; each end has a logistic model of its own."
     )
+    odds: ClassVar[str] = "of the mean of the values between the ends, leaving out those at an end"
     ends_apart: ClassVar[bool] = True
     zero: str | None = None
     one: str | None = None

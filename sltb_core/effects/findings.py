@@ -1,0 +1,153 @@
+"""The mean's terms as they can be read out: each at a place in the data, and a curved trend's all together.
+
+In an interaction, a lower term's coefficient is its effect where the other predictors are 0, or at their reference.
+If a number is never near 0, that says nothing of the data, so the term is read at the number's mean instead.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, quietly, require_level
+from ..factors import Factor
+from ..fit.result import Fit
+from ..fit.uncertainty import Uncertain, intervals
+from ..models import Linear
+from ..numerics.jets import Array
+from ..prepare.codings import Categorical
+from ..prepare.design import Design, Part, factor_name
+from ..wording import listing, number
+from .predictors import curved_columns, typical_row
+from .wald_tests import wald_test
+
+_DRAWS = 4000
+_FIGURES = ["estimate", "se", "lower", "upper", "z", "df", "p"]
+
+
+@quietly
+def slopes(fit: Fit, level: float = 0.95) -> pd.DataFrame:
+    """A row for each of the mean's slopes that is no piece of a curved trend.
+
+    ``at`` says where it holds, if that matters. ``moved`` says that this is not where the summary's does.
+    """
+    readings, curved = _Readings(fit), curved_columns(fit)
+    columns = enumerate(readings.design.columns)
+    kept = [j for j, parts in columns if parts and not any(part.factor.column in curved for part in parts)]
+    table = fit.summary(level).assign(df=fit.degrees_of_freedom()).reindex(columns=_FIGURES).iloc[kept]
+    weights = readings.weights[kept]
+    moved = np.count_nonzero(weights, axis=1) > 1
+    if moved.any():
+        table.iloc[np.flatnonzero(moved)] = _combinations(fit, weights[moved], level)[_FIGURES].to_numpy()
+    return table.assign(at=[readings.place(j) for j in kept], moved=moved)
+
+
+@quietly
+def trends(fit: Fit) -> pd.DataFrame:
+    """A row for each curved predictor, and each interaction with one: a Wald test of all its coefficients.
+
+    For MCMC, ``p`` is the posterior's mass beyond the contour through 0, taking it as normal.
+    """
+    readings, curved, solution = _Readings(fit), curved_columns(fit), fit.solution
+    members: dict[tuple[str, ...], list[int]] = {}
+    for j, term in enumerate(readings.design.owners):
+        if any(factor.column in curved for factor in term):
+            members.setdefault(tuple(dict.fromkeys(curved.get(each.column, each.column) for each in term)), []).append(
+                j
+            )
+    rows = []
+    for names, own in members.items():
+        weights = readings.weights[own]
+        test = wald_test(solution, (weights @ solution.problem.to_raw).T)
+        p = np.nan if weights[:, solution.problem.confounded].any() else test.p
+        rows.append((test.chi2, test.df, test.F, test.df_error, p, len(names) > 1, readings.place(own[0])))
+    index = pd.Index([":".join(names) for names in members], name="term")
+    return pd.DataFrame(rows, index, ["chi2", "df", "F", "df_error", "p", "is_interaction", "at"])
+
+
+def no_odds_ratios(fit: Fit) -> str | None:
+    """Why this fit has none, if it has not."""
+    if isinstance(fit.model, Linear) and fit.model.link == "logit":
+        return None
+    return "Odds ratios belong to a linear model with the logit link. Use that link, or report the average effects."
+
+
+def odds_ratios(fit: Fit, level: float = 0.95) -> pd.DataFrame:
+    """The factor by which each term multiplies the odds μ/(1 - μ). ``scale`` says what μ is in this family.
+
+    An interaction's is a ratio of two odds ratios, and ``at`` says where a term within one holds. A curved
+    predictor has no one odds ratio, and no row.
+    """
+    require_level(level)
+    if reason := no_odds_ratios(fit):
+        raise InputError(reason)
+    found = slopes(fit, level)
+    table = np.exp(found[["estimate", "lower", "upper"]].where(found.se.notna()))
+    if fit.method == "mle":
+        table["p"] = found.p
+    if fit.intervals not in ("wald", "credible"):
+        table = table.assign(df=found.df, intervals=fit.interval_words)
+    whose = ", within one group" if fit.groupings else ""
+    return table.assign(at=found["at"], scale=f"ratio of the odds {fit.family.odds}{whose}")
+
+
+class _Readings:
+    """``weights`` has a row for each of the mean's columns: the combination of terms that is read in its place."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit, self.design = fit, fit.solution.problem.blocks[0].design
+        self.curved = curved_columns(fit)
+        self.weights = np.eye(len(self.design.columns), fit.solution.problem.size)
+        self._partners: list[dict[Factor, None]] = [{} for _ in self.design.columns]
+        higher = [(k, set(parts)) for k, parts in enumerate(self.design.columns) if len(parts) > 1]
+        self._typical = typical_row(fit) if higher else {}
+        self._values = _values_at_means(fit, self.design, self._typical) if higher else {}
+        for j, parts in enumerate(self.design.columns):
+            own = {self.curved.get(part.factor.column, part.factor.column) for part in parts}
+            for k, others in higher:
+                rest = [part for part in self.design.columns[k] if part not in parts]
+                is_apart = all(self.curved.get(part.factor.column, part.factor.column) not in own for part in rest)
+                if parts and set(parts) < others and is_apart:
+                    self.weights[j, k] = np.prod([self._value(part) for part in rest])
+                    self._partners[j] |= dict.fromkeys(part.factor for part in rest)
+
+    def place(self, j: int) -> str:
+        """Such as: where Grade is 9 (its mean) and Gender is Female."""
+        settings, averaged = list[str](), list[str]()
+        for factor in self._partners[j]:
+            coding = self.design.codings[factor]
+            if isinstance(coding, Categorical) and self.design.effect_coded:
+                averaged.append(factor.column)
+            elif isinstance(coding, Categorical):
+                settings.append(f"{factor.column} is {coding.levels[coding.reference]}")
+            elif factor not in self._values:
+                settings.append(f"{factor_name(factor)} is 0")
+            else:
+                name = self.curved.get(factor.column, factor.column)
+                settings.append(f"{name} is {number(self._typical[name])} (its mean)")
+        phrases = (("where", dict.fromkeys(settings)), ("averaged over", averaged))
+        return ", ".join(f"{start} {listing(items)}" for start, items in phrases if items)
+
+    def _value(self, part: Part) -> float:
+        return float(self._values[part.factor][part.level or 0]) if part.factor in self._values else 0.0
+
+
+def _values_at_means(fit: Fit, design: Design, typical: dict[str, object]) -> dict[Factor, Array]:
+    """Those of the numeric factors for which 0 is no place in the data."""
+    found, curved = {}, curved_columns(fit)
+    for factor, coding in design.codings.items():
+        if not isinstance(coding, Categorical):
+            values = coding.values(fit.solution.data.columns[factor.column])
+            if factor.column in curved or not values.min() <= 0 <= values.max():
+                found[factor] = coding.values(pd.Series([typical[factor.column]])).ravel()
+    return found
+
+
+def _combinations(fit: Fit, weights: Array, level: float) -> pd.DataFrame:
+    solution, problem = fit.solution, fit.solution.problem
+    gradients = problem.report_jacobian(solution.estimate.theta).T
+    value, spread = np.where(problem.confounded, np.nan, solution.reported()), gradients
+    if fit.method == "mcmc":
+        spread = problem.report(solution.posterior(_DRAWS)[0])
+        value = np.where(problem.confounded, np.nan, spread.mean(axis=0))
+    table = intervals(solution, Uncertain(value, spread).combined(weights), level, test=True)
+    table = table.assign(z=table.estimate / table.se, df=solution.inference.dof(gradients @ weights.T))
+    return table.reindex(columns=_FIGURES)
