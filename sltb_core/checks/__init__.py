@@ -6,8 +6,12 @@ from typing import NamedTuple
 from ..fit.solution import Solution, SubjectSolution
 from ..flags import Flag
 from . import (
+    bent_trend,
     clustering,
+    collapsed_term,
     depends_on_margins,
+    derived_column,
+    empty_cells,
     errors_too_small,
     few_units,
     flat_likelihood,
@@ -68,6 +72,10 @@ CHECKS = (
     Check(lost_subjects.check_maximum, "mle", SubjectSolution),
     Check(nonsystematic.check),
     Check(lone_level.check),
+    Check(bent_trend.check),
+    Check(collapsed_term.check),
+    Check(derived_column.check),
+    Check(empty_cells.check),
     Check(subjects_differ.check),
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..fit.solution import Solution
 from ..flags import Flag
-from ..prepare.design import Categorical
+from ..prepare.codings import Categorical
 from ..wording import level_name, quote, quoted, row_name
 
 

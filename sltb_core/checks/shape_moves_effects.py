@@ -13,7 +13,7 @@ from ..effects.between_groups import differing_terms
 from ..fit.solution import Solution
 from ..flags import Flag
 from ..numerics.jets import Array
-from ..prepare.design import Categorical
+from ..prepare.codings import Categorical
 from ..wording import quoted
 from .advice import fractional_remedy
 from .contrasts import contrasts_of

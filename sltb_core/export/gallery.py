@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from .. import figures
 from ..comparison.cross_check import has_cross_check
 from ..comparison.verdict import Comparison
+from ..effects.predictors import predictors
 from ..errors import InputError
 from ..figures.estimates import drawable_effects
 from ..fit.result import Fit
@@ -30,6 +31,8 @@ def gallery(
         "The fit over the data": partial(figures.fitted_curve, fit),
         "Residuals against fitted values": partial(figures.residuals_against_fitted, fit),
     }
+    if predictors(fit):
+        found["Residuals against predictors"] = partial(figures.residuals_against_predictors, fit)
     if not fit.family.mean_only:
         found["Quantile residuals"] = partial(figures.quantile_plot, fit)
     if has_cross_check(fit):

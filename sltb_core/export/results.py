@@ -9,7 +9,8 @@ import pandas as pd
 from ..comparison.cross_check import cross_check, has_cross_check
 from ..comparison.verdict import Comparison
 from ..effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
-from ..effects.predictors import categorical
+from ..effects.findings import no_odds_ratios, odds_ratios
+from ..effects.predictors import categorical, interacting, predictors
 from ..errors import InputError, Progress
 from ..fit.result import Fit
 from ..flags import code_list
@@ -19,6 +20,7 @@ from .omissions import Omissions
 
 Tables = Mapping[str, pd.DataFrame]
 Makers = dict[str, Callable[[], pd.DataFrame]]
+_MOST_HELD = 6  # levels of a predictor, within each of which the others' effects are exported unasked
 FITTED_VALUES, CROSS_CHECK = "Fitted values", "Cross-check"
 
 
@@ -131,6 +133,8 @@ def _fit_tables(fit: Fit, progress: Progress) -> Makers:
     }
     if has_cross_check(fit):
         makers[CROSS_CHECK] = partial(cross_check, fit)
+    if not no_odds_ratios(fit):
+        makers["Odds ratios"] = partial(odds_ratios, fit)
     return makers
 
 
@@ -143,9 +147,16 @@ def _level_tables(fit: Fit) -> Makers:
         else:
             makers[f"Means by {name}"] = partial(adjusted_means, fit, name)
             makers[f"Contrasts of {name}"] = partial(contrasts, fit, name)
+    if not fit.model.delay_column:
+        for name in (name for name in interacting(fit) if 0 < len(_levels(fit, name)) <= _MOST_HELD):
+            makers[f"Effects within {name}"] = partial(marginal_effects, fit, columns=interacting(fit), within=name)
     if fit.model.delay_column and not makers:
         makers["k and ED50"] = partial(discount_rates, fit)
     return makers
+
+
+def _levels(fit: Fit, name: str) -> tuple[str, ...]:
+    return coding.levels if (coding := predictors(fit)[name]) else ()
 
 
 def _group_table(fit: Fit) -> Makers:

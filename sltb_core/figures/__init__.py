@@ -5,7 +5,7 @@ from .curves import fitted_curve, prediction_bands, subject_curve
 from .distribution import density_overlay, end_zooms, four_steps, outcome_histogram
 from .effects import cross_checked_effects, effects_by_family
 from .estimates import forest, group_forest, posterior_densities, traces
-from .residuals import quantile_plot, residual_panels, residuals_against_fitted
+from .residuals import quantile_plot, residual_panels, residuals_against_fitted, residuals_against_predictors
 
 __all__ = [
     "cross_checked_effects",
@@ -24,6 +24,7 @@ __all__ = [
     "quantile_plot",
     "residual_panels",
     "residuals_against_fitted",
+    "residuals_against_predictors",
     "sensitivity_paths",
     "study_coverage",
     "subject_curve",

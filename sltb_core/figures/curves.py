@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from ..columns import as_numbers, column
 from ..effects.predictions import prediction_curve, subject_curves, subject_rows
-from ..effects.predictors import predictors
+from ..effects.predictors import movable, predictors
 from ..fit.result import Fit
 from ..numerics.jets import Array
 from ..wording import level_name
@@ -32,7 +32,7 @@ _MOST_SPLITS = 10  # one for each of the levels' colours
 def default_axes(fit: Fit) -> tuple[str | None, str | None]:
     """The predictor to draw along (the delay, or the most finely varied number), and one to split by."""
     codings, frame = predictors(fit), fit.frame
-    numeric = [name for name, coding in codings.items() if not coding]
+    numeric = [name for name in movable(fit) if not codings[name]]
     varied = [name for name in numeric if column(frame, name).nunique() > _FEW_VALUES]
     over = fit.model.delay_column or next(iter(varied or numeric or codings), None)
     splits = [name for name, coding in codings.items() if coding and len(coding.levels) <= _MOST_SPLITS]

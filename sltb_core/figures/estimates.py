@@ -44,7 +44,7 @@ def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | Non
     figure.update_yaxes(tickvals=place, ticktext=labels, range=[len(table) - 0.5, -0.5])
     if null is not None:
         figure.add_vline(null, line=RULE)
-    note = "An open marker has no interval: its estimate is not finite." if withheld.any() else ""
+    note = "A row with no interval has no finite estimate, or none that the data can give." if withheld.any() else ""
     return finish(figure, min(110 + 34 * len(table), 200 + 18 * len(table)), x=axis, note=note)
 
 
@@ -164,7 +164,7 @@ def posterior_densities(fit: Fit, terms: Sequence[str] | None = None) -> go.Figu
 
 
 def _draws(fit: Fit, terms: Sequence[str] | None) -> tuple[pd.DataFrame, str]:
-    draws = fit.draws()
+    draws = fit.draws().dropna(axis=1)  # an empty cell withholds some
     if terms is not None:
         return draws[list(terms)], ""
     if draws.shape[1] <= MOST_PANELS:

@@ -1,4 +1,4 @@
-"""Residuals: between fits, against the fitted values, and against the normal."""
+"""Residuals: between fits, against the fitted values or the predictors, and against the normal."""
 
 from collections.abc import Sequence
 
@@ -6,12 +6,18 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import special
 
+from ..columns import as_levels, as_numbers, column
+from ..effects.predictors import movable, predictors
+from ..errors import InputError
 from ..fit.result import Fit
 from ..numerics.jets import Array
+from ..prepare.bases import NaturalSpline
+from ..wording import level_name
 from .style import (
     CROWD,
     ENDS,
     GREY,
+    MOST_PANELS,
     RULE,
     band,
     evenly_spaced,
@@ -19,6 +25,7 @@ from .style import (
     family_colour,
     finish,
     grid,
+    level_colour,
     sample_note,
     some_rows,
     text,
@@ -27,6 +34,7 @@ from .style import (
 _MOST_LINES = 300
 _MOST_RANKS = 1500
 _MOST_OUTLIERS = 200
+_SMOOTH_COLUMNS, _ROWS_A_COLUMN, _SMOOTH_POINTS = 4, 20, 60
 
 
 def residual_panels(fits: Sequence[Fit]) -> go.Figure:
@@ -65,6 +73,48 @@ def residuals_against_fitted(fit: Fit) -> go.Figure:
     x, y, ends = (series.to_numpy()[shown] for series in (fit.fitted, fit.residuals(), fit.at_ends))
     _split_by_end(figure, fit, x, y, ends)
     return finish(figure.add_hline(0, line=RULE), x="Fitted value", y="Observed − fitted", note=sample_note(fit.n))
+
+
+def residuals_against_predictors(fit: Fit) -> go.Figure:
+    """A panel for each predictor, with a smooth of all the residuals; or for levels, their means."""
+    codings = predictors(fit)
+    names = movable(fit)[:MOST_PANELS]
+    if not names:
+        raise InputError("This model has no predictors to draw the residuals against.")
+    figure, places, rows = grid(names, 2 if len(names) in (2, 4) else 3, shared_yaxes=True)
+    residuals, shown = fit.residuals().to_numpy(), some_rows(fit.n)
+    colour = family_colour(fit.family.label)
+    marker = {"color": faded(colour, 0.55 if shown.size < CROWD else 0.25), "size": 5}
+    for name, place in zip(names, places, strict=True):
+        series, is_delay = column(fit.frame, name), name == fit.model.delay_column
+        if codings[name]:
+            x, levels = as_levels(series)
+            spread = np.random.default_rng(0).uniform(-0.2, 0.2, shown.size)
+            labels = [text(level_name(level), 16) for level in levels]
+            figure.update_xaxes(tickvals=list(range(len(labels))), ticktext=labels, **place)
+        else:
+            x, spread = as_numbers(series), np.zeros(shown.size)
+            figure.update_xaxes(type="log" if is_delay else "linear", **place)
+        figure.add_scatter(x=x[shown] + spread, y=residuals[shown], mode="markers", marker=marker, **place)
+        along, trend = _smooth(np.log(x) if is_delay else x, residuals, is_levels=bool(codings[name]))
+        look = {"mode": "markers" if codings[name] else "lines", "marker": {"size": 11, "symbol": "diamond"}}
+        line = {"color": level_colour(1), "width": 3}
+        figure.add_scatter(x=np.exp(along) if is_delay else along, y=trend, line=line, **look, **place)
+    figure.update_yaxes(title_text="Observed − fitted", col=1).update_traces(showlegend=False, name="")
+    more = f"The first {len(names)} predictors are drawn. " if len(names) < len(movable(fit)) else ""
+    return finish(figure.add_hline(0, line=RULE), 60 + 260 * rows, note=more + sample_note(fit.n))
+
+
+def _smooth(x: Array, y: Array, is_levels: bool) -> tuple[Array, Array]:
+    """Least squares on a natural spline. Levels, and a number with few values, get the mean at each."""
+    values, codes = np.unique(x, return_inverse=True)
+    sizes, sums = np.bincount(codes), np.bincount(codes, y)
+    size = int(np.clip(x.size // _ROWS_A_COLUMN, 2, _SMOOTH_COLUMNS))
+    if is_levels or values.size <= size + 1:
+        return values, sums / sizes
+    spline, along = NaturalSpline.learn(x, size, None), np.linspace(values[0], values[-1], _SMOOTH_POINTS)
+    at_values, at_points = (np.vstack([np.ones(each.size), spline.values(each)]) for each in (values, along))
+    return along, np.linalg.lstsq((at_values * np.sqrt(sizes)).T, sums / np.sqrt(sizes))[0] @ at_points
 
 
 def quantile_plot(fit: Fit, seed: int = 0) -> go.Figure:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..formula import Factor
+from ..factors import Factor
 from ..prepare import groups
 from ..prepare.groups import Groups
 

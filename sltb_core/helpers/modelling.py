@@ -1,8 +1,10 @@
 """What a model can be built from: its choices, the terms of its formula, and the families that suit it."""
 
+from ..checks.collapsed_term import collapse_message
 from ..curves import CURVES
+from ..factors import Factor, backtick
 from ..families import FAMILIES, objection
-from ..formula import Factor, GroupTerm, Term, backtick, factors_of, parse_groups, parse_terms, write_terms
+from ..formula import GroupTerm, Term, collapsed_factors, factors_of, parse_groups, parse_terms, write_terms
 from ..inference.wald import INTERVALS
 from ..limits import LEVELS
 from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
@@ -20,6 +22,8 @@ __all__ = [
     "GroupTerm",
     "Term",
     "backtick",
+    "collapse_message",
+    "collapsed_factors",
     "factors_of",
     "objection",
     "parse_groups",

@@ -4,7 +4,9 @@ from ..checks.advice import fractional_remedy
 from ..comparison.cross_check import has_cross_check, prefers_fractional
 from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
-from ..effects.predictors import categorical, levels_of, predictors, typical_row
+from ..effects.findings import no_odds_ratios
+from ..effects.predictions import no_end_chances
+from ..effects.predictors import categorical, interacting, levels_of, movable, predictors, typical_row
 from ..effects.term_tests import no_tests
 from ..export.results import coefficients, variances, with_interval_kind, with_warnings
 from ..figures.curves import default_axes
@@ -23,8 +25,12 @@ __all__ = [
     "family_colour",
     "fractional_remedy",
     "has_cross_check",
+    "interacting",
     "interval_plot",
     "levels_of",
+    "movable",
+    "no_end_chances",
+    "no_odds_ratios",
     "no_tests",
     "predictors",
     "prefers_fractional",

@@ -2,7 +2,7 @@
 
 from ..words.equation import equation
 from ..words.headlines import cross_check_sentence, effect_headline, headline, pair_headline, study_headline
-from ..words.prose import CITATION, convergence, prior_words
+from ..words.prose import CITATION, convergence, prior_words, reading_aids
 
 __all__ = [
     "CITATION",
@@ -13,5 +13,6 @@ __all__ = [
     "headline",
     "pair_headline",
     "prior_words",
+    "reading_aids",
     "study_headline",
 ]

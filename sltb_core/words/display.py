@@ -44,6 +44,10 @@ HEADINGS = {
     "jb_no_decline": "Falls under 10%",
     "new_lower": "New value, 95% lower",
     "new_upper": "New value, 95% upper",
+    "p_zero": "P(lower bound)",
+    "p_one": "P(upper bound)",
+    "beyond": "Beyond the data",
+    "at": "Holds",
     "mse": "MSE",
     "mse_ends": "MSE at the ends",
     "mse_gap": "MSE above lowest",
@@ -81,7 +85,10 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         heading(name) if name in ("term", "family", "contrast", "values", "figure", "subjects") else str(name)
         for name in names
     ]
-    for name, values in table.items():
+    inputs = list(table.columns[: table.columns.get_loc("estimate")]) if "beyond" in table else []
+    labels += [[_input(value) for value in table[name]] for name in inputs]
+    titles += map(str, inputs)
+    for name, values in table.drop(columns=inputs).items():
         is_blank = values.dtype.kind in "OT" and (values == "").all()
         if name in ("scale", "fit_warnings") or str(name).endswith("_mc") or is_blank:
             continue
@@ -94,6 +101,11 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         titles.append(heading(name))
     titles = [title + " " * titles[:i].count(title) for i, title in enumerate(titles)]
     return pd.DataFrame(dict(zip(titles, labels, strict=True))), scale
+
+
+def _input(value: object) -> str:
+    """A value that the user gave, as they gave it."""
+    return "–" if pd.isna(value) else f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
 def _cell(name: str, value: object, digits: int = 4) -> str:

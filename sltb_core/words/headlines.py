@@ -6,39 +6,58 @@ import pandas as pd
 from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
+from ..effects.findings import slopes, trends
+from ..effects.predictors import curved_columns
 from ..fit.result import Fit
 from ..study import EFFECT, StudyResult
 from ..wording import count, listing, number, quote, quoted
 
+_CLEAR = 0.05  # a p-value
 _ABOUT_EQUAL = 1.02  # a ratio of mean squared errors
 
 
 def headline(fit: Fit) -> str:
     """The answer, in a sentence."""
-    table, slopes = fit.summary(), fit.mean_terms(slopes_only=True)
     if not fit.is_finite:
         return "This fit found no finite answer, so its estimates should not be reported."
     subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome)
-    rises, falls = ([term for term in slopes if clear[term]] for clear in (table.lower > 0, table.upper < 0))
-    if rises or falls:
-        found = [
-            f"{words} for {quoted(terms, 3)}" for words, terms in (("positive", rises), ("negative", falls)) if terms
-        ]
-        rest = len(slopes) - len(rises) - len(falls)
-        sentence = f"the effect on {subject} is clearly {', and '.join(found)}" + (
-            f"; for {count(rest, 'other term')} it is unclear" if rest else ""
-        )
-    elif slopes:
-        sentence = f"no predictor has a clear effect on {subject}"
+    if fit.mean_terms(slopes_only=True):
+        sentence = _clear_effects(fit, subject)
     elif fit.model.delay_column:
-        k = np.exp(table[["estimate", "lower", "upper"]].iloc[0])
+        k = np.exp(fit.summary()[["estimate", "lower", "upper"]].iloc[0])
         sentence = (
             f"k is {number(k.estimate)} for each unit of delay (95% interval {number(k.lower)} to {number(k.upper)})"
         )
     else:
         sentence = f"the fitted value of {subject} averages {number(fit.fitted.mean())}"
     opening = "Read the warning first. Taken at face value," if fit.warnings else "In this fit,"
-    return f"{opening} {sentence}. {fit.looked.caveat if fit.looked else ''}".strip()
+    bent = [name for flag in fit.flags if flag.code == "bent_trend" for name in flag.terms]
+    doubts = [f"But the trend in {quoted(bent)} bends, which this model misses." if bent else ""]
+    return " ".join(filter(None, [f"{opening} {sentence}.", *doubts, fit.looked.caveat if fit.looked else ""]))
+
+
+def _clear_effects(fit: Fit, subject: str) -> str:
+    straight, curved = slopes(fit), trends(fit)
+
+    def named(table: pd.DataFrame) -> str:
+        return listing((quote(term) + (f" ({at})" if at else "") for term, at in table["at"].items()), 3)
+
+    rises, falls, bends = straight[straight.lower > 0], straight[straight.upper < 0], curved[curved.p < _CLEAR]
+    signs = [f"{words} for {named(rows)}" for words, rows in (("positive", rises), ("negative", falls)) if len(rows)]
+    clauses = [f"the effect on {subject} is clearly {', and '.join(signs)}"] if signs else []
+    if len(alone := bends[~bends.is_interaction.astype(bool)]):
+        clauses.append(f"{subject} clearly changes with {named(alone)}, along a curve")
+    if len(crossed := bends[bends.is_interaction.astype(bool)]):
+        clauses.append(f"the curves clearly differ, by {named(crossed)}")
+    withheld = int(straight.se.isna().sum() + curved.p.isna().sum())
+    unclear = len(straight) + len(curved) - len(rises) - len(falls) - len(bends) - withheld
+    if not clauses and withheld:
+        clauses.append(f"no term that can be estimated has a clear effect on {subject}")
+    elif not clauses:
+        clauses.append(f"no predictor has a clear effect on {subject}")
+    elif unclear:
+        clauses.append(f"for {count(unclear, 'other term')} it is unclear")
+    return "; ".join([*clauses, *([f"{count(withheld, 'term')} cannot be estimated"] if withheld else [])])
 
 
 def pair_headline(pair: Pair) -> str:
@@ -58,6 +77,8 @@ def pair_headline(pair: Pair) -> str:
 def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
     """The clearest of the marginal effects. That a delay lowers a value is no news, so it comes last."""
     clarity = (effects.estimate / effects.se).abs().dropna()
+    if clarity.empty and fit.is_finite:
+        return "An empty cell leaves no average effect to estimate. Look at the effects within levels instead."
     if clarity.empty:
         return "This fit has no finite answer, so these effects have no intervals and should not be reported."
     term = clarity.where(clarity.index != fit.model.delay_column, 0).idxmax()
@@ -66,6 +87,8 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
         number(row[name] * (100 if fit.model.bounds == (0, 1) else 1)) for name in ("estimate", "lower", "upper")
     )
     doubt = " That interval includes no change at all." if row.lower <= 0 <= row.upper else ""
+    if term in curved_columns(fit):
+        doubt += " But its trend is curved, so that average hides steeper and flatter stretches: see its curve."
     unit = " percentage points" if is_share else ""
     outcome, amount = quote(fit.model.outcome), f"{size}{unit} (95% interval {lower} to {upper})"
     if row.change.startswith(DIFFERENCE):

@@ -5,10 +5,11 @@ import pandas as pd
 
 from ..curves import CURVES
 from ..effects.averages import DIFFERENCE
-from ..effects.predictors import predictors
+from ..effects.findings import slopes, trends
+from ..effects.predictors import curved_columns, predictors
 from ..families import SLTB
 from ..fit.result import Fit
-from ..formula import parse_groups, write_terms
+from ..formula import factors_of, parse_groups, write_terms
 from ..models import Discounting, Linear
 from ..version import __version__
 from ..wording import count, dof_text, listing, number, p_value
@@ -26,6 +27,12 @@ _FAMILIES = {
     "ordered": "the ordered beta distribution (Kubinec, 2023)",
     "fractional": "fractional regression (Papke & Wooldridge, 1996), which assumes a form for the mean μ alone",
     "normal": "a normal distribution of constant variance",
+}
+
+
+_BASES = {
+    "poly": "Here poly(x, n) is an orthogonal polynomial of degree n.",
+    "spline": "Here spline(x, n) is a natural cubic spline with n degrees of freedom and knots at quantiles.",
 }
 
 
@@ -49,6 +56,19 @@ def coding_words(fit: Fit) -> str:
     references = [f"{name} = {coding.levels[coding.reference]}" for name, coding in found if coding]
     codes = "effect coding (−1/+1)" if fit.model.coding == "effect" else "treatment coding"
     return f"{codes}, with reference {listing(references, 20)}" if references else ""
+
+
+def reading_aids(fit: Fit) -> list[str]:
+    """What a reader of the table of coefficients could easily get wrong."""
+    table, aids = slopes(fit), list[str]()
+    for term, row in table[table.moved & table.se.notna()].iterrows():
+        aids.append(
+            f"In the table, {term} is the effect where the number that it interacts with is 0, which is outside the "
+            f"data. Read {row['at']}, it is {number(row.estimate)}, {_interval(fit, row)}."
+        )
+    if curved := list(dict.fromkeys(curved_columns(fit).values())):
+        aids.append(f"The coefficients of {listing(curved)} describe a curve together, and mean little one by one.")
+    return aids
 
 
 def methods(fit: Fit) -> str:
@@ -82,16 +102,21 @@ def caveat(fit: Fit) -> str:
 def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]:
     """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
     sentences = [caveat(fit)] if fit.warnings else []
-    table = fit.summary().assign(df=fit.degrees_of_freedom())
     provisional = " (provisional: see the warning)" if fit.warnings else ""
-    for term in fit.mean_terms(slopes_only=True) or fit.mean_terms():
-        row = table.loc[term]
+    table = slopes(fit)
+    if not fit.mean_terms(slopes_only=True):
+        table = fit.summary().assign(df=fit.degrees_of_freedom(), at="").loc[fit.mean_terms()]
+    for term, row in table.iterrows():
+        subject = f"The coefficient of {term}" + (f", {row['at']}," if row["at"] else "")
         if np.isnan(row.se) or not fit.is_finite:
             reason = "the fit has no finite answer for " + ("it" if np.isnan(row.se) else "some of its terms")
+            if any(term in flag.terms for flag in fit.flags if flag.code == "empty_cells"):
+                reason = "a combination of levels that it needs has no rows"
             sentences.append(f"The coefficient of {term} is not reported, because {reason}.")
             continue
         direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
-        sentences.append(f"The coefficient of {term} was {direction}, {_statistics(fit, row)}{provisional}.")
+        sentences.append(f"{subject} was {direction}, {_statistics(fit, row)}{provisional}.")
+    sentences += [_trend(fit, str(term), row, provisional) for term, row in trends(fit).iterrows()]
     for term, row in () if effects is None else effects.dropna(subset="se").iterrows():
         change = row.change
         if change.startswith(DIFFERENCE):
@@ -103,6 +128,26 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
     return [*sentences, fit.looked.caveat] if fit.looked and fit.looked.caveat else sentences
 
 
+def _trend(fit: Fit, term: str, row: pd.Series, provisional: str) -> str:
+    """Its coefficients mean nothing one by one."""
+    subject = f"The interaction {term}" if row.is_interaction else f"The curved trend in {term}"
+    subject += f", {row['at']}," if row["at"] else ""
+    if np.isnan(row.p):
+        return f"{subject} is not reported, because the data cannot test all its coefficients."
+    finding = "was distinguishable from none" if row.p < 0.05 else "was not distinguishable from none"
+    if fit.method == "mcmc":
+        return f"{subject} {finding}, by the joint 95% credible region of its coefficients{provisional}."
+    test = f"χ²({row.df:g}) = {row.chi2:.2f}"
+    if np.isfinite(row.df_error):
+        test = f"F({row.df:g}, {dof_text(row.df_error)}) = {row.F:.2f}"
+    return f"{subject} {finding}, Wald {test}, {_p(row.p)}{provisional}."
+
+
+def _p(value: float) -> str:
+    text = p_value(value)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
 def _interval(fit: Fit, row: pd.Series) -> str:
     kind = {"wald": "CI", "credible": "CrI"}.get(fit.intervals, f"{fit.intervals} CI")
     return f"95% {kind} [{number(row.lower)}, {number(row.upper)}]"
@@ -111,18 +156,17 @@ def _interval(fit: Fit, row: pd.Series) -> str:
 def _statistics(fit: Fit, row: pd.Series) -> str:
     if fit.method == "mcmc":
         return f"posterior M = {number(row.estimate)}, SD = {number(row.se)}, {_interval(fit, row)}"
-    dof, p = row.df, p_value(row.p)
+    dof = row.df
     test = f"{'z' if np.isinf(dof) else f't({dof_text(dof)})'} = {row.z:.2f}".replace("-", "−")
-    return (
-        f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, p "
-        f"{p if p[0] in '<>' else f'= {p}'}"
-    )
+    return f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, {_p(row.p)}"
 
 
 def _structure(fit: Fit) -> str:
     model, n_groups = fit.model, 0 if fit.group_ids is None else len(fit.group_ids)
     terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
     coded = f" Categories had {words}." if (words := coding_words(fit)) else ""
+    factors = factors_of(model.mean_terms + model.precision_terms)
+    coded += "".join(f" {words}" for name, words in _BASES.items() if any(factor.has(name) for factor in factors))
     if isinstance(model, Linear) and fit.family.mean_only:
         return f"Through a {model.link} link, μ depended on {terms}.{coded}"
     if isinstance(model, Linear):

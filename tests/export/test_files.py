@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 import sltb_core as sltb
 from sltb_core import export
 from sltb_core.export.gallery import gallery
-from sltb_core.formula import backtick
+from sltb_core.factors import backtick
 from sltb_core.samples import SAMPLES, template
 from sltb_core.words.markup import markdown
 

@@ -1,0 +1,88 @@
+"""Do the residuals bend along a predictor that the model takes as straight?
+
+A score test for two kinks, at the predictor's thirds. Its variance comes from the clusters' own scatter, so it holds
+whatever the family.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..factors import Factor
+from ..fit.solution import Solution
+from ..flags import Flag, Remedy
+from ..inference.clusters import totals
+from ..numerics.jets import Array
+from ..wording import quote
+
+FALSE_ALARMS = 0.002  # for all the predictors together
+LEAST_SIZE = 0.1  # the bend's root mean square, in SDs of the outcome
+SPLINE_COLUMNS = 3
+_MOST_ROWS = 10_000  # a bend of the least size shows clearly in so many
+_DISTINCT = 1e-8  # share of a kink's sum of squares that the model's own terms must leave
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    factors = _straight(solution) if solution.is_finite and solution.model.delay_column is None else []
+    if not factors:
+        return
+    n, codes = solution.data.y.size, solution.clusters.codes
+    used = slice(None) if n <= _MOST_ROWS else np.random.default_rng(0).integers(n, size=_MOST_ROWS)
+    z, fitted = solution.problem.rows.designs[0][:, used], solution.fitted[used]
+    residuals, give = solution.data.y[used] - fitted, fitted * (1 - fitted)  # how far the mean moves with the link
+    leaning = z * give
+    try:
+        regress = np.linalg.solve(leaning @ z.T, leaning)
+    except np.linalg.LinAlgError:  # the sample lacks a rare level
+        regress = np.linalg.lstsq(leaning @ z.T, leaning)[0]
+    for factor in factors:
+        kinks = _kinks(solution, factor, used)
+        bends = kinks - (kinks @ regress.T) @ z
+        pulls = totals(bends * residuals, None if codes is None else codes[used], solution.clusters.size)
+        score = pulls.sum(axis=1)
+        chi2 = _quadratic_form(score, pulls @ pulls.T)
+        if math.exp(-chi2 / 2) > FALSE_ALARMS / len(factors) or (bends**2).sum() < _DISTINCT * (kinks**2).sum():
+            continue
+        shift = give * (np.linalg.lstsq((bends * give) @ bends.T, score, rcond=_DISTINCT)[0] @ bends)
+        if np.mean(shift**2) > LEAST_SIZE**2 * solution.outcome_variance:
+            yield _flag(solution, factor)
+
+
+def _straight(solution: Solution) -> list[Factor]:
+    """The main effects of numbers that enter the mean in one way only."""
+    design = solution.problem.blocks[0].design
+    columns = [factor.column for factor in design.codings]
+    columns += [name for each in solution.derived for name in (each.name, each.source)]
+    alone = (term[0] for term in design.owners if len(term) == 1 and columns.count(term[0].column) == 1)
+    return [factor for factor in alone if factor.column in solution.numbers and not factor.is_curved]
+
+
+def _kinks(solution: Solution, factor: Factor, used: slice | Array) -> Array:
+    x = solution.numbers[factor.column]
+    if factor.transforms:
+        x = solution.problem.blocks[0].design.codings[factor].values(solution.data.columns[factor.column])
+    x = x[used]
+    return np.abs(x - np.sort(x)[[x.size // 3, 2 * x.size // 3], None])
+
+
+def _quadratic_form(score: Array, covariance: Array) -> float:
+    """Of two scores. Where tied values make them one, or the first nothing, it is that of the other alone."""
+    (first, second), ((a, b), (_, c)) = score.tolist(), covariance.tolist()
+    if a * c - b * b <= _DISTINCT * max(a, c) ** 2:
+        return (first**2 + second**2) / (a + c) if a + c > 0 else 0.0
+    return (c * first**2 - 2 * b * first * second + a * second**2) / (a * c - b * b)
+
+
+def _flag(solution: Solution, factor: Factor) -> Flag:
+    model, name = solution.model, factor.column
+    size = min(SPLINE_COLUMNS, np.unique(solution.numbers[name]).size - 1)
+    smooth = Factor(name, tuple(step for step in factor.transforms if step.name != "scale")).inside("spline", size)
+    terms = tuple(tuple(smooth if each == factor else each for each in term) for term in model.mean_terms)
+    message = (
+        f"The residuals bend along {quote(name)}, which the model takes as straight on the link's scale. Its "
+        "coefficient and the predictions then hide a curve, and even a strong one can pass for no effect. Give it a "
+        "smooth shape."
+    )
+    remedy = Remedy(f"Give {name} a smooth shape", {"model": model.with_mean(terms, model.mean_groups)})
+    return Flag("bent_trend", "note", message, (name,), remedy=remedy)
