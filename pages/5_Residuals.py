@@ -6,3 +6,4 @@ with page("Residuals") as session:
     if (result := require_result(session)) is not None:
         sections.beside_a_rival(session, result)
         sections.own_residuals(result)
+        sections.along_predictors(session, result)

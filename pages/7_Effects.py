@@ -7,6 +7,8 @@ from sltb_ui.shell.page import page
 
 VIEWS = {
     "Average effects": tabs.average_effects,
+    "Within levels": tabs.within_levels,
+    "Odds ratios": tabs.odds,
     "Group means": tabs.group_means,
     "Curves": tabs.curves,
     "Predictions": tabs.predictions,

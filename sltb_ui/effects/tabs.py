@@ -14,14 +14,18 @@ from sltb_core.helpers.results import (
     family_colour,
     fractional_remedy,
     has_cross_check,
+    interacting,
     interval_plot,
+    movable,
+    no_end_chances,
+    no_odds_ratios,
     no_tests,
     prefers_fractional,
     with_interval_kind,
     with_warnings,
 )
 from sltb_core.helpers.sentences import cross_check_sentence, effect_headline
-from sltb_core.helpers.text import markdown
+from sltb_core.helpers.text import count, markdown
 
 from ..shell.callbacks import deferred
 from ..shell.curve_axes import GROUP_VIEWS, axis_controls
@@ -32,6 +36,7 @@ from ..shell.widgets import answer, chart, choose, section, show_table, switch, 
 from .new_rows import new_rows
 
 _MOST_SIMULATED = 2000
+_CHANGE_AXIS = "Average change in the outcome, with its 95% interval"
 
 
 def average_effects(session: Session, result: Result) -> None:
@@ -69,8 +74,7 @@ def _effects_and_check(fit: Fit, groups: str, progress: Progress) -> tuple[pd.Da
 def _effects_alone(fit: Fit, table: pd.DataFrame) -> None:
     with part("Figure: Average effects"):
         labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
-        axis = "Average change in the outcome, with its 95% interval"
-        chart(interval_plot(labelled, family_colour(fit.family.label), axis), "Average effects")
+        chart(interval_plot(labelled, family_colour(fit.family.label), _CHANGE_AXIS), "Average effects")
 
 
 def _effects_beside_fractional(session: Session, fit: Fit, checked: pd.DataFrame) -> None:
@@ -82,6 +86,47 @@ def _effects_beside_fractional(session: Session, fit: Fit, checked: pd.DataFrame
         st.markdown(sentence)
     with part("Figure: Average effects"):
         chart(sltb.figures.cross_checked_effects(fit, checked), "Average effects")
+
+
+def within_levels(session: Session, result: Result) -> None:
+    fit = result.fit
+    names = list(dict.fromkeys([*interacting(fit), *movable(fit)]))
+    if len(names) < 2:
+        st.info("With two predictors in the model, the effect of one is shown here at each level of the other.")
+        return
+    within = choose("Within each level of", names, None, key=f"within {names}")
+    groups = _population(result, "within")
+    key = (result, within, groups)
+    table = work(
+        session, "within", key, lambda step: sltb.marginal_effects(fit, groups=groups, within=within, progress=step)
+    )
+    if table is None:
+        return
+    with part("Figure: Effects within levels"):
+        by_term = pd.concat([table.xs(term, level="term", drop_level=False) for term in table.index.unique("term")])
+        labelled = by_term.set_axis([f"{term}, at {value}" for value, term in by_term.index])
+        chart(interval_plot(labelled, family_colour(fit.family.label), _CHANGE_AXIS), "Effects within levels")
+    _show(fit, table)
+    is_modelled = within in interacting(fit)
+    doubt = "" if is_modelled else " It has no interaction in the model, so the effects differ only through the link."
+    st.caption(markdown(f"Every row is given each value of {within} in turn; a number takes three percentiles.{doubt}"))
+
+
+def odds(session: Session, result: Result) -> None:
+    fit = result.fit
+    if reason := no_odds_ratios(fit):
+        st.info(reason)
+        return
+    table = session.remember("odds", result, lambda: sltb.odds_ratios(fit))
+    if table.empty:
+        st.info("This model has no straight term, and a curve has no one odds ratio.")
+        return
+    answer(f"Each term multiplies the odds {fit.family.odds}. A ratio of 1 is no effect.", "odds")
+    _show(fit, table)
+    st.caption(
+        "A number's ratio is for one more unit of it, as the formula transforms it. An interaction's is a ratio of "
+        "two odds ratios. A curved predictor has none."
+    )
 
 
 def group_means(session: Session, result: Result) -> None:
@@ -145,13 +190,19 @@ def predictions(session: Session, result: Result) -> None:
         return
     frame, key = rows
     simulated = len(frame) <= _MOST_SIMULATED
+    ends = not no_end_chances(fit) and st.checkbox("Also give the chance of a value at each bound", key="end chances")
     found = work(
         session,
         "predictions",
-        (result, key, groups),
-        lambda _: sltb.predictions(fit, frame, groups=groups, new_observation=simulated),
+        (result, key, groups, ends),
+        lambda _: sltb.predictions(fit, frame, groups=groups, new_observation=simulated, inputs=True, ends=ends),
     )
     if found is not None:
+        if beyond := int((found.beyond != "").sum()):
+            st.warning(
+                f"The fitted data do not cover {count(beyond, 'row')} here: see the last column.",
+                icon=":material/warning:",
+            )
         _show(fit, found.set_axis(pd.RangeIndex(1, len(found) + 1, name="Row")))
         if "new_lower" in found:
             st.caption(
@@ -162,7 +213,8 @@ def predictions(session: Session, result: Result) -> None:
             st.caption(f"Ranges for new values are given for up to {_MOST_SIMULATED:,} rows.")
         else:
             st.caption("The interval is for the mean. A range for new values needs a family with a distribution.")
-        both = pd.concat([frame, with_warnings(found, fit)], axis=1)
+        further = frame.drop(columns=found.columns.intersection(frame.columns))
+        both = pd.concat([further, with_warnings(found, fit)], axis=1)
         st.download_button(
             "Predictions (CSV)",
             deferred(sltb.export.to_csv, both),

@@ -10,7 +10,7 @@ from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients, drawable_effects, variances
-from sltb_core.helpers.sentences import convergence, headline, prior_words
+from sltb_core.helpers.sentences import convergence, headline, prior_words, reading_aids
 from sltb_core.helpers.text import count, level_name, markdown
 
 from ..shell.current_fit import mark_stale, refit_with
@@ -132,6 +132,8 @@ def estimates(session: Session, result: Result) -> None:
         table = table if profiled is None else profiled
     with place:
         show_table(table)
+        for aid in session.remember("reading aids", result, lambda: reading_aids(fit)):
+            st.caption(f":material/info: {markdown(aid)}")
     show_table(fit.statistics().rename_axis("figure").to_frame())
     if fit.aic is not None:
         st.caption(

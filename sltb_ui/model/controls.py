@@ -216,8 +216,7 @@ def _ask_about_repeats(session: Session, repeats: tuple[str, list[str]], before:
 
 def _add_condition(session: Session, model: Discounting, column: str) -> None:
     """Make this column a categorical predictor of log k, whose effect differs between subjects if it can."""
-    transforms = ("factor",) if is_numeric(session.shaped().frame[column]) else ()
-    term = (Factor(column, transforms),)
+    term = (Factor(column).inside("factor") if is_numeric(session.shaped().frame[column]) else Factor(column),)
     groups, subjects = model.mean_groups, (str(model.subject),)
     is_supported = model.pooling == "hierarchical" and supports_slope(session.shaped().frame, subjects, term[0])
     if is_supported and not any(group.columns == subjects for group in groups):

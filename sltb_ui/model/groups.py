@@ -36,7 +36,7 @@ def can_be_clicked(groups: Sequence[GroupTerm], terms: tuple[Term, ...]) -> bool
     return len(set(finest)) == len(finest) <= _MOST_COLUMNS and all(
         group.correlated
         and () in group.terms
-        and all(len(term) < 2 and term in ((), *terms) for term in group.terms)
+        and all(len(term) < 2 and term in ((), *_slopes_among(terms)) for term in group.terms)
         and (len(group.columns) == 1 or group.columns[:-1] in chains)
         for group in groups
     )
@@ -115,7 +115,7 @@ def _slopes(session: Session, chain: tuple[str, ...], terms: tuple[Term, ...], b
     def is_supported(factor: Factor) -> bool:
         return _remembered(session, ("slope", chain, factor), lambda: supports_slope(frame, chain, factor))
 
-    for (factor,) in (term for term in terms if len(term) == 1 and term[0].column in frame):
+    for (factor,) in (term for term in _slopes_among(terms) if term[0].column in frame):
         if factor.column in chain or not (factor.column in had or is_supported(factor)):
             continue
         is_new = old is None or factor.column not in known
@@ -129,6 +129,12 @@ def _slopes(session: Session, chain: tuple[str, ...], terms: tuple[Term, ...], b
         ):
             chosen.append((factor,))
     return chosen
+
+
+def _slopes_among(terms: tuple[Term, ...]) -> list[Term]:
+    """The main effects. Around a curved trend, each group gets a straight slope."""
+    factors = (term[0] for term in terms if len(term) == 1)
+    return list(dict.fromkeys((Factor(factor.column) if factor.is_curved else factor,) for factor in factors))
 
 
 def _remembered(session: Session, question: object, answer: Callable[[], T]) -> T:

@@ -12,6 +12,8 @@ from sltb_core.helpers.modelling import (
     GroupTerm,
     Term,
     backtick,
+    collapse_message,
+    collapsed_factors,
     factors_of,
     parse_groups,
     parse_terms,
@@ -21,12 +23,13 @@ from sltb_core.helpers.text import markdown
 
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many
+from . import shapes
 from .groups import Before, can_be_clicked, group_controls
 
 INTERCEPT: Term = ()  # a term is a product of factors, and this one has none
-_TRANSFORMS = {"factor": "Treat as categories", "log": "Take the log", "scale": "Standardise"}
 _GRAMMAR = (
-    "Column names, + - : * ( ) 0 1, factor(x), scale(x) and log(x). Groups as in lme4: (1 | site/plot), "
+    "Column names, + - : * ( ) 0 1, factor(x), scale(x), log(x), log(x + 1), sqrt(x), I(x^2), poly(x, 2) and "
+    "spline(x, 3). Groups as in lme4: (1 | site/plot), "
     "(1 + x | subject), or (1 + x || subject) for independent effects. Put a name with spaces in backticks."
 )
 
@@ -45,9 +48,10 @@ def predictor_controls(
     factors = factors_of(old)
     names = list(dict.fromkeys(factor.column for factor in factors))
     pairs = [tuple(sorted((factor.column for factor in term), key=names.index)) for term in old if len(term) == 2]
-    transforms = {kind: [factor.column for factor in factors if kind in factor.transforms] for kind in _TRANSFORMS}
+    by_column = {factor.column: factor for factor in factors}
     boxes = st.container()
-    simple = _same_terms(_compose(names, pairs, transforms), old) and all(name in frame for name in names)
+    simple = _same_terms(_compose(by_column, pairs), old) and all(name in frame for name in names)
+    simple &= all(map(shapes.can_be_clicked, factors))
     columns = (name for group in before.groups for name in group.columns)
     is_clickable = can_be_clicked(before.groups, old) and all(name in frame for name in columns)
     simple &= is_clickable
@@ -57,7 +61,7 @@ def predictor_controls(
             start = Before(known, before.groups if is_clickable else ())
             return group_controls(session, options, terms, start, label, subject) if can_group else ()
 
-    with st.expander("Transform the predictors, or type a formula", expanded=not simple):
+    with st.expander("Curve or transform the predictors, or type a formula", expanded=not simple):
         if st.toggle("Type the formula", not simple, key=session.key(f"typed {label}")):
             written = (
                 []
@@ -68,6 +72,8 @@ def predictor_controls(
                 "Right-hand side", write_terms(old, written), help=_GRAMMAR, key=session.key(f"formula {label}")
             )
             terms, groups = parse_terms(text), parse_groups(text)
+            for factor in collapsed_factors(text):
+                boxes.info(markdown(collapse_message(factor)), icon=":material/info:")
             if groups:
                 boxes.caption("The groups are those of the typed formula, and no others.")
             return terms, groups or clicked(terms, known=terms)  # what is typed gets no slope unasked
@@ -84,12 +90,8 @@ def predictor_controls(
                 help="Lets one predictor's effect depend on another.",
                 key=f"pairs {label}",
             )
-        numeric = [name for name in names if is_numeric(frame[name])]
-        for cell, (kind, title) in zip(st.columns(3), _TRANSFORMS.items(), strict=True):
-            with cell:
-                allowed = names if kind == "factor" else [name for name in numeric if name not in transforms["factor"]]
-                transforms[kind] = choose_many(title, allowed, transforms[kind], key=f"{kind} {label}")
-    terms = _compose(names, pairs, transforms)
+        by_column = shapes.factor_controls(frame, names, by_column, label)
+    terms = _compose(by_column, pairs)
     terms = old if _same_terms(terms, old) else terms
     return terms, clicked(terms, known=old)
 
@@ -101,7 +103,7 @@ def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[s
         name = factor.column
         if name not in frame:
             continue
-        is_categorical = factor.transforms == ("factor",) or not is_numeric(frame[name])
+        is_categorical = factor.has("factor") or not is_numeric(frame[name])
         levels = level_names(frame[name], LEVELS + 1) if is_categorical else []
         if 1 < len(levels) <= LEVELS:
             level = choose(f"Reference level of {markdown(name)}", levels, old.get(name), key=f"reference {factor}")
@@ -114,9 +116,8 @@ def formula_text(outcome: str, terms: tuple[Term, ...], groups: tuple[GroupTerm,
     return f"{backtick(outcome)} ~ {write_terms(terms, groups)}"
 
 
-def _compose(names: list[str], pairs: list[tuple[str, ...]], transforms: dict[str, list[str]]) -> tuple[Term, ...]:
-    factor = {name: Factor(name, tuple(kind for kind in _TRANSFORMS if name in transforms[kind])) for name in names}
-    main_effects = [(factor[name],) for name in names]
+def _compose(factor: dict[str, Factor], pairs: list[tuple[str, ...]]) -> tuple[Term, ...]:
+    main_effects = [(each,) for each in factor.values()]
     interactions = [tuple(factor[name] for name in pair) for pair in pairs]
     return (INTERCEPT, *main_effects, *interactions)
 

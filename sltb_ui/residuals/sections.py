@@ -5,11 +5,12 @@ import streamlit as st
 
 import sltb_core as sltb
 from sltb_core import Family, Fit
-from sltb_core.helpers.results import Pair, coefficients
+from sltb_core.helpers.results import Pair, coefficients, movable
 from sltb_core.helpers.sentences import pair_headline
 from sltb_core.helpers.text import count
 
 from ..shell.page import guarded
+from ..shell.remedies import remedies_of, remedy_button
 from ..shell.session import Result, Session
 from ..shell.widgets import answer, kept_chart, section, show_flags, show_table, switch, work
 
@@ -42,6 +43,18 @@ def own_residuals(result: Result) -> None:
     with right, guarded():
         kept_chart("Quantile residuals", result, lambda: sltb.figures.quantile_plot(fit))
         st.caption("If the family suits the data, most points stay inside the grey band.")
+
+
+def along_predictors(session: Session, result: Result) -> None:
+    fit = result.fit
+    if not movable(fit):
+        return
+    section("Along each predictor", "The orange line is a smooth of the residuals. It should stay level, near 0.")
+    bends = [flag for flag in fit.flags if flag.code == "bent_trend"]
+    show_flags(bends)
+    for remedy in remedies_of(bends):
+        remedy_button(session, remedy)
+    kept_chart("Residuals against predictors", result, lambda: sltb.figures.residuals_against_predictors(fit))
 
 
 def _choose_rival(session: Session, fit: Fit) -> Family:

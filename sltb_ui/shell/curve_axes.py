@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import Fit
-from sltb_core.helpers.results import default_axes, predictors
+from sltb_core.helpers.results import default_axes, movable
 from sltb_core.helpers.text import level_name
 
 from .widgets import choose, or_none
@@ -26,7 +26,7 @@ class Axes(NamedTuple):
 
 
 def axis_controls(fit: Fit, place: str) -> Axes:
-    names = list(predictors(fit, with_precision=True))
+    names = movable(fit, with_precision=True)
     if not names:
         return Axes()
     over, by = default_axes(fit)

@@ -50,6 +50,10 @@ FLAG_TITLES = {
     "subjects_differ": "One curve does not do for all",
     "read_from_data": "Read from the data",
     "nonsystematic": "Subjects to look at",
+    "bent_trend": "A trend bends",
+    "collapsed_term": "A term collapsed",
+    "derived_column": "One predictor is made from another",
+    "empty_cells": "Some combinations have no rows",
     "repeated_delays": "A subject has one delay twice",
 }
 

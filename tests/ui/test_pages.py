@@ -14,6 +14,8 @@ from sltb_ui.shell import jobs
 from sltb_ui.shell.failures import FAULT
 from sltb_ui.shell.page import PAGES
 
+TABS = ("Average effects", "Within levels", "Odds ratios", "Group means", "Curves", "Predictions", "Tests of terms")
+
 
 class App:
     def __init__(self, page="Home"):
@@ -65,7 +67,7 @@ class App:
         return self.run()
 
     def effects(self):
-        for tab in ("Average effects", "Group means", "Curves", "Predictions", "Tests of terms"):
+        for tab in TABS:
             self.test.session_state["effects"] = tab
             yield self.go("Effects")
 
