@@ -97,7 +97,11 @@ def refit(
     if isinstance(priors, Mapping):
         terms = build(fit.model, frame, family)[0].terms
         priors = {term: prior for term, prior in priors.items() if term in terms}
-    settings: dict[str, Any] = {"seed": fit.seed, "max_steps": fit.max_steps, "cluster": fit.solution.cluster}
+    settings: dict[str, Any] = {
+        "seed": fit.seed,
+        "max_steps": fit.max_steps,
+        "cluster": interval_settings(fit.solution)["cluster"],
+    }
     return fit_mcmc(fit.model, frame, family, progress=progress, priors=priors, **settings)
 
 

@@ -29,6 +29,7 @@ from . import (
     rough_integration,
     shape_moves_effects,
     singular_covariance,
+    slope_without_term,
     subjects_differ,
     truncation_bites,
     worse_than_constant,
@@ -76,6 +77,7 @@ CHECKS = (
     Check(collapsed_term.check),
     Check(derived_column.check),
     Check(empty_cells.check),
+    Check(slope_without_term.check),
     Check(subjects_differ.check),
 )
 

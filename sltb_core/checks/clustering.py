@@ -9,7 +9,8 @@ from ..wording import quote, quoted
 
 def check(solution: Solution) -> Iterator[Flag]:
     model = solution.model
-    if solution.cluster is not None and solution.intervals != "robust":
+    has_effects = any(each.columns == (solution.cluster,) for each in solution.problem.groupings)
+    if solution.cluster is not None and solution.intervals != "robust" and not has_effects:
         message = (
             f"Only robust intervals are clustered. These are not, so {quote(solution.cluster)} served only to check "
             "them. Choose robust intervals to cluster by it."

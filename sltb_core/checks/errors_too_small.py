@@ -8,6 +8,7 @@ from scipy import special
 from ..fit import responses
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
+from ..inference.clusters import Clusters
 from ..numerics.jets import Array
 from ..wording import quote, quoted
 from . import subjects_differ
@@ -25,21 +26,25 @@ def check(solution: Solution) -> Iterator[Flag]:
         return
     if any(subjects_differ.check(solution)):  # it says the same, and has a better remedy
         return
-    robust, (terms, gradients, _) = solution.rough_robust, findings(solution)
+    terms, gradients, _ = findings(solution)
     gradients = _apart_from_stretch(solution, gradients)
     if solution.problem.family.ends_apart and solution.clusters.column is not None:
         further, together = _through_every_part(solution)
         terms, gradients = np.append(terms, further), np.hstack([gradients, together])
     # Against the small-sample variance: that few units make Wald's too small is for ``few_units`` to say.
     claimed = solution.small_sample.variances(gradients)
-    ratio = robust.variances(gradients) / claimed
-    surely = ratio - _SAMPLING_ERRORS * robust.sampling_error(gradients) / claimed
-    if not (surely > LEAST_RATIO**2).any():
-        return
-    dof = robust.dof(gradients)
-    is_real = special.chdtrc(dof, dof * np.maximum(surely, 0)) < FALSE_ALARMS / terms.size
-    if (too_small := is_real & (surely > LEAST_RATIO**2)).any():
-        yield _flag(solution, tuple(dict.fromkeys(terms[too_small])), np.sqrt(ratio[too_small]))
+    # A few outer groups can hide what the many within them show, so each grouping gets a look, the finest first.
+    views = sorted([solution.rough_robust, *solution.robust_by_each_grouping()], key=lambda each: -each.clusters.size)
+    for robust in views:
+        ratio = robust.variances(gradients) / claimed
+        surely = ratio - _SAMPLING_ERRORS * robust.sampling_error(gradients) / claimed
+        if not (surely > LEAST_RATIO**2).any():
+            continue
+        dof = robust.dof(gradients)
+        is_real = special.chdtrc(dof, dof * np.maximum(surely, 0)) < FALSE_ALARMS / (terms.size * len(views))
+        if (too_small := is_real & (surely > LEAST_RATIO**2)).any():
+            yield _flag(solution, robust.clusters, tuple(dict.fromkeys(terms[too_small])), np.sqrt(ratio[too_small]))
+            return
 
 
 def _apart_from_stretch(solution: Solution, gradients: Array) -> Array:
@@ -68,20 +73,23 @@ def _through_every_part(solution: Solution) -> tuple[Array, Array]:
     return terms[is_kept], total[:, is_kept]
 
 
-def _flag(solution: Solution, terms: tuple[str, ...], factors: Array) -> Flag:
+def _flag(solution: Solution, clusters: Clusters, terms: tuple[str, ...], factors: Array) -> Flag:
     cause = "The rows scatter in a way that the family does not allow for."
-    if (column := solution.clusters.column) is not None:
+    if (column := clusters.column) is not None:
         cause = (
             f"The rows of each level of {quote(column)} go together in a way that the model leaves out, as when an "
             "effect differs between them."
         )
     by_mle = "" if solution.method == "mle" else ", by maximum likelihood"
     factor = f"{'up to' if len(terms) > 1 else 'about'} {factors.max():.1f}"
+    changes: dict[str, object] = {"intervals": "robust", "method": "mle"}
+    advice = "Use robust intervals"
+    is_covered = clusters.codes is None or solution.clusters.holds(clusters.codes)
+    if not is_covered and clusters.columns == (column,):  # it cuts across the usual clusters
+        changes["cluster"], advice = column, f"{advice} clustered by {column}"
     message = (
         f"The standard errors are too small for {quoted(terms)}, by a factor of {factor}, so the intervals are too "
-        f"narrow and an effect can look clear when it is not. {cause} Use robust intervals{by_mle}."
+        f"narrow and an effect can look clear when it is not. {cause} {advice}{by_mle}."
     )
-    remedy = Remedy("Use robust intervals", {"intervals": "robust", "method": "mle"})
-    return Flag(
-        "errors_too_small", "warning", message, terms, remedy=remedy, alternatives=missing_effects(solution, terms)
-    )
+    effects = missing_effects(solution, clusters, terms)
+    return Flag("errors_too_small", "warning", message, terms, remedy=Remedy(advice, changes), alternatives=effects)

@@ -6,22 +6,23 @@ from ..families import ZOIB
 from ..fit.solution import Solution
 from ..flags import Remedy
 from ..formula import GroupTerm, Term, parse_groups, parse_terms, write_terms
+from ..inference.clusters import Clusters
 from ..models import Discounting, Linear
 from ..prepare.groups import supports_slope
 from ..wording import listing
 
 
-def missing_effects(solution: Solution, terms: tuple[str, ...]) -> tuple[Remedy, ...]:
+def missing_effects(solution: Solution, clusters: Clusters, terms: tuple[str, ...]) -> tuple[Remedy, ...]:
     """Slopes for the predictors behind these terms; and for ZOIB's ends, intercepts."""
-    if solution.clusters.columns is None or not solution.has_one_likelihood:
+    if clusters.columns is None or not solution.has_one_likelihood:
         return ()
-    found = (_slopes(solution, solution.clusters.columns, terms), _ends(solution, solution.clusters.columns, terms))
+    found = (_slopes(solution, clusters, terms), _ends(solution, clusters.columns, terms))
     return tuple(remedy for remedy in found if remedy)
 
 
-def _slopes(solution: Solution, columns: tuple[str, ...], terms: tuple[str, ...]) -> Remedy | None:
-    model, block, codes = solution.model, solution.problem.blocks[0], solution.clusters.codes
-    assert codes is not None
+def _slopes(solution: Solution, clusters: Clusters, terms: tuple[str, ...]) -> Remedy | None:
+    model, block, codes, columns = solution.model, solution.problem.blocks[0], clusters.codes, clusters.columns
+    assert codes is not None and columns is not None
     written = [term for term in model.mean_groups if set(term.columns) == set(columns)]
     had = tuple(dict.fromkeys(each for term in written for each in term.terms))
     blamed = dict.fromkeys(owner for name, owner in zip(block.terms, block.design.owners, strict=True) if name in terms)

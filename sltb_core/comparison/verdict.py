@@ -143,6 +143,8 @@ class Comparison:
             changes["model"] = like.model
         if not family.mean_only:  # which is robust whatever is asked
             changes["intervals"] = interval_settings(like.solution)["intervals"]
+        if like.solution.cluster != self.fit.solution.cluster:
+            changes["cluster"] = like.solution.cluster
         return Remedy(label, changes)
 
 

@@ -169,10 +169,15 @@ def holm(p: Array) -> Array:
 
 
 def _mean(fit: Fit, response: Response, values: Mapping[str, object], groups: str) -> Uncertain:
-    """Unknown if these values put any row in an empty cell."""
+    """Unknown if these values put any row in an empty cell, or set a column whose effect the model only assumes."""
     solution = fit.solution
     rows = solution.encode(solution.assigned(fit.frame, values), groups)[0]
-    return average(solution, response, rows, groups) if rows.size == fit.n else unknown(solution, groups)
+    is_assumed = any(name in solution.problem.slopes_without_terms for name in values)
+    return (
+        average(solution, response, rows, groups)
+        if rows.size == fit.n and not is_assumed
+        else unknown(solution, groups)
+    )
 
 
 def _by_level(
@@ -190,6 +195,8 @@ def _numeric_effect(
     for derived in solution.derived:
         if derived.name == name:
             return unknown(solution, groups), f"counted in {derived.source}"
+    if name in solution.problem.slopes_without_terms:
+        return unknown(solution, groups), "assumed to be 0"
     pair = two_values(series)
     if pair is None and has_finite_slope(solution, name):
         return average_slope(solution, response, solution.assigned(fit.frame, held), name, groups), PER_UNIT

@@ -129,6 +129,13 @@ def prediction_curve(
     if group is not None:
         if fit.family.mean_only:
             raise InputError(f"{fit.family.name} regression gives no group a curve of its own. Use another family.")
+        if fit.grouping is None and fit.groupings:
+            raise InputError(
+                f"This model has effects for {quoted(fit.groupings)}, so one group's name does not say whose curve to "
+                "draw. Give predictions() rows that hold those columns."
+            )
+        if fit.grouping is None and fit.group_ids is not None:
+            raise InputError("A pooled fit gives no subject a curve of their own. Use the hierarchical model.")
         groups, name = "known", str(fit.model.grouping)
         held[name], known[name] = column(subject_rows(fit, group), name).iloc[0], None
     points = [{over: x} | ({by: split} if by else {}) for split in splits.values() for x in along.values()]

@@ -14,6 +14,7 @@ from .records import Estimate
 
 _MOST_PROFILED = 6
 _EDGE_95 = float(special.ndtri(0.975))
+_NEARLY = 0.999  # of a correlation's limit, at which it has no slope for a search to follow
 _FURTHEST = 40.0  # on the link's scale: an interval that is still open there has no end
 
 
@@ -37,20 +38,23 @@ class Profiler:
 
     def end(self, term: int, side: int, edge: float, precise: bool = True) -> float:
         """Where the root of the profile's deviance reaches ``edge``: infinite if it never does."""
-        centre, is_variance = self.problem.report(self.estimate.theta)[term], term in self.problem.sd_places
+        centre, limit = self.problem.report(self.estimate.theta)[term], self._limit(term, side)
         furthest = max(_FURTHEST / self.problem.reach(self.tangent(term)), 4 * edge)
         inside, outside = (0.0, 0.0), None  # each: distance in standard errors, signed root of the deviance
         theta, distance = self.estimate.theta, edge
-        for _ in range(40):
+        if term in self.problem.sd_places:  # near 0 a variance's standard error says nothing of how far it may rise
+            furthest = max(furthest, _FURTHEST / self.se[term])
+        for _ in range(60):
             target = centre + side * distance * self.se[term]
-            theta, reached, root = self._point(term, max(target, 0) if is_variance else target, theta)
+            is_at_limit = side * target >= side * limit
+            theta, reached, root = self._point(term, limit * _NEARLY if is_at_limit else target, theta)
             found = (side * (reached - centre) / self.se[term], root)
             if abs(root - edge) < 1e-4 or (root > edge and not precise):
                 return reached
             if root > edge:
                 outside = found
-            elif is_variance and target <= 0:
-                return 0.0
+            elif is_at_limit:
+                return limit
             else:
                 inside = found
             if outside is not None:
@@ -79,6 +83,12 @@ class Profiler:
                 if (fall < 3.5 or reach > 2) and np.isinf(self.end(term, side, _EDGE_95, precise=False)):
                     yield term
                     break
+
+    def _limit(self, term: int, side: int) -> float:
+        """The furthest that a variance or a correlation can go."""
+        if term in self.problem.sd_places:
+            return np.inf if side > 0 else 0.0
+        return float(side) if term in self.problem.variance_places else side * np.inf
 
     def _point(self, term: int, target: float, start: Array) -> tuple[Array, float, float]:
         problem, stiffness = self.problem, 1e5 / self.se[term] ** 2

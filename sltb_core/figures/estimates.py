@@ -70,7 +70,7 @@ def drawable_effects(fit: Fit) -> list[tuple[str, str]]:
 def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> go.Figure:
     """Every group's own effect, or every subject's log k, in order. By default, the first grouping's first effect."""
     table = fit.groups(by=by)
-    effects = fit.groupings[str(table.index.name)].effects if str(table.index.name) in fit.groupings else ()
+    effects = [each for name, each in drawable_effects(fit) if name == str(table.index.name)]
     if not effects:
         raise InputError("This fit gives its groups no effects of their own, so there are none to draw.")
     require_choice("effect", effect := effect or effects[0], effects)

@@ -12,6 +12,7 @@ from ..errors import InputError, Progress, quietly, require_choice, require_seed
 from ..estimate.priors import Choice
 from ..families import Family
 from ..flags import Flag
+from ..likelihood.grouping import Grouping
 from ..looked import Looked
 from ..models import Model
 from . import responses
@@ -34,6 +35,13 @@ class GroupingFacts(NamedTuple):
     ids: pd.Index
     effects: tuple[str, ...]
     terms: tuple[str, ...]  # its variances, then its correlations
+    sets: tuple[tuple[str, ...], ...]  # its effects, in sets whose members may be correlated
+
+    @classmethod
+    def of(cls, grouping: Grouping) -> "GroupingFacts":
+        names = tuple(effect.name for effect in grouping.effects)
+        sets = tuple(tuple(names[i] for i in members) for members in grouping.covariance.sets)
+        return cls(grouping.columns, grouping.ids, names, tuple(grouping.terms), sets)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,12 +134,7 @@ class Fit:
     @property
     def groupings(self) -> dict[str, GroupingFacts]:
         """Those with effects of their own, by name. Fractional regression has none: it clusters by them."""
-        return {
-            each.name: GroupingFacts(
-                each.columns, each.ids, tuple(effect.name for effect in each.effects), tuple(each.terms)
-            )
-            for each in self.solution.problem.groupings
-        }
+        return {each.name: GroupingFacts.of(each) for each in self.solution.problem.groupings}
 
     @property
     def is_laplace(self) -> bool:

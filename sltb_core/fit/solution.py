@@ -86,6 +86,15 @@ class Solution:
             return self.robust
         return Robust.of(self._scores(may_sample=True), self.estimate.covariance, self.clusters)
 
+    def robust_by_each_grouping(self) -> list[Robust]:
+        """For the checks: clustered by each grouping but the clusters' own. The rest add the model's variance."""
+        others = (each for each in self.problem.groupings if set(each.columns) != set(self.clusters.columns or ()))
+        views = [Clusters(each.n_groups, each.columns, each.members.codes) for each in others]
+        return [
+            Robust.of(crossed.of_joint(self.problem, self.estimate, view), self.estimate.covariance, view)
+            for view in (views if len(self.problem.groupings) > 1 else ())
+        ]
+
     def _scores(self, may_sample: bool) -> scores.Scores:
         if self.problem.needs_laplace:
             return crossed.of_joint(self.problem, self.estimate, self.clusters)

@@ -21,7 +21,7 @@ from ..families import Family
 from ..inference.clusters import clusters_of
 from ..likelihood.build import build
 from ..likelihood.problem import Problem
-from ..models import Discounting, Model
+from ..models import Discounting, Linear, Model
 from ..prepare.prepared import Prepared
 from .end_levels import EndLevel, end_levels, with_runaways
 from .solution import Solution, SubjectSolution
@@ -84,8 +84,18 @@ def interval_settings(solution: Solution) -> dict[str, Any]:
     """The keywords for a maximum-likelihood fit with intervals like these. The nearest to MCMC's are small-sample."""
     return {
         "intervals": solution.intervals if solution.method == "mle" else "small-sample",
-        "cluster": solution.cluster,
+        "cluster": solution.cluster or _cluster_outside_the_mean(solution),
     }
+
+
+def _cluster_outside_the_mean(solution: Solution) -> str | None:
+    """A column that only the precision or a family's own parts name. Another family would forget it."""
+    model, columns = solution.model, solution.clusters.columns
+    in_mean = {
+        (model.group if isinstance(model, Linear) else model.cluster,),
+        *(each.columns for each in model.mean_groups),
+    }
+    return columns[0] if columns is not None and len(columns) == 1 and columns not in in_mean else None
 
 
 def _estimator_for(model: Model, problem: Problem) -> Estimator:

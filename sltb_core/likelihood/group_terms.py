@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ def groupings_of(
     if family.mean_only:
         return ()
     written = [_Piece(names.index(name), term) for name, term in (*model.group_terms, *own_group_terms(family))]
+    written = [piece._replace(term=_as_subjects(model, data, piece.term)) for piece in written]
     by_columns: dict[frozenset[str], list[_Piece]] = {}
     for piece in (*_built_in(model, family, data, names, written), *written):
         by_columns.setdefault(frozenset(piece.term.columns), []).append(piece)
@@ -57,6 +59,14 @@ def groupings_of(
     for first, second in itertools.combinations(groupings, 2):
         _refuse_twins(first, second)
     return tuple(groupings)
+
+
+def _as_subjects(model: Model, data: Prepared, term: GroupTerm) -> GroupTerm:
+    """In a hierarchical curve, the inner term of (1 | site/id) is the subjects' own, if their ids do not repeat."""
+    if not isinstance(model, Discounting) or model.grouping not in term.columns or data.ids is None:
+        return term
+    is_same = len(data.groups[frozenset(term.columns)].ids) == len(data.ids)
+    return replace(term, columns=(str(model.grouping),)) if is_same else term
 
 
 def _spans_constant(term: GroupTerm, data: Prepared) -> bool:

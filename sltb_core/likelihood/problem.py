@@ -180,6 +180,14 @@ class Problem:
         return {factor: coding for design in designs for factor, coding in design.codings.items()}
 
     @cached_property
+    def slopes_without_terms(self) -> tuple[str, ...]:
+        """The columns that reach the mean through the groups' own slopes alone."""
+        if not self.groupings:
+            return ()
+        fixed = {factor.column for factor in replace(self, groupings=()).codings(False)}
+        return tuple(dict.fromkeys(each.column for each in self.codings(False) if each.column not in fixed))
+
+    @cached_property
     def terms(self) -> tuple[str, ...]:
         names = [term for block in self.blocks for term in block.terms]
         names += [term for grouping in self.groupings for term in grouping.terms]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..curves import CURVES
 from ..families import Family
-from ..formula import GroupTerm, Term, parse_groups
+from ..formula import GroupTerm, Term, parse_groups, parse_terms
 from ..likelihood.group_terms import own_group_terms
 from ..models import Discounting, Linear, Model
 from ..prepare.design import factor_name
@@ -28,6 +28,7 @@ def equation(model: Model, family: Family) -> str:
         lines += _linear(model)
     elif isinstance(model, Discounting):
         lines += _discounting(model, family)
+    lines += _of_end_parts(family)
     lines += _of_group_terms([term for _, term in (*model.group_terms, *own_group_terms(family))])
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
 
@@ -84,16 +85,27 @@ def _effects(groups: Iterable[GroupTerm], letter: str) -> str:
     return text
 
 
+def _of_end_parts(family: Family) -> list[str]:
+    """Those of a family's extra parameters that have group effects."""
+    lines = []
+    for extra, letter in zip(family.extras, "wz", strict=False):
+        if groups := parse_groups(extra.predictors or "1"):
+            fixed = _sum(parse_terms(str(extra.predictors)), "delta" if letter == "w" else "zeta")
+            lines.append(f"{latex_in_math(extra.name)} &= {fixed}{_effects(groups, letter)}")
+    return lines
+
+
 def _of_group_terms(groups: Sequence[GroupTerm]) -> list[str]:
-    kinds = {
-        group.name: "correlated" if group.correlated else "independent" for group in groups if len(group.terms) > 1
-    }
-    names = dict.fromkeys(group.name for group in groups)
-    return [
-        rf"\text{{effects of }}{latex_in_math(name)} &\sim N(0, "
-        + (rf"\Sigma),\ \text{{{kinds[name]}}}" if name in kinds else r"\sigma^2)")
-        for name in names
-    ]
+    lines = []
+    for name in dict.fromkeys(group.name for group in groups):
+        own = [group for group in groups if group.name == name]
+        spread = r"\sigma^2)"
+        if any(group.correlated and len(group.terms) > 1 for group in own):
+            spread = r"\Sigma),\ \text{correlated" + (" within a line}" if len(own) > 1 else "}")
+        elif sum(len(group.terms) for group in own) > 1:
+            spread = r"\Sigma),\ \text{independent}"
+        lines.append(rf"\text{{effects of }}{latex_in_math(name)} &\sim N(0, {spread}")
+    return lines
 
 
 def _subscript(model: Model) -> str:

@@ -77,6 +77,8 @@ def pair_headline(pair: Pair) -> str:
 def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
     """The clearest of the marginal effects. That a delay lowers a value is no news, so it comes last."""
     clarity = (effects.estimate / effects.se).abs().dropna()
+    if clarity.empty and any(flag.code == "slope_without_term" for flag in fit.flags):
+        return "The model takes the average effect to be 0, and does not estimate it. Add the predictor to the model."
     if clarity.empty and fit.is_finite:
         return "An empty cell leaves no average effect to estimate. Look at the effects within levels instead."
     if clarity.empty:

@@ -206,12 +206,15 @@ def _group_terms(fit: Fit) -> list[str]:
     sentences = []
     for name, each in fit.groupings.items():
         if any("|" in term for term in each.terms):
-            n_correlations = len(each.terms) - len(each.effects)
-            kind = "correlated " if n_correlations else "independent " if len(each.effects) > 1 else ""
+            correlated = [listing(members, 24) for members in each.sets if len(members) > 1]
+            kind = "" if len(each.effects) == 1 else "correlated " if len(each.sets) == 1 else "independent "
+            is_mixed = bool(correlated) and len(each.sets) > 1
             sentences.append(
-                f"Each of the {len(each.ids):,} levels of {name} had {kind}normal random effects on: "
-                f"{listing(each.effects, 24)}."
+                f"Each of the {len(each.ids):,} levels of {name} had {'' if is_mixed else kind}normal random effects "
+                f"on: {listing(each.effects, 24)}."
             )
+            if is_mixed:
+                sentences.append(f"Only those on {', and those on '.join(correlated)} were correlated.")
     return sentences
 
 

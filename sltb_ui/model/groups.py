@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
+from sltb_core import InputError
 from sltb_core.helpers.groups import group_count, lies_within, supports_slope
 from sltb_core.helpers.modelling import Factor, GroupTerm, Term, factors_of
 from sltb_core.helpers.text import markdown, quote
@@ -70,6 +71,7 @@ def _chains(session: Session, columns: list[str], before: Before, subject: str |
     parents: dict[str, list[str]] = {name: [] for name in columns}
     for first, second in itertools.combinations(columns, 2):
         if inner := _inner(session, first, second, before):
+            _refuse_shared_ids(session, subject, inner, second if inner == first else first)
             parents[inner].append(second if inner == first else first)
 
     def chain(name: str, seen: tuple[str, ...] = ()) -> tuple[str, ...]:
@@ -78,6 +80,18 @@ def _chains(session: Session, columns: list[str], before: Before, subject: str |
         return (*max(above, key=len, default=()), name)
 
     return sorted(map(chain, columns), key=len)
+
+
+def _refuse_shared_ids(session: Session, subject: str | None, inner: str, outer: str) -> None:
+    """A curve's subjects are the values of one column, so two people with one id would be fitted as one."""
+    frame = session.shaped().frame
+    if inner == subject and not _remembered(
+        session, ("within", inner, outer), lambda: lies_within(frame, inner, outer)
+    ):
+        raise InputError(
+            f"Each subject needs an id of their own, but those of {quote(inner)} start again in each {quote(outer)}. "
+            "In the file, add a column that joins the two, and choose it as the subject."
+        )
 
 
 def _inner(session: Session, first: str, second: str, before: Before) -> str | None:
@@ -107,7 +121,7 @@ def _inner(session: Session, first: str, second: str, before: Before) -> str | N
 
 def _slopes(session: Session, chain: tuple[str, ...], terms: tuple[Term, ...], before: Before) -> list[Term]:
     frame, name = session.shaped().frame, ":".join(chain)
-    old = next((group for group in before.groups if group.columns == chain), None)
+    old = next((group for group in before.groups if group.columns[-1] == chain[-1]), None)
     known = {factor.column for factor in factors_of(before.terms)}
     had = set() if old is None else {factor.column for factor in factors_of(old.terms)}
     chosen: list[Term] = []
@@ -119,13 +133,13 @@ def _slopes(session: Session, chain: tuple[str, ...], terms: tuple[Term, ...], b
         if factor.column in chain or not (factor.column in had or is_supported(factor)):
             continue
         is_new = old is None or factor.column not in known
-        is_proposed = is_new and len(chain) == 1 and len(chosen) < _MOST_TICKED
+        is_proposed = is_new and len(chosen) < _MOST_TICKED
         size = _remembered(session, ("count", chain), lambda: group_count(frame, chain))
         if st.checkbox(
             markdown(f"Let the effect of {quote(factor.column)} differ between the {size:,} levels of {quote(name)}"),
             factor.column in had or is_proposed,
             help="If it does differ and the model leaves that out, its interval is too narrow.",
-            key=session.key(f"slope {name} {factor.column}"),
+            key=session.key(f"slope {chain[-1]} {factor.column}"),
         ):
             chosen.append((factor,))
     return chosen

@@ -7,6 +7,7 @@ import sltb_core as sltb
 from sltb_core.samples import SAMPLES
 from sltb_ui.cli import main
 from tests.checks.test_three_checks import condition_within_subjects
+from tests.fit.test_mixed_corners import subjects_in_sites
 from tests.ui.test_pages import App
 
 ROW = np.arange(96)
@@ -51,6 +52,18 @@ def test_a_slope_is_proposed_and_stays_off_once_refused():
     app.set("checkbox", "Let the effect of", False).go("Data").go("Model")
     assert app.session.analysis.model.group == "subject" and not app.session.analysis.model.group_terms
     assert app.set("multiselect", "Own precision", ["subject"]).session.analysis.model.precision == "1 + (1 | subject)"
+
+
+def test_picking_an_outer_group_keeps_the_subjects_slope():
+    app = on_model(subjects_in_sites(0)).set("multiselect", "Predictors", ["x"]).set("multiselect", "Groups", ["s"])
+    assert "(1 + x | site:s)" in app.set("multiselect", "Groups", ["s", "site"]).session.analysis.model.formula
+
+
+def test_subjects_whose_ids_start_again_in_each_site_are_not_merged(discounting):
+    number = pd.factorize(discounting.subject)[0]
+    frame = discounting.assign(site=number % 2, subject=number // 2)
+    app = on_model(frame, "value").set("multiselect", "Other groups", ["site"]).set("radio", "The same", "subject")
+    assert "needs an id of their own" in app.test.error[0].value
 
 
 def test_a_model_that_the_boxes_cannot_show_opens_as_text():
