@@ -8,6 +8,7 @@ from ..errors import InputError, require_choice
 from ..models import Discounting, Linear, Model
 from .base import Family
 from .beta import Beta
+from .betabinomial import BetaBinomial
 from .fractional import Fractional
 from .normal import Normal
 from .ordered import OrderedBeta
@@ -17,7 +18,7 @@ from .xbx import XBX
 from .zoib import ZOIB
 
 FAMILIES: dict[str, type[Family]] = {
-    family.key: family for family in (SLTB, Beta, RoundedBeta, XBX, ZOIB, OrderedBeta, Fractional, Normal)
+    family.key: family for family in (SLTB, Beta, RoundedBeta, XBX, ZOIB, OrderedBeta, BetaBinomial, Fractional, Normal)
 }
 
 
@@ -30,6 +31,11 @@ def family_from_dict(record: Mapping[str, Any]) -> Family:
 
 def objection(family: Family | type[Family], model: Model) -> str | None:
     """Why this family makes no sense with this model, if it does not."""
+    if family.counts and model.trials is None:
+        return (
+            f"{family.name} regression is for a count out of a total. Name the column of totals as the model's trials, "
+            "or use another family."
+        )
     if isinstance(model, Discounting) and not family.takes_curves:
         return (
             f"{family.name} cannot fit a discounting curve: its μ is not the outcome's mean, so k would "

@@ -13,7 +13,7 @@ from ..flags import Flag
 from ..numerics.jets import Array
 
 Parameters = Sequence[Array]
-"""logit μ, log φ, then the family's extra parameters. They broadcast, with rows on the last axis."""
+"""logit μ, log φ, then the family's extra parameters or its trials. They broadcast, with rows on the last axis."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,15 @@ class Family:
     name: ClassVar[str]
     meaning: ClassVar[str]  # of the mean's coefficients, in a sentence
     odds: ClassVar[str] = "of the mean: the mean's share of the range, over the rest of the range"
-    ends: ClassVar[str] = "probability"  # what an exact 0 or 1 has: or "density", "refused", "unbounded", "mean"
+    # What an exact 0 or 1 has. Or: "density", "refused", "unbounded", "mean", "counted".
+    ends: ClassVar[str] = "probability"
     fitted_is_mu: ClassVar[bool] = True  # otherwise the fitted value is the exact mean
     takes_curves: ClassVar[bool] = True
     logit_only: ClassVar[bool] = False
     constant_variance: ClassVar[bool] = False
     ends_apart: ClassVar[bool] = False  # the rows at an end say nothing of μ and φ
     mean_only: ClassVar[bool] = False  # it has no φ, no likelihood and no group effects
+    counts: ClassVar[bool] = False  # it needs each row's number of trials, and φ may be infinite
 
     @property
     def label(self) -> str:
@@ -161,13 +163,15 @@ class Family:
     def _flatten(
         self, y: ArrayLike, mu: ArrayLike, phi: ArrayLike, extra: Sequence[ArrayLike]
     ) -> tuple[tuple[int, ...], Array, Parameters]:
-        if len(extra) != len(self.extras):
-            names = ", ".join(["mu", "phi", *(parameter.name for parameter in self.extras)])
-            raise InputError(f"{self.name} takes these parameters, in order: {names}.")
+        further = ["trials"] if self.counts else [parameter.name for parameter in self.extras]
+        if len(extra) != len(further):
+            raise InputError(f"{self.name} takes these parameters, in order: {', '.join(['mu', 'phi', *further])}.")
         arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in (y, mu, phi, *extra)))
         at, mean, precision, *rest = (array.ravel() for array in arrays)
         if not ((mean > 0) & (mean < 1)).all():
             raise InputError("mu must lie strictly between 0 and 1.")
         if not ((precision > 0) & np.isfinite(precision)).all():
             raise InputError("phi must be a positive number.")
+        if self.counts and not ((rest[0] >= 1) & (rest[0] % 1 == 0)).all():
+            raise InputError("trials must be a whole number, at least 1.")
         return arrays[0].shape, at, [np.log(mean) - np.log1p(-mean), np.log(precision), *rest]

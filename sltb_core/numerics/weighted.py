@@ -5,9 +5,26 @@ from numpy.typing import ArrayLike
 
 from .jets import Array
 
+_MOST_SPELT_OUT = 200_000  # observations
+
 
 def mean(values: Array, weights: Array | None) -> float:
     return float(values.mean() if weights is None else values @ weights / weights.sum())
+
+
+def means(values: Array, weights: Array | None) -> Array:
+    """Along the last axis."""
+    return values.mean(axis=-1) if weights is None else values @ weights / weights.sum()
+
+
+def group_means(values: Array, codes: Array, weights: Array | None) -> Array:
+    """Of each row of ``values``: one column a group."""
+    sums = np.array([np.bincount(codes, row) for row in times(values, weights)])
+    return sums / np.bincount(codes, weights)
+
+
+def times(values: Array, weights: Array | None) -> Array:
+    return values if weights is None else values * weights
 
 
 def variance(values: Array, weights: Array | None) -> float:
@@ -27,3 +44,11 @@ def quantiles(values: Array, shares: ArrayLike, repeats: Array | None) -> Array:
     last_ranks, ranks = np.cumsum(repeats[order]) - 1, np.asarray(shares) * (repeats.sum() - 1)
     below, above = (values[order[np.searchsorted(last_ranks, rank)]] for rank in (np.floor(ranks), np.ceil(ranks)))
     return below + (above - below) * (ranks % 1)
+
+
+def each_observation(repeats: Array, seed: int = 0) -> Array:
+    """Each row's position, as often as it is repeated. Past a limit, a random sample of that many."""
+    most = max(_MOST_SPELT_OUT, repeats.size)
+    if repeats.sum() > most:
+        repeats = np.random.default_rng(seed).multinomial(most, repeats / repeats.sum())
+    return np.repeat(np.arange(repeats.size), repeats.astype(np.int64))
