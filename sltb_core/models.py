@@ -27,6 +27,7 @@ LINK_NAMES = tuple(LINKS)
 CURVE_NAMES = tuple(CURVES)
 POOLINGS = ("pooled", "per-subject", "hierarchical")
 CODINGS = ("treatment", "effect")
+WEIGHT_KINDS = ("frequency", "survey")
 
 
 class Model:
@@ -36,10 +37,18 @@ class Model:
     bounds: tuple[float, float]
     coding: str
     reference: Mapping[str, str] | None
+    weights: str | None = None
+    trials: str | None = None
+    weight_kind: str | None = None
 
     @property
     def outcome(self) -> str:
         raise NotImplementedError
+
+    @property
+    def outcome_label(self) -> str:
+        """What the fitted values are of."""
+        return str(self.outcome) if self.trials is None else f"{self.outcome} / {self.trials}"
 
     @property
     def grouping(self) -> str | None:
@@ -85,6 +94,7 @@ class Model:
         """The names of the columns that it uses, with those of any further terms."""
         factors = factors_of((*self.mean_terms, *self.precision_terms, *terms_of_groups(self.group_terms), *further))
         names = [self.outcome, self.delay_column, self.cluster, *(factor.column for factor in factors)]
+        names += [self.trials, self.weights]
         return list(dict.fromkeys(name for name in names if name is not None))
 
     def own_units(self, unit: Array) -> Array:
@@ -134,14 +144,14 @@ class Model:
             raise InputError("reference must map each column to a level, such as {'arm': 'control'}.")
         levels = {column: level_name(level) for column, level in (self.reference or {}).items()}
         object.__setattr__(self, "reference", levels or None)
-        for name in (self.outcome, self.cluster, self.delay_column):
+        for name in (self.outcome, self.cluster, self.delay_column, self.trials, self.weights):
             if not isinstance(name, str | int | None):
                 raise InputError(f"{name!r} is not a column's name. Give one name, as text.")
         others = [
             factor.column
             for factor in factors_of(self.mean_terms + self.precision_terms + terms_of_groups(self.group_terms))
         ]
-        if self.outcome in [*others, self.cluster, self.delay_column]:
+        if self.outcome in [*others, self.cluster, self.delay_column, self.trials, self.weights]:
             raise InputError(
                 f"The outcome {quote(self.outcome)} is also used to explain itself. Choose another column."
             )
@@ -166,6 +176,10 @@ class Linear(Model):
     ``precision`` holds the predictors of log φ, and ``group`` names a column with a normal random
     intercept. Both formulas may hold group terms, such as ``(1 + x | subject)``.
     ``bounds`` are the lowest and highest values that the outcome could have taken.
+
+    With ``trials``, the outcome is a count out of that column. ``weights`` multiply the rows' log-likelihoods.
+    ``weight_kind`` says that they are each row's ``"frequency"``, or ``"survey"`` weights, whose scale means nothing
+    and whose intervals are robust. Without it, whole numbers are frequencies.
     """
 
     kind: ClassVar[str] = "linear"
@@ -177,10 +191,19 @@ class Linear(Model):
     bounds: tuple[float, float] = (0, 1)
     coding: str = "treatment"
     reference: Mapping[str, str] | None = None
+    weights: str | None = None
+    trials: str | None = None
+    weight_kind: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("link", self.link, LINK_NAMES)
         self._settle()
+        if self.weight_kind is not None:
+            require_choice("kind of weight", self.weight_kind, WEIGHT_KINDS)
+            if self.weights is None:
+                raise InputError("The model has a kind of weight, but no weights. Name their column.")
+        if self.trials is not None and self.bounds != (0, 1):
+            raise InputError(f"A count runs from 0 to its total in {quote(self.trials)}. Leave out the bounds.")
 
     @cached_property
     def _parsed(self) -> _Parsed:

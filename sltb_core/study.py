@@ -79,6 +79,8 @@ def run_study(
     study = study or Study()
     require_seed(study.seed)
     require_count("The number of replications", study.replications, 2, 1_000_000)
+    if any(family.counts for family in (study.generator, *study.families)):
+        raise InputError("A study's outcomes are proportions with no trials. Leave out the beta-binomial.")
     if not study.families:
         raise InputError("Choose at least one family to fit.")
     results = run_all(_replicate, [(study, i) for i in range(study.replications)], progress, "Samples", workers)

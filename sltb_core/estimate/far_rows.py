@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, Progress
 from ..likelihood.plain import Plain
 from ..likelihood.problem import Problem
+from ..numerics import weighted
 from ..numerics.jets import Array
 from .mle import maximum_likelihood
 from .newton import maximize
@@ -64,8 +65,9 @@ def _far_rows(problem: Problem) -> Array:
 def _whitened_by(problem: Problem, near: Array) -> Problem | None:
     """The same problem with designs that are white on these rows; None if they cannot tell the terms apart."""
     blocks, designs = [], []
+    shares = weighted.times(near, problem.rows.weights) / weighted.times(near, problem.rows.weights).sum()
     for block, z in zip(problem.blocks, problem.rows.designs, strict=True):
-        root = np.eye(1) if z.size == 1 else np.asarray(np.linalg.qr(z[:, near].T / np.sqrt(near.sum()), "r"))
+        root = np.eye(1) if z.size == 1 else np.asarray(np.linalg.qr((z * np.sqrt(shares))[:, near].T, "r"))
         if near.sum() < len(z) or np.abs(root.diagonal()).min() < _ROUNDING:
             return None
         root *= np.sign(root.diagonal())[:, None]

@@ -10,7 +10,7 @@ from ..likelihood.joint import EXACT, Joint
 from ..likelihood.marginal import NODE_COUNTS, Marginal
 from ..likelihood.plain import Plain, Point, accumulate
 from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
-from ..numerics import jets
+from ..numerics import jets, weighted
 from ..numerics.jets import Array
 from . import joint_mle
 from .newton import FLAT, Summit, ascent, invert, maximize
@@ -54,7 +54,7 @@ def with_expected_information(problem: Problem, estimate: Estimate) -> Estimate:
         jet = problem.family.expected_hessian(problem.parameters(etas, rows))
         if not problem.structure.is_identity:
             jet = jets.chain(jet, problem.structure.logit(etas, rows.log_delay, True))
-        accumulate(problem, rows, jet, gradient, hessian)
+        accumulate(problem, rows, weighted.times(jet, rows.weights), gradient, hessian)
     return replace(estimate, covariance=invert(hessian)[0])
 
 
@@ -65,8 +65,8 @@ def objective_for(problem: Problem) -> Plain | Marginal | Joint:
 
 
 def thinned(problem: Problem) -> Problem:
-    """A fixed sample of the rows, if there are many and they have no groups."""
-    if problem.groupings or problem.rows.size < 4 * _PILOT_ROWS:
+    """A fixed sample of the rows, if there are many and they have no groups or weights."""
+    if problem.groupings or problem.rows.weights is not None or problem.rows.size < 4 * _PILOT_ROWS:
         return problem
     index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
     return replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
@@ -114,10 +114,7 @@ def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachSte
         )
     covariance, lost, is_maximum = invert(point.hessian)
     converged = summit.converged and is_maximum
-    if (
-        not problem.family.mean_only
-        and problem.etas(theta, problem.rows)[problem.precision].max() > HIGHEST_LOG_PHI - 3
-    ):
+    if problem.has_highest_phi and problem.etas(theta, problem.rows)[problem.precision].max() > HIGHEST_LOG_PHI - 3:
         # Some rows are fitted exactly, so the likelihood rises with φ without limit.
         covariance, lost, converged = np.zeros_like(covariance), np.eye(theta.size), True
     estimate = Estimate(theta, covariance, point.value, converged, lost, rough=rough)

@@ -11,6 +11,7 @@ from ..families import Family, require_family
 from ..formula import Term, parse_terms
 from ..links import LINKS
 from ..models import Discounting, Linear, Model, terms_of_groups
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..prepare.codings import Categorical
 from ..prepare.design import Design, learn
@@ -48,10 +49,13 @@ def build(model: Model, frame: pd.DataFrame, family: Family) -> tuple[Problem, P
     log_delay = None if data.delay is None else np.log(data.delay)
     structure = _structure(model, blocks[0], log_delay)
     groupings = groupings_of(model, family, data, [block.name for block in blocks], blocks[-1].span.stop)
-    rows = Rows(data.y.size, designs, log_delay, tuple(grouping.members for grouping in groupings))
-    problem = Problem(family, structure, blocks, groupings, rows, data.y, family.observe(data.y))
+    members = tuple(grouping.members for grouping in groupings)
+    rows = Rows(data.y.size, designs, log_delay, members, weights=data.weights, trials=data.trials)
+    problem = Problem(
+        family, structure, blocks, groupings, rows, data.y, family.observe(data.y), data.repeats is not None
+    )
     _check_reference(model, problem)
-    _refuse_few_rows(rows.size, problem.size)
+    _refuse_few_rows(data.n_observations, problem.size)
     for k in range(len(groupings)):
         _check_groups(problem, model, k)
     if problem.needs_laplace and getattr(model, "pooling", "") != "per-subject":
@@ -74,14 +78,15 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     blocks: list[Block] = []
     for name, terms in plan:
         if terms not in made:
-            design, matrix = learn(terms, data.columns, model.coding, model.reference or {})
+            design, matrix = learn(terms, data.columns, model.coding, model.reference or {}, data.repeats)
             design, matrix = without_empty_cells(design, matrix, data.columns)
-            _refuse_few_rows(data.y.size, len(matrix) + len(plan) - 1)
-            made[terms] = (design, *whiten(matrix, design.names, () in terms))
+            _refuse_few_rows(data.n_observations, len(matrix) + len(plan) - 1)
+            made[terms] = (design, *whiten(matrix, design.names, () in terms, data.weights))
         design, z, to_raw = made[terms]
         start = blocks[-1].span.stop if blocks else 0
-        constant = np.eye(len(z))[0] if () in terms else z.mean(axis=1)
-        habits = (extras[name].prior, extras[name].runaway) if name in extras else (_WEAK[name],)
+        constant = np.eye(len(z))[0] if () in terms else weighted.means(z, data.weights)
+        runaway = "binomial" if family.counts and name == "log_phi" else "no_finite_maximum"
+        habits = (extras[name].prior, extras[name].runaway) if name in extras else (_WEAK[name], runaway)
         blocks.append(Block(name, design, to_raw, constant, slice(start, start + len(z)), *habits))
     return tuple(blocks), tuple(made[terms][1] for _, terms in plan)
 
@@ -142,13 +147,13 @@ def group_means(problem: Problem, block: int, k: int = 0) -> Array:
     group, z = problem.rows.codes(k), problem.rows.designs[block]
     if z.size == 1:
         return np.ones((1, problem.groupings[k].n_groups))
-    return np.array([np.bincount(group, row) for row in z]) / np.bincount(group)
+    return weighted.group_means(z, group, problem.rows.weights)
 
 
 def between_directions(problem: Problem, block: int, k: int = 0) -> tuple[Array, Array]:
     """The directions (columns) in a block's coefficients that move every group as a whole, and by how much."""
     means = group_means(problem, block, k)
-    sizes = np.bincount(problem.rows.codes(k))
-    share, directions = np.linalg.eigh((means * sizes) @ means.T / problem.rows.size)
+    sizes = np.bincount(problem.rows.codes(k), problem.rows.weights)
+    share, directions = np.linalg.eigh((means * sizes) @ means.T / sizes.sum())
     directions = directions[:, share > 1 - 1e-10]
     return directions, directions.T @ means

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..families import Family
 from ..formula import GroupTerm, Term, factors_of, parse_groups
 from ..models import Discounting, Linear, Model
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..prepare.design import Design, learn
 from ..prepare.groups import nests
@@ -114,7 +115,7 @@ def _grouping(model: Model, data: Prepared, pieces: list[_Piece], names: Sequenc
     is_plain = all(design.intercept_only for design in designs)
     stacked = np.ones((1, 1)) if is_plain else np.vstack([np.broadcast_to(z, (len(z), codes.size)) for z in matrices])
     grouping = Grouping(columns, ids, Members(codes, stacked), tuple(designs), tuple(effects), covariance)
-    _require_support(grouping, codes.size)
+    _require_support(grouping, codes.size, data.n_observations)
     return grouping
 
 
@@ -122,14 +123,14 @@ def _design(model: Model, data: Prepared, term: GroupTerm) -> tuple[Design, Arra
     """Centring would change which effects are independent, so those are only scaled."""
     if term.terms == ((),):
         return INTERCEPT, np.ones((1, 1)), np.eye(1)
-    design, matrix = learn(term.terms, data.columns, model.coding, model.reference or {})
+    design, matrix = learn(term.terms, data.columns, model.coding, model.reference or {}, data.repeats)
     if len(matrix) > limits.GROUP_EFFECTS:
         raise InputError(
             f"The term {quote(term)} gives each group {len(matrix)} effects, and the limit is {limits.GROUP_EFFECTS}. "
             "Use fewer slopes. For a predictor with many levels, write (1 | group/predictor) instead."
         )
-    sizes = np.sqrt((matrix**2).mean(axis=1))
-    white = whiten(matrix.copy(), design.names, () in term.terms)
+    sizes = np.sqrt(weighted.means(matrix**2, data.weights))
+    white = whiten(matrix.copy(), design.names, () in term.terms, data.weights)
     return (design, *white) if term.correlated else (design, matrix / sizes[:, None], np.diag(1 / sizes))
 
 
@@ -150,9 +151,9 @@ def _require_variation(terms: tuple[Term, ...], data: Prepared, codes: Array, na
             )
 
 
-def _require_support(grouping: Grouping, rows: int) -> None:
+def _require_support(grouping: Grouping, rows: int, observations: int) -> None:
     name, n_groups = quote(grouping.name), grouping.n_groups
-    if n_groups == rows:
+    if n_groups == observations:
         raise InputError(
             f"Column {name} has one row for each of its {n_groups:,} groups, so differences between "
             "groups cannot be told from the scatter within them. Choose a column whose values repeat."
@@ -169,10 +170,10 @@ def _require_support(grouping: Grouping, rows: int) -> None:
         z = np.array([np.broadcast_to(grouping.members.multiplier(j), rows) for j in own])
         if np.linalg.eigvalsh(z @ z.T / rows)[0] < 1e-10:
             raise InputError(f"The levels of {name} are given the same effect twice. Write each of their effects once.")
-        if n_groups * len(own) >= rows:
+        if n_groups * len(own) >= observations:
             raise InputError(
                 f"With {count(len(own), 'effect')} for each of its {n_groups:,} levels, {name} has as many effects as "
-                f"there are rows ({rows:,}), so they cannot be told from the scatter. Use fewer slopes."
+                f"there are rows ({observations:,}), so they cannot be told from the scatter. Use fewer slopes."
             )
 
 

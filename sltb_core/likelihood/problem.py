@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..factors import Factor
 from ..families import Family
-from ..numerics import jets
+from ..numerics import jets, weighted
 from ..numerics.jets import Array
 from ..prepare.codings import Categorical, Numeric
 from ..prepare.design import Design, numbered
@@ -64,6 +64,8 @@ class Rows:
     log_delay: Array | None = None
     members: tuple[Members, ...] = ()  # for each of the problem's groupings
     near: Array | None = None  # where some rows lie far out: the others, which alone set the search's scales
+    weights: Array | None = None
+    trials: Array | None = None
 
     @property
     def group(self) -> Array:
@@ -89,7 +91,7 @@ class Rows:
             tuple(z if z.size == 1 else _columns(z, index) for z in self.designs),
             None if self.log_delay is None else self.log_delay[index],
             tuple(members.take(index) for members in self.members),
-            None if self.near is None else self.near[index],
+            *(None if each is None else each[index] for each in (self.near, self.weights, self.trials)),
         )
 
     def chunks(self, copies: int = 1) -> Iterator[tuple[slice, "Rows"]]:
@@ -111,6 +113,16 @@ class Problem:
     rows: Rows
     y: Array
     observed: Array  # what the family needs of y
+    has_repeats: bool = False  # the rows' weights count observations
+
+    @property
+    def repeats(self) -> Array | None:
+        return self.rows.weights if self.has_repeats else None
+
+    @property
+    def has_highest_phi(self) -> bool:
+        """Whether a φ without limit means that rows are fitted exactly. For counts it means the binomial."""
+        return not (self.family.mean_only or self.family.counts)
 
     @property
     def n_coefficients(self) -> int:
@@ -169,6 +181,11 @@ class Problem:
     def n_mean_and_precision(self) -> int:
         """The number of coefficients before those of a family's extra parameters."""
         return self.blocks[: self.precision + 1][-1].span.stop
+
+    @property
+    def n_essential(self) -> int:
+        """The number of leading coefficients that must be finite for a fit to have an answer."""
+        return self.blocks[self.precision].span.start if self.family.counts else self.n_mean_and_precision
 
     def codings(self, with_precision: bool = True) -> dict[Factor, Numeric | Categorical]:
         """How each factor is coded, whichever blocks it enters."""
@@ -253,10 +270,12 @@ class Problem:
         """Each row's log-likelihood, as a jet in the linear predictors."""
         logit = self.structure.logit(etas, rows.log_delay, derivatives)
         jet = self.family.row_loglik(observed, self._parameters(logit[0], etas, rows), derivatives)
-        if not self.family.mean_only and (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
+        if rows.weights is not None:
+            jet = jet * rows.weights
+        if self.has_highest_phi and (log_phi := etas[self.precision]).max() > HIGHEST_LOG_PHI:
             jet[0] = np.where(log_phi > HIGHEST_LOG_PHI, -1e100, jet[0])
         if derivatives and np.abs(logit[0]).max() > _SATURATED:
-            _level_off(jet, logit[0])
+            _level_off(jet, logit[0], rows.weights)
         return jet if self.structure.is_identity else jets.chain(jet, logit)
 
     def reach(self, step: Array) -> float:
@@ -269,30 +288,38 @@ class Problem:
         """Least squares on the link's scale, then the family's guess at the rest."""
         theta, z = np.zeros(self.size), self.rows.designs[0]
         rough = self.structure.start(self.y, self.rows.log_delay)
-        theta[self.blocks[0].span] = rough.mean() if z.size == 1 else z @ rough / rough.size
+        theta[self.blocks[0].span] = self._least_squares(z, rough)
         logit = self.parameters(self.etas(theta, self.rows), self.rows)[0]
-        guesses = self.family.start(self.y, 1 / (1 + np.exp(-np.clip(logit, -30, 30))))
+        each = slice(None) if self.repeats is None else weighted.each_observation(self.repeats)
+        guesses = self.family.start(self.y[each], 1 / (1 + np.exp(-np.clip(logit[each], -30, 30))))
         for block, guess in zip(self.blocks[self.precision :], guesses, strict=True):
             theta[block.span] = guess * block.constant
         for grouping in self.groupings:
             theta = grouping.covariance.started(theta)
         return theta
 
+    def _least_squares(self, z: Array, values: Array) -> Array | float:
+        weights = self.rows.weights
+        if z.size == 1:
+            return weighted.mean(values, weights)
+        return z @ values / values.size if weights is None else z @ (values * weights) / weights.sum()
+
     def _parameters(self, logit: Array, etas: Sequence[Array], rows: Rows) -> list[Array]:
         # Any predictor with group effects may have a leading axis of nodes that the mean lacks.
         if logit.shape[-1] != rows.size or any(eta.ndim > logit.ndim for eta in etas):
             logit = np.broadcast_to(logit, np.broadcast_shapes(logit.shape, *(eta.shape for eta in etas), (rows.size,)))
-        return [logit, *etas[self.precision :]]
+        known = [rows.trials] if self.family.counts and rows.trials is not None else []
+        return [logit, *etas[self.precision :], *known]
 
 
 def _columns(z: Array, index: slice | Array) -> Array:
     return z[:, index] if isinstance(index, slice) else z.take(index, axis=1)  # several times as fast as indexing
 
 
-def _level_off(jet: Array, logit: Array) -> None:
+def _level_off(jet: Array, logit: Array, weights: Array | None) -> None:
     """Remove the rounding error from saturated rows' derivatives, which a far predictor or a steep link magnifies."""
     saturated = np.broadcast_to(np.abs(logit) > _SATURATED, jet[0].shape)
     slope = jet[jets.grad(0)]
-    slope[saturated & (np.abs(slope) < 1e-3)] = 0
+    slope[saturated & (np.abs(slope) < 1e-3 * (1 if weights is None else weights))] = 0
     for other in range(jets.arity(jet)):
         jet[jets.hess(0, other)][saturated] = 0

@@ -9,15 +9,21 @@ from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..numerics.jets import Array
 from ..wording import count, listing, quote, row_name
+from .counts import likely_trials
 
 
-def unit_outcome(series: pd.Series, bounds: tuple[float, float], ends: str) -> tuple[Array, list[Flag]]:
-    """The checked outcome, for a family that treats exact ends as ``Family.ends`` says."""
+def unit_outcome(
+    series: pd.Series, bounds: tuple[float, float], ends: str, frame: pd.DataFrame | None = None
+) -> tuple[Array, list[Flag]]:
+    """The checked outcome, for a family that treats exact ends as ``Family.ends`` says.
+
+    ``frame`` is searched for a column of totals, should the values turn out to be counts.
+    """
     values, name = as_numbers(series), quote(series.name)
     y, flags = to_unit(values, bounds), []
     if y.min() < 0 or y.max() > 1:
-        _refuse_outside(series, values, bounds)
-    exact = snapped(y, inside=ends != "refused")
+        _refuse_outside(series, values, bounds, frame)
+    exact = snapped(y, inside=ends not in ("refused", "counted"))
     if (moved := exact != y).any():
         first = int(moved.argmax())
         message = (
@@ -69,13 +75,23 @@ def scale_doubt(values: Array, bounds: tuple[float, float], name: str) -> str | 
     return None
 
 
-def _refuse_outside(series: pd.Series, values: Array, bounds: tuple[float, float]) -> None:
+def _refuse_outside(series: pd.Series, values: Array, bounds: tuple[float, float], frame: pd.DataFrame | None) -> None:
     bad = np.flatnonzero(outside(to_unit(values, bounds)))
     if not bad.size:
         return
     examples = listing(f"{values[i]:.10g} in {row_name(series.index[i])}" for i in bad[:3])
     remedy = "Correct the bounds or the values, or choose to clip or drop those rows."
-    if bounds == (0, 1) and values.min() >= 0 and 2 < values.max() <= 100 * (1 + NOISE_OUTSIDE):
+    if (
+        bounds == (0, 1)
+        and frame is not None
+        and frame.columns.is_unique
+        and (total := likely_trials(frame, series.name))
+    ):
+        remedy = (
+            f"If these are counts, {quote(series.name)} out of {quote(total)}, name {quote(total)} as the trials and "
+            "use the beta-binomial. If not, correct the bounds."
+        )
+    elif bounds == (0, 1) and values.min() >= 0 and 2 < values.max() <= 100 * (1 + NOISE_OUTSIDE):
         remedy = "If these are percentages on a 0-100 scale, set the bounds to (0, 100)."
         if scale_doubt(values, (0, 100), ""):
             remedy += " Check first: many values also lie between 0 and 1, so the column may mix both scales."

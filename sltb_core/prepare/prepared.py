@@ -12,10 +12,13 @@ from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..formula import GroupTerm, Term
 from ..models import Discounting, Model
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
+from .counts import shares_and_trials
 from .groups import Groups
 from .outcome import unit_outcome
+from .weights import weights_of, without_weight
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,18 @@ class Prepared:
     ids: pd.Index | None
     flags: tuple[Flag, ...]
     groups: Mapping[frozenset[str], Groups]  # every set of groups that the model names, by its columns
+    trials: Array | None = None
+    weights: Array | None = None
+    weight_kind: str | None = None  # see ``Weights``
+
+    @property
+    def repeats(self) -> Array | None:
+        """The weights, if they count observations."""
+        return self.weights if self.weight_kind == "frequency" else None
+
+    @property
+    def n_observations(self) -> int:
+        return weighted.total(self.y.size, self.repeats)
 
 
 def pick(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> dict[str, pd.Series]:
@@ -36,7 +51,7 @@ def pick(model: Model, frame: pd.DataFrame, further: Iterable[Term] = ()) -> dic
 
 
 def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> tuple[Array, list[Flag]]:
-    """Which rows have every value that the model needs, and a delay above 0."""
+    """Which rows have every value that the model needs, and no delay or weight of 0."""
     missing = {name: series.array.isna() for name, series in columns.items()}
     if len(frame) > limits.ROWS:
         raise InputError(f"The data have {len(frame):,} rows, and the limit is {limits.ROWS:,}. Use a sample.")
@@ -58,6 +73,10 @@ def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Seri
             )
             flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[at_zero][:MOST_ROWS])))
             dropped |= at_zero
+    if model.weights is not None and (weightless := without_weight(columns[model.weights]) & ~dropped).any():
+        message = f"{count(int(weightless.sum()), 'row')} with a weight of 0 count for nothing, and were set aside."
+        flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[weightless][:MOST_ROWS])))
+        dropped |= weightless
     return ~dropped, flags
 
 
@@ -107,7 +126,11 @@ def prepare(
     # A shallow copy is enough: pandas copies on write, so the caller's later edits cannot reach a fit.
     used = frame.copy(deep=False) if positions.size == len(frame) else frame.take(positions)
     columns = columns if positions.size == len(frame) else pick(model, used, further)
-    y, notes = unit_outcome(columns[model.outcome], model.bounds, ends)
+    outcome, trials = columns[model.outcome], None
+    if model.trials is not None:
+        outcome, trials = shares_and_trials(outcome, columns[model.trials])
+    y, notes = unit_outcome(outcome, model.bounds, ends, used if model.delay_column is None else None)
+    weights, kind = (None, None) if model.weights is None else weights_of(columns[model.weights], model.weight_kind)
     delay = None if model.delay_column is None else delays(used, model.delay_column)
     named: list[tuple[str, ...]] = [] if model.cluster is None else [(model.cluster,)]
     named += [term.columns for term in (*(term for _, term in model.group_terms), *further_groups)]
@@ -118,4 +141,4 @@ def prepare(
     group, ids = (None, None) if model.cluster is None else groups[frozenset([model.cluster])][:2]
     if repeats := repeated_delays(model, used):
         notes.append(Flag("repeated_delays", "warning", repeats[0]))
-    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes), groups)
+    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes), groups, trials, weights, kind)

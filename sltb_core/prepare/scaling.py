@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..errors import InputError
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import quote, quoted
 
 _ALIASED = 1e-11  # the share of a column's variance that earlier columns must leave unexplained
 
 
-def whiten(matrix: Array, names: tuple[str, ...], intercept: bool) -> tuple[Array, Array]:
-    """Z and T, where Z = T'X has orthogonal rows of mean square 1. Overwrites ``matrix``.
+def whiten(matrix: Array, names: tuple[str, ...], intercept: bool, weights: Array | None = None) -> tuple[Array, Array]:
+    """Z and T, where Z = T'X has orthogonal rows of (weighted) mean square 1. Overwrites ``matrix``.
 
     Coefficients u on Z are T u on X. The estimators work in u, so that neither the predictors' units
     nor their coding can affect a fit.
@@ -18,10 +19,10 @@ def whiten(matrix: Array, names: tuple[str, ...], intercept: bool) -> tuple[Arra
     terms, rows = matrix.shape
     centring = np.eye(terms)
     if intercept:
-        means = matrix[1:].mean(axis=1)
+        means = weighted.means(matrix[1:], weights)
         matrix[1:] -= means[:, None]
         centring[0, 1:] = -means
-    gram = matrix @ matrix.T / rows
+    gram = matrix @ matrix.T / rows if weights is None else (matrix * weights) @ matrix.T / weights.sum()
     spread = np.sqrt(np.diag(gram))
     if not np.isfinite(spread).all():
         raise InputError(f"{quote(names[int(np.isinf(spread).argmax())])} is too large to square. Rescale it.")

@@ -11,7 +11,7 @@ from sltb_core.likelihood.marginal import Marginal
 from sltb_core.likelihood.plain import Plain
 from sltb_core.models import CURVE_NAMES, LINK_NAMES
 from sltb_core.simulate.data import simulate_discounting, simulate_grouped
-from tests.families.rows import rows_for
+from tests.families.rows import model_for, rows_for
 
 EVERY = [kind(step=0.02) if kind is sltb.RoundedBeta else kind() for kind in FAMILIES.values()]
 EVERY += [sltb.SLTB(1.08, 0.04), sltb.ZOIB(parts=(1,)), sltb.OrderedBeta(parts=(0,))]
@@ -31,7 +31,7 @@ def check_derivatives(objective, tolerance=2e-6):
 
 @pytest.mark.parametrize("family", [*EVERY, sltb.SLTB(normalizer="published")], ids=repr)
 def test_derivatives_of_each_family(family):
-    model = suited(sltb.Linear("y ~ x1 * x2", precision="x2"), family)
+    model = model_for(family, suited(sltb.Linear("y ~ x1 * x2", precision="x2"), family))
     check_derivatives(Plain(build(model, rows_for(family), family)[0]))
 
 
