@@ -13,6 +13,7 @@ from ..factors import Factor
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
 from ..inference.clusters import totals
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import quote
 
@@ -31,7 +32,9 @@ def check(solution: Solution) -> Iterator[Flag]:
     used = slice(None) if n <= _MOST_ROWS else np.random.default_rng(0).integers(n, size=_MOST_ROWS)
     z, fitted = solution.problem.rows.designs[0][:, used], solution.fitted[used]
     residuals, give = solution.data.y[used] - fitted, fitted * (1 - fitted)  # how far the mean moves with the link
-    leaning = z * give
+    weights = None if solution.data.weights is None else solution.data.weights[used]
+    repeats = weights if solution.problem.has_repeats and codes is None else None
+    leaning = z * weighted.times(give, weights)
     try:
         regress = np.linalg.solve(leaning @ z.T, leaning)
     except np.linalg.LinAlgError:  # the sample lacks a rare level
@@ -39,13 +42,16 @@ def check(solution: Solution) -> Iterator[Flag]:
     for factor in factors:
         kinks = _kinks(solution, factor, used)
         bends = kinks - (kinks @ regress.T) @ z
-        pulls = totals(bends * residuals, None if codes is None else codes[used], solution.clusters.size)
+        pulls = totals(
+            bends * weighted.times(residuals, weights), None if codes is None else codes[used], solution.clusters.size
+        )
         score = pulls.sum(axis=1)
-        chi2 = _quadratic_form(score, pulls @ pulls.T)
+        chi2 = _quadratic_form(score, pulls @ (pulls if repeats is None else pulls / repeats).T)
         if math.exp(-chi2 / 2) > FALSE_ALARMS / len(factors) or (bends**2).sum() < _DISTINCT * (kinks**2).sum():
             continue
-        shift = give * (np.linalg.lstsq((bends * give) @ bends.T, score, rcond=_DISTINCT)[0] @ bends)
-        if np.mean(shift**2) > LEAST_SIZE**2 * solution.outcome_variance:
+        information = (bends * weighted.times(give, weights)) @ bends.T
+        shift = give * (np.linalg.lstsq(information, score, rcond=_DISTINCT)[0] @ bends)
+        if weighted.mean(shift**2, weights) > LEAST_SIZE**2 * solution.outcome_variance:
             yield _flag(solution, factor)
 
 

@@ -9,6 +9,7 @@ from ..fit import responses
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
 from ..inference.clusters import Clusters
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import quote, quoted
 from . import subjects_differ
@@ -61,16 +62,18 @@ def _through_every_part(solution: Solution) -> tuple[Array, Array]:
     """Each slope's rough effect on ZOIB's mean. A group's parts can err together though the model has them apart."""
     problem, rows = solution.problem, solution.problem.rows
     etas = problem.etas(solution.estimate.theta, rows, solution.effects())
-    (terms, _, is_slope), mean = contrasts_of(solution, 0), responses.mean(problem, etas, rows).mean()
+    (terms, _, is_slope), mean = contrasts_of(solution, 0), _mean(solution, etas)
     total = np.zeros((problem.size, terms.size))
     for i, block in enumerate(problem.blocks):
         if block.design.names == problem.blocks[0].design.names:
             nudged = [eta + _NUDGE * (j == i) for j, eta in enumerate(etas)]
-            total += (
-                (responses.mean(problem, nudged, rows).mean() - mean) / _NUDGE * contrasts_of(solution, i).gradients
-            )
+            total += (_mean(solution, nudged) - mean) / _NUDGE * contrasts_of(solution, i).gradients
     is_kept = is_slope & ~solution.estimate.withheld(total.T)
     return terms[is_kept], total[:, is_kept]
+
+
+def _mean(solution: Solution, etas: list[Array]) -> float:
+    return weighted.mean(responses.mean(solution.problem, etas, solution.problem.rows), solution.data.weights)
 
 
 def _flag(solution: Solution, clusters: Clusters, terms: tuple[str, ...], factors: Array) -> Flag:

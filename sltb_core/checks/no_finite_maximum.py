@@ -19,6 +19,7 @@ def check(solution: Solution) -> Iterator[Flag]:
     lost: dict[str, tuple[str, ...]] = {}
     for place in np.flatnonzero(solution.withheld):
         lost[causes[place]] = (*lost.get(causes[place], ()), problem.terms[place])
+    lost.pop("binomial", None)  # it has a check of its own
     for cause, names in lost.items():
         yield _FLAGS[cause](solution, names)
 

@@ -15,11 +15,12 @@ _TOUCHED = 0.01  # share of a term's variance
 def check(solution: Solution) -> Iterator[Flag]:
     span = solution.problem.blocks[0].span
     # With few clusters a sandwich is singular anyway, and its degrees of freedom say so.
-    if solution.intervals != "robust" or not solution.is_finite or solution.clusters.size < 2 * span.stop:
+    units = solution.data.n_observations if solution.clusters.codes is None else solution.clusters.size
+    if solution.intervals != "robust" or not solution.is_finite or units < 2 * span.stop:
         return
     scores = solution.robust.scores
     part = scores.leverage.parts[0]
-    white = np.hstack([part.whiten @ scores.values[span], part.lone_roots])
+    white = np.hstack([part.whiten @ scores.values[span] * np.sqrt(scores.leverage.stands_for), part.lone_roots])
     ratios, directions = np.linalg.eigh(white @ white.T)
     if ratios[0] > _NONE:
         return

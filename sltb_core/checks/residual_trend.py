@@ -15,6 +15,7 @@ from ..fit.population import moved, new_groups, nodes_for
 from ..fit.solution import Solution
 from ..inference.leverage import Leverage, Part
 from ..likelihood.problem import Rows
+from ..numerics import weighted
 from ..numerics.jets import Array
 
 _NUDGE = 1e-4
@@ -41,18 +42,25 @@ class ResidualTrend:
         self._means = self._mean(self._etas, theta)
 
         x, residuals = _design(rows), solution.data.y[used] - self._means
-        n = problem.rows.size if problem.rows.near is None else int(problem.rows.near.sum())
-        self._regress = x * scores.row_weights / n  # turns a value for each row into its regression's coefficients
+        near, weights = problem.rows.near, problem.rows.weights
+        n = problem.rows.size if near is None else int(near.sum())
+        own: Array | float = 1.0  # a row's weight within its cluster
+        if weights is not None:
+            n, own = (weights if near is None else weights[near]).sum(), weights[used] / scores.repeats
+        self._regress = x * (
+            own * scores.row_weights / n
+        )  # turns a value for each row into its regression's coefficients
         if scores.sample is None:
             self.coefficients = self._regress @ residuals
         else:
             # All rows give the residuals from the fitted values. The sample adds how far the exact mean is from those.
             rough = solution.data.y - solution.fitted
-            self.coefficients = _design(problem.rows) @ rough / n + self._regress @ (residuals - rough[used])
+            self.coefficients = _design(problem.rows) @ weighted.times(rough, weights) / n
+            self.coefficients += self._regress @ (residuals - rough[used])
 
-        part = Part.of(slice(None), x, solution.clusters.codes, scores.row_weights)
+        part = Part.of(slice(None), x * np.sqrt(own), solution.clusters.codes, scores.row_weights)
         self.leverage = Leverage([part], scores.leverage.stands_for)
-        self.influence = part.restored(solution.clusters.total(x * (residuals - self.coefficients @ x))) / n
+        self.influence = part.restored(solution.clusters.total(x * (own * (residuals - self.coefficients @ x)))) / n
 
     def family_influence(self) -> Array:
         """How much of each cluster's influence the family's fit follows, and so takes out of the trend."""

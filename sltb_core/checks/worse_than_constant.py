@@ -12,7 +12,8 @@ WORSE_THAN_CONSTANT = 1.02  # with no predictors, a sound fit's mean can be a li
 
 def check(solution: Solution) -> Iterator[Flag]:
     constant = solution.outcome_variance
-    if solution.mse > WORSE_THAN_CONSTANT * constant:
+    # A family of counts rightly follows the rows with many trials, at the cost of those with few.
+    if not solution.problem.family.counts and solution.mse > WORSE_THAN_CONSTANT * constant:
         message = (
             f"The fitted values predict worse than the plain average does: their mean squared error is "
             f"{number(solution.mse)}, against {number(constant)} for a constant (0-1 scale). {way_on(solution)}"

@@ -19,6 +19,7 @@ from ..fitting import fit_mle
 from ..formula import GroupTerm, factors_of
 from ..likelihood.build import own_terms
 from ..models import Linear
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..parallel import share_of
 
@@ -69,7 +70,11 @@ def cross_check(fit: Fit, level: float = 0.95, *, progress: Progress | None = No
 
     gap, span = (ours.estimate - fractional.estimate).to_numpy(), fit.solution.span
     apart = _influence(fit, own, groups) - _influence(other, theirs, "typical")
-    gap_se = np.where(ours.se.isna() | fractional.se.isna(), np.nan, span * np.sqrt((apart**2).sum(axis=1)))
+    gap_se = np.where(
+        ours.se.isna() | fractional.se.isna(),
+        np.nan,
+        span * np.sqrt(apart**2 @ other.solution.robust.scores.leverage.stands_for),
+    )
     error, dof = fractional.se.to_numpy(), fractional.df.to_numpy()
     p = np.where(np.abs(gap) < _SAME * error, 1.0, p_values(gap / gap_se, dof))
     matters = np.abs(gap) / span * _changes(fit, own) > PRACTICAL * np.sqrt(fit.solution.outcome_variance)
@@ -127,6 +132,10 @@ def _influence(fit: Fit, effects: AverageEffects, groups: str) -> Array:
 def _changes(fit: Fit, effects: AverageEffects) -> Array:
     """What each effect is judged over: two SDs of a number, or one level for another."""
     pairs = zip(effects.columns, effects.changes, strict=True)
-    return np.array(
-        [2 * as_numbers(column(fit.frame, name)).std() if change == PER_UNIT else 1.0 for name, change in pairs]
+    variances = (
+        weighted.variance(as_numbers(column(fit.frame, name)), fit.solution.data.weights)
+        if change == PER_UNIT
+        else None
+        for name, change in pairs
     )
+    return np.array([1.0 if variance is None else 2 * np.sqrt(variance) for variance in variances])

@@ -13,6 +13,7 @@ from ..families import (
     XBX,
     ZOIB,
     Beta,
+    BetaBinomial,
     Family,
     Fractional,
     Normal,
@@ -36,7 +37,7 @@ def rivals(fit: Fit, sltb: SLTB | None = None) -> list[Family]:
     others: list[Family] = [sltb or SLTB(), RoundedBeta(), XBX(), ZOIB(), OrderedBeta()]
     if not fit.at_ends.any():
         others = [sltb or SLTB(), Beta(), XBX()]
-    others.append(Fractional())
+    others += [BetaBinomial(), Fractional()]
     if fit.model.delay_column is not None:
         others.append(Normal())
     possible = (each for each in others if not objection(each, suited(fit.model, each)))

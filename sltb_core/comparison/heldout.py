@@ -1,7 +1,8 @@
 """Accuracy on rows that a fit has not seen."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,9 @@ from ..fit import responses
 from ..fit.result import Fit
 from ..fit.uncertainty import simulate
 from ..fitting import attempt_unchecked
-from ..models import Model
+from ..models import Linear, Model
 from ..numerics.jets import Array
+from ..numerics.weighted import each_observation
 from ..parallel import run_all
 from ..prepare.empty_cells import crossed_columns
 from ..prepare.groups import Groups
@@ -58,18 +60,36 @@ def cross_validate(
     workers: int | None = None,
 ) -> HeldOut:
     """K-fold cross-validation by maximum likelihood. Where there are groups or clusters, whole ones are held out."""
+    named, usable = shared_rows(fit, families)
+    contenders = {label: (fit.model, family) for label, family in named.items()}
+    task = Task([fit], fit.frame[usable], np.flatnonzero(usable), contenders)
+    return score_held_out(task, folds, seed, progress, workers)
+
+
+class Task(NamedTuple):
+    """``frame`` has the rows at ``positions`` among those that all the ``fits`` share."""
+
+    fits: Sequence[Fit]
+    frame: pd.DataFrame
+    positions: Array
+    contenders: Mapping[str, tuple[Model, Family]]
+
+
+def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None, workers: int | None) -> HeldOut:
     require_seed(seed)
     require_count("The number of folds", folds, 2, 100)
-    named, usable = shared_rows(fit, families)
-    model, frame, y = fit.model, fit.frame[usable], fit.solution.data.y[usable]
-    codes = fit.solution.clusters.codes if fit.cluster is not None else fit.solution.data.group
-    unit = np.arange(len(frame)) if codes is None else np.unique(codes[usable], return_inverse=True)[1]
+    data, codes = task.fits[0].solution.data, _held_together(task.fits)
+    if data.repeats is not None:
+        task = _spelt_out(task, data.repeats, seed)
+    frame, y = task.frame, data.y[task.positions]
+    weights = np.ones(y.size) if data.weights is None or data.repeats is not None else data.weights[task.positions]
+    unit = np.arange(len(frame)) if codes is None else np.unique(codes[task.positions], return_inverse=True)[1]
     folds = min(folds, int(unit.max()) + 1)
     if folds < 2:
         raise InputError("With one subject there is nobody to hold out. Leave the subject column out of the model.")
     fold = (np.random.default_rng(seed).permutation(unit.max() + 1) % folds)[unit]
     scored = np.ones(len(frame), dtype=bool)
-    for names in _cells(fit):
+    for names in set().union(*map(_cells, task.fits)):
         cell = Groups.of({name: column(frame, name) for name in names}).codes
         scored &= pd.Series(fold).groupby(cell).transform("nunique").to_numpy() > 1
     if not scored.any():
@@ -77,20 +97,36 @@ def cross_validate(
     tests = [(fold == k) & scored for k in range(folds)]
     tasks = [
         (model, frame[fold != k], frame[test], y[test], family, seed + k)
-        for family in named.values()
+        for model, family in task.contenders.values()
         for k, test in enumerate(tests)
     ]
     results = iter(run_all(_score, tasks, progress, "Predicting held-out rows", workers))
     scores, remarks = {}, {}
-    for label in [*named, CONSTANT]:
+    for label in [*task.contenders, CONSTANT]:
         if label == CONSTANT:
-            parts = [_baseline(y[fold != k], y[test]) for k, test in enumerate(tests)]
+            parts = [_baseline(y[fold != k], weights[fold != k], y[test]) for k, test in enumerate(tests)]
         else:
             parts = [next(results) for _ in tests]
         remarks[label] = next((remark for _, remark in parts if remark), "")
         scores[label] = np.hstack([part for part, _ in parts])
-    table = _gaps(scores, np.concatenate([unit[test] for test in tests])).assign(remark=pd.Series(remarks))
+    order = np.concatenate([np.flatnonzero(test) for test in tests])
+    table = _gaps(scores, unit[order], weights[order]).assign(remark=pd.Series(remarks))
     return HeldOut(table, folds, seed, codes is not None, int(scored.sum()), int((~scored).sum()))
+
+
+def _held_together(fits: Sequence[Fit]) -> Array | None:
+    """The coarsest clusters that any of the fits has."""
+    found = (fit.solution.clusters.codes if fit.cluster is not None else fit.solution.data.group for fit in fits)
+    return min((codes for codes in found if codes is not None), key=np.max, default=None)
+
+
+def _spelt_out(task: Task, repeats: Array, seed: int) -> Task:
+    """With a row for each observation. A value's repeats must not all be held out together, or it is never seen."""
+    rows, contenders = each_observation(repeats[task.positions], seed), {}
+    for label, (model, family) in task.contenders.items():
+        assert isinstance(model, Linear)
+        contenders[label] = replace(model, weights=None, weight_kind=None), family
+    return Task(task.fits, task.frame.take(rows), task.positions[rows], contenders)
 
 
 def _cells(fit: Fit) -> set[tuple[str, ...]]:
@@ -127,26 +163,29 @@ def _score(
         count = _DRAWS // 4
     for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
         draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
-        scores[1, index] = crps(as_recorded(draws, *solution.recording), y[index])
+        scores[1, index] = crps(as_recorded(draws, *solution.recording, part.trials), y[index])
     return scores, "" if solution.is_finite else "No finite maximum in some folds."
 
 
-def _baseline(train: Array, y: Array) -> tuple[Array, str]:
-    values, m = np.sort(train), train.size
-    below, sums = np.searchsorted(values, y), np.append(0, np.cumsum(values))
-    distance = (y * (2 * below - m) + sums[-1] - 2 * sums[below]) / m
-    return np.array([(y - values.mean()) ** 2, distance - (2 * np.arange(m) - m + 1) @ values / m**2]), ""
+def _baseline(train: Array, weights: Array, y: Array) -> tuple[Array, str]:
+    """The scores of the other rows' own values, taken as a distribution."""
+    order = np.argsort(train)
+    values, shares = train[order], weights[order] / weights.sum()
+    mass, sums = np.append(0, np.cumsum(shares)), np.append(0, np.cumsum(shares * values))
+    below = np.searchsorted(values, y)
+    distance = y * (2 * mass[below] - 1) + sums[-1] - 2 * sums[below]
+    half_spread = (shares * values) @ (mass[:-1] + mass[1:] - 1)
+    return np.array([(y - sums[-1]) ** 2, distance - half_spread]), ""
 
 
-def _gaps(scores: dict[str, Array], unit: Array) -> pd.DataFrame:
+def _gaps(scores: dict[str, Array], unit: Array, weights: Array) -> pd.DataFrame:
     """Mean scores, and paired differences from the lowest, with standard errors over the held-out units."""
     table, unit = pd.DataFrame(index=pd.Index(scores, name="family")), np.unique(unit, return_inverse=True)[1]
+    shares = weights / weights.sum()
     for i, name in enumerate(("mse", "crps")):
         each = np.array([score[i] for score in scores.values()])
-        gaps = each - each[np.nanargmin(each.mean(axis=1))]
-        totals = np.array([np.bincount(unit, gap - gap.mean()) for gap in gaps])
-        table[name], table[f"{name}_gap"] = each.mean(axis=1), gaps.mean(axis=1)
-        table[f"{name}_gap_se"] = (
-            np.sqrt((totals**2).sum(axis=1) * totals.shape[1] / max(totals.shape[1] - 1, 1)) / unit.size
-        )
+        gaps = each - each[np.nanargmin(each @ shares)]
+        totals = np.array([np.bincount(unit, shares * (gap - gap @ shares)) for gap in gaps])
+        table[name], table[f"{name}_gap"] = each @ shares, gaps @ shares
+        table[f"{name}_gap_se"] = np.sqrt((totals**2).sum(axis=1) * totals.shape[1] / max(totals.shape[1] - 1, 1))
     return table

@@ -1,6 +1,6 @@
 """Do data simulated from the fit look like the data?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..errors import Progress, quietly, require_count, require_seed, silent
 from ..fit.result import Fit
 from ..fit.uncertainty import simulate
 from ..numerics.jets import Array
+from ..numerics.weighted import each_observation
 from ..simulate.data import rounded
 
 BINS = 10
@@ -32,9 +33,11 @@ class PredictiveCheck:
         return list(self.table.index[self.table.misfit])
 
 
-def as_recorded(draws: Array, step: float, on_grid: bool) -> Array:
+def as_recorded(draws: Array, step: float, on_grid: bool, trials: Array | None = None) -> Array:
     """Draws rounded to the data's step. Off a grid, only those closer to an end than any value become that end."""
     draws = np.clip(draws, 0, 1)
+    if trials is not None:
+        return np.rint(draws * trials) / trials
     return rounded(draws, step) if on_grid else np.where(np.minimum(draws, 1 - draws) < step / 2, draws.round(), draws)
 
 
@@ -50,16 +53,22 @@ def predictive_check(
     """Simulate the fitted rows again and again, with each group's own effect, rounded as the data were."""
     require_seed(seed)
     require_count("The number of replications", replications, 20, 10_000)
-    solution, y = fit.solution, fit.solution.data.y
+    solution, y, weights = fit.solution, fit.solution.data.y, fit.solution.data.weights
+    observed = np.bincount(bin_of(y), weights, BINS + 2)
+    observed, every = observed / observed.sum(), solution.problem.rows
+    if solution.data.repeats is not None:  # each repeat scatters on its own
+        every = replace(every.take(each_observation(solution.data.repeats, seed)), weights=None)
     shares = np.zeros((replications, BINS + 2))
     offsets = np.arange(replications)[:, None] * (BINS + 2)  # so that one count serves all the replications
     step, on_grid = solution.recording
-    for i, (index, rows) in enumerate(solution.problem.rows.chunks()):
-        (progress or silent)((index.start or 0) / y.size, "Simulating data from the fit")
+    for i, (index, rows) in enumerate(every.chunks()):
+        (progress or silent)((index.start or 0) / every.size, "Simulating data from the fit")
         draws = simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i)
-        draws = as_recorded(draws, step, on_grid)
-        shares += np.bincount((bin_of(draws) + offsets).ravel(), minlength=shares.size).reshape(shares.shape) / y.size
-    observed = np.bincount(bin_of(y), minlength=BINS + 2) / y.size
+        bins = bin_of(as_recorded(draws, step, on_grid, rows.trials)) + offsets
+        own = None if rows.weights is None else np.tile(rows.weights, replications)
+        shares += np.bincount(bins.ravel(), own, shares.size).reshape(shares.shape) / every.size
+    if every.weights is not None:
+        shares /= every.weights.mean()
     edges = solution.own_units(np.linspace(0, 1, BINS + 1))
     labels = [
         f"exactly {edges[0]:g}",
@@ -68,7 +77,7 @@ def predictive_check(
     ]
     lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)
     # Three SDs keep false alarms rare over twelve bins; one row's worth allows for small counts.
-    misfit = np.abs(observed - shares.mean(axis=0)) > 3 * shares.std(axis=0) + 1 / y.size
+    misfit = np.abs(observed - shares.mean(axis=0)) > 3 * shares.std(axis=0) + 1 / every.size
     columns = {"observed": observed, "simulated": shares.mean(axis=0), "lower": lower, "upper": upper, "misfit": misfit}
     return PredictiveCheck(
         pd.DataFrame(columns, pd.Index(labels, name="values")), step if on_grid else None, replications

@@ -63,12 +63,15 @@ def predictions(
     table = pd.concat(parts).set_index(positions).reindex(range(len(frame))).set_index(frame.index)
     if inputs:
         table = _with_inputs(fit, frame, table, groups)
-    return table.assign(scale=scale_words(solution, groups, frame=frame))
+    scale = scale_words(solution, groups, frame=frame)
+    if fit.family.counts and (ends or new_observation):
+        scale += f"; out of the row's {fit.model.trials}, or else {solution.typical_trials:g} trials"
+    return table.assign(scale=scale)
 
 
 def no_end_chances(fit: Fit) -> str | None:
     """Why this fit gives no chance of a value at a bound, if it does not."""
-    if fit.family.is_density and fit.family.ends in ("probability", "density"):
+    if fit.family.is_density and fit.family.ends in ("probability", "density", "counted"):
         return None
     return f"{fit.family.label} gives the bounds no probability. Use a family that does, such as the ordered beta."
 

@@ -11,6 +11,8 @@ from ..fit import responses
 from ..fit.responses import Response
 from ..fit.result import Fit
 from ..fit.solution import Solution
+from ..numerics import weighted
+from ..numerics.jets import Array
 from ..prepare.codings import Categorical
 from ..wording import quote, quoted
 
@@ -53,7 +55,9 @@ def values_to_hold(fit: Fit, name: str) -> dict[str, object]:
     if predictors(fit, with_precision=True)[name]:
         return levels_of(fit, name)
     series = column(fit.frame, name)
-    marks = two_values(series) or np.quantile(as_numbers(series), [0.1, 0.5, 0.9], method="nearest")
+    weights = fit.solution.data.weights
+    method: Any = "nearest" if weights is None else "inverted_cdf"  # both give values that the data have
+    marks = two_values(series) or np.quantile(as_numbers(series), [0.1, 0.5, 0.9], method=method, weights=weights)
     return {f"{value:.6g}": value for value in marks}
 
 
@@ -72,13 +76,18 @@ def levels_of(fit: Fit, name: str) -> dict[str, object]:
 
 def typical_row(fit: Fit) -> dict[str, Any]:
     """Each predictor's mean, or its commonest level."""
-    row = {}
+    row, weights = {}, fit.solution.data.weights
     for name, coding in predictors(fit, with_precision=True).items():
         series = column(fit.frame, name)
-        row[name] = series.mode().iloc[0] if coding else float(np.mean(as_numbers(series)))
+        row[name] = _commonest(series, weights) if coding else weighted.mean(as_numbers(series), weights)
     return row | {
         name: float(rule(row[source])) for name, source, rule in fit.solution.derived if name in row and source in row
     }
+
+
+def _commonest(series: pd.Series, weights: Array | None) -> Any:
+    codes, levels = as_levels(series)
+    return levels[np.bincount(codes, weights).argmax()]
 
 
 def mean_response(fit: Fit) -> Response:

@@ -144,7 +144,7 @@ def _summit_at_zero(solution: Solution, part: int) -> _Summit:
             designs[i], is_free[block.span] = np.zeros_like(designs[i]), False
     estimate = maximum_likelihood(replace(problem, rows=replace(problem.rows, designs=tuple(designs))), silent)
     ran_off = estimate.withheld(np.eye(problem.size)) & is_free
-    is_finite = estimate.converged and not ran_off[: problem.n_mean_and_precision].any()
+    is_finite = estimate.converged and not ran_off[: problem.n_essential].any()
     return _Summit(estimate.loglik, int(is_free.sum()), is_finite)
 
 

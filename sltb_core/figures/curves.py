@@ -65,6 +65,8 @@ def prediction_bands(
     found, shown, figure = predictors(fit, with_precision=True), some_rows(len(data)), go.Figure()
     rows, splits = data.iloc[shown], list(dict.fromkeys(curve.split))
     y = as_numbers(column(rows, fit.model.outcome))
+    if fit.model.trials is not None:
+        y = y / as_numbers(column(rows, fit.model.trials))
     levels = list(dict.fromkeys(curve.x)) if found[over] else None
     x = _places(column(rows, over), levels)
     member = _places(column(rows, by), splits) if by and found[by] else np.full(shown.size, -1)
@@ -115,7 +117,7 @@ def prediction_bands(
     elif over == fit.model.delay_column and log_delay:
         _log_axis(figure, curve.x)
     note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(len(data))]))
-    return finish(figure, 420, x=over, y=fit.model.outcome, note=note)
+    return finish(figure, 420, x=over, y=fit.model.outcome_label, note=note)
 
 
 def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Figure:
@@ -185,7 +187,7 @@ def _observed_against_fitted(fit: Fit) -> go.Figure:
     figure.add_scatter(
         x=shown + 1, y=fit.fitted.iloc[shown], mode="lines", line={"color": colour, "width": 2}, name="Fitted"
     )
-    return finish(figure, x="Row", y=fit.model.outcome, note=sample_note(fit.n))
+    return finish(figure, x="Row", y=fit.model.outcome_label, note=sample_note(fit.n))
 
 
 def _places(values: pd.Series, levels: list[str] | None) -> Array:

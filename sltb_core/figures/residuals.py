@@ -11,6 +11,7 @@ from ..effects.predictors import movable, predictors
 from ..errors import InputError
 from ..fit.result import Fit
 from ..numerics.jets import Array
+from ..numerics.weighted import each_observation
 from ..prepare.bases import NaturalSpline
 from ..wording import level_name
 from .style import (
@@ -83,6 +84,7 @@ def residuals_against_predictors(fit: Fit) -> go.Figure:
         raise InputError("This model has no predictors to draw the residuals against.")
     figure, places, rows = grid(names, 2 if len(names) in (2, 4) else 3, shared_yaxes=True)
     residuals, shown = fit.residuals().to_numpy(), some_rows(fit.n)
+    weights = np.ones(fit.n) if fit.weights is None else fit.weights.to_numpy()
     colour = family_colour(fit.family.label)
     marker = {"color": faded(colour, 0.55 if shown.size < CROWD else 0.25), "size": 5}
     for name, place in zip(names, places, strict=True):
@@ -96,7 +98,7 @@ def residuals_against_predictors(fit: Fit) -> go.Figure:
             x, spread = as_numbers(series), np.zeros(shown.size)
             figure.update_xaxes(type="log" if is_delay else "linear", **place)
         figure.add_scatter(x=x[shown] + spread, y=residuals[shown], mode="markers", marker=marker, **place)
-        along, trend = _smooth(np.log(x) if is_delay else x, residuals, is_levels=bool(codings[name]))
+        along, trend = _smooth(np.log(x) if is_delay else x, residuals, weights, is_levels=bool(codings[name]))
         look = {"mode": "markers" if codings[name] else "lines", "marker": {"size": 11, "symbol": "diamond"}}
         line = {"color": level_colour(1), "width": 3}
         figure.add_scatter(x=np.exp(along) if is_delay else along, y=trend, line=line, **look, **place)
@@ -105,10 +107,10 @@ def residuals_against_predictors(fit: Fit) -> go.Figure:
     return finish(figure.add_hline(0, line=RULE), 60 + 260 * rows, note=more + sample_note(fit.n))
 
 
-def _smooth(x: Array, y: Array, is_levels: bool) -> tuple[Array, Array]:
+def _smooth(x: Array, y: Array, weights: Array, is_levels: bool) -> tuple[Array, Array]:
     """Least squares on a natural spline. Levels, and a number with few values, get the mean at each."""
     values, codes = np.unique(x, return_inverse=True)
-    sizes, sums = np.bincount(codes), np.bincount(codes, y)
+    sizes, sums = np.bincount(codes, weights), np.bincount(codes, y * weights)
     size = int(np.clip(x.size // _ROWS_A_COLUMN, 2, _SMOOTH_COLUMNS))
     if is_levels or values.size <= size + 1:
         return values, sums / sizes
@@ -119,13 +121,17 @@ def _smooth(x: Array, y: Array, is_levels: bool) -> tuple[Array, Array]:
 
 def quantile_plot(fit: Fit, seed: int = 0) -> go.Figure:
     """Quantile residuals against the normal's, with the band in which each would lie 95% of the time."""
-    residuals, n = fit.residuals("quantile", seed=seed).to_numpy(), fit.n
+    residuals, ends = fit.residuals("quantile", seed=seed).to_numpy(), fit.at_ends.to_numpy()
+    if fit.weight_kind == "frequency" and fit.weights is not None:
+        rows = each_observation(fit.weights.to_numpy(), seed)
+        residuals, ends = fit.repeated_residuals(rows, seed), ends[rows]
+    n = residuals.size
     ranks = _ranks_to_draw(n)
     order, expected = np.argsort(residuals)[ranks], special.ndtri((ranks + 0.5) / n)
     lower, upper = (special.ndtri(special.betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975))
     figure = go.Figure(band(expected, lower, upper, GREY, 0.2))
     figure.add_scatter(x=expected[[0, -1]], y=expected[[0, -1]], mode="lines", line=RULE, showlegend=False)
-    _split_by_end(figure, fit, expected, residuals[order], fit.at_ends.to_numpy()[order])
+    _split_by_end(figure, fit, expected, residuals[order], ends[order])
     note = f"{ranks.size:,} ranks of {n:,} rows are drawn, the extremes among them." if ranks.size < n else ""
     return finish(figure, x="Expected if the model is right", y="Quantile residual", note=note)
 

@@ -21,6 +21,7 @@ FAMILY_COLOURS = {
     "xbx": "#CC79A7",
     "zoib": "#D55E00",
     "ordered": "#56B4E9",
+    "betabinomial": "#B8466B",
     "fractional": "#8E6BBF",
     "normal": "#9A8F3C",
 }
@@ -52,7 +53,7 @@ def text(value: object, most: int = 60) -> str:
 
 def family_colour(label: str) -> str:
     """The colour of the family whose label this is."""
-    for key, family in FAMILIES.items():
+    for key, family in sorted(FAMILIES.items(), key=lambda each: -len(each[1].name)):  # one name may begin another
         if label.startswith(family.name):
             return FAMILY_COLOURS.get(key, GREY)
     return GREY

@@ -11,6 +11,7 @@ from ..inference.clusters import totals
 from ..likelihood.build import group_means
 from ..likelihood.grouping import Members
 from ..likelihood.problem import Problem, Rows
+from ..numerics import weighted
 from ..prepare.groups import Groups, nests, owners
 from . import responses
 from .screening import screen
@@ -22,15 +23,15 @@ _INTERVAL = ["estimate", "se", "lower", "upper"]
 
 def group_table(solution: Solution, flags: Iterable[Flag], level: float, by: str | None) -> pd.DataFrame:
     data, (codes, ids, columns) = solution.data, _chosen(solution, by)
-    sizes = np.bincount(codes)
+    sizes = np.bincount(codes, data.repeats).astype(int)
     k = next((k for k, each in enumerate(solution.problem.groupings) if set(each.columns) == set(columns)), None)
     is_main = data.ids is not None and columns == (solution.model.cluster,)
     if data.delay is not None and is_main:
         table = pd.concat([*([] if k is None else [_rates(solution, k, level)]), screen(solution)], axis=1)
     else:
         table = pd.DataFrame() if k is None else _departures(solution, k, level)
-        table["observed"] = solution.own_units(np.bincount(codes, data.y) / sizes)
-        table["fitted"] = solution.own_units(np.bincount(codes, solution.fitted) / sizes)
+        means = weighted.group_means(np.array([data.y, solution.fitted]), codes, data.weights)
+        table["observed"], table["fitted"] = solution.own_units(means)
     marks: dict[object, list[str]] = {}
     for flag in flags if is_main else ():
         for subject in flag.subjects:

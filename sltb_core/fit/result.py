@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..errors import InputError, Progress, quietly, require_choice, require_seed, silent
 from ..estimate.priors import Choice
@@ -15,6 +14,7 @@ from ..flags import Flag
 from ..likelihood.grouping import Grouping
 from ..looked import Looked
 from ..models import Model
+from ..numerics import weighted
 from . import responses
 from .groups import group_table
 from .sampling import Sampling
@@ -84,6 +84,22 @@ class Fit:
     @property
     def n(self) -> int:
         return self.solution.data.y.size
+
+    @property
+    def n_observations(self) -> int:
+        """The rows used, each counted as often as its frequency says."""
+        return self.solution.data.n_observations
+
+    @property
+    def weights(self) -> pd.Series | None:
+        """Those of the rows used, as they entered the fit."""
+        weights = self.solution.data.weights
+        return None if weights is None else self._series(weights.copy(), "weight")
+
+    @property
+    def weight_kind(self) -> str | None:
+        """``"frequency"`` or ``"survey"``; or ``"plain"``, for fractions whose kind was not given."""
+        return self.solution.data.weight_kind
 
     @property
     def n_at_ends(self) -> tuple[int, int]:
@@ -187,15 +203,16 @@ class Fit:
 
     @property
     def aic(self) -> float | None:
-        """Compare it only within one family and setting.
+        """``compare_models`` knows which fits' AICs compare.
 
-        None for MCMC, fractional regression and the published normalizer, and where a subject has no finite maximum.
+        None for MCMC, fractional regression, survey weights and the published normalizer, and where a subject has
+        no finite maximum.
         """
         return self._penalised(2.0)
 
     @property
     def bic(self) -> float | None:
-        return self._penalised(math.log(self.n))
+        return self._penalised(math.log(self.n_observations))
 
     @property
     def mse(self) -> float:
@@ -204,8 +221,9 @@ class Fit:
     @property
     def mse_ends(self) -> float | None:
         """The mean squared error on the rows at a bound; None if there are none."""
-        errors = (self.solution.data.y - self.solution.fitted)[self.at_ends.to_numpy()]
-        return float(np.mean(errors**2)) if errors.size else None
+        data, ends = self.solution.data, self.at_ends.to_numpy()
+        errors = (data.y - self.solution.fitted)[ends]
+        return weighted.mean(errors**2, None if data.weights is None else data.weights[ends]) if errors.size else None
 
     @property
     def pseudo_r2(self) -> float:
@@ -214,7 +232,10 @@ class Fit:
 
     @property
     def observed(self) -> pd.Series:
-        return self._series(self.solution.own_units(self.solution.data.y), self.model.outcome)
+        return self._series(
+            self.solution.own_units(self.solution.data.y),
+            self.model.outcome if self.model.trials is None else self.model.outcome_label,
+        )
 
     @property
     def at_ends(self) -> pd.Series:
@@ -242,11 +263,12 @@ class Fit:
         solution, y = self.solution, self.solution.data.y
         if kind == "response":
             return self._series((y - solution.fitted) * solution.span, "residual")
-        share = np.random.default_rng(seed).random(y.size)
-        for index, rows in solution.problem.rows.chunks():
-            below, at = self.family.cdf_span(y[index], solution.parameters(rows), solution.recording[0])
-            share[index] = below + share[index] * (at - below)
-        return self._series(special.ndtri(np.clip(share, 1e-15, 1 - 1e-15)), "quantile residual")
+        return self._series(solution.quantile_residuals(np.arange(y.size), seed), "quantile residual")
+
+    @quietly
+    def repeated_residuals(self, positions: np.ndarray, seed: int = 0) -> np.ndarray:
+        """Quantile residuals for the rows at these positions. A row that comes twice gets a draw each time."""
+        return self.solution.quantile_residuals(positions, seed)
 
     @quietly
     def predict(
@@ -288,9 +310,10 @@ class Fit:
 
     def statistics(self) -> pd.Series:
         """The figures of fit that apply, under their full names."""
-        loglik = None if self.family.mean_only else self.loglik
+        loglik = None if self.family.mean_only or self.weight_kind == "survey" else self.loglik
         figures = {
             "Rows used": self.n,
+            "Observations": self.n_observations if self.weight_kind == "frequency" else None,
             "Rows at an end": int(self.at_ends.sum()),
             "Log-likelihood" + (" at the posterior mean" if self.method == "mcmc" else ""): loglik,
             "AIC": self.aic,
@@ -308,6 +331,7 @@ class Fit:
     def _penalised(self, penalty: float) -> float | None:
         effects = self.solution.estimate.effects
         comparable = self.method == "mle" and self.family.is_density and not (effects and effects.lost.any())
+        comparable &= self.weight_kind != "survey"
         return penalty * self.n_parameters - 2 * self.loglik if comparable else None
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..columns import as_numbers, assigned, codes_for, column, two_values
 from ..errors import InputError, require_choice
@@ -19,6 +20,7 @@ from ..inference.wald import Inference, Wald
 from ..likelihood.grouping import Grouping, Members
 from ..likelihood.problem import Problem, Rows
 from ..models import Model
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..prepare.codings import Categorical
 from ..prepare.derived import Derived, derived_columns
@@ -112,12 +114,12 @@ class Solution:
     @cached_property
     def mse(self) -> float:
         errors = self.data.y - self.fitted
-        return float(errors @ errors) / errors.size
+        return weighted.mean(errors**2, self.data.weights)
 
     @cached_property
     def outcome_variance(self) -> float:
         """On the 0-1 scale: the mean squared error of a constant."""
-        return float(self.data.y.var())
+        return weighted.variance(self.data.y, self.data.weights)
 
     @cached_property
     def numbers(self) -> dict[str, Array]:
@@ -150,7 +152,7 @@ class Solution:
     @property
     def has_run_off(self) -> bool:
         """Whether the mean or the precision has no finite estimate, so that nothing derived has an interval."""
-        return bool(self.withheld[: self.problem.n_mean_and_precision].any())
+        return bool(self.withheld[: self.problem.n_essential].any())
 
     @property
     def is_finite(self) -> bool:
@@ -170,6 +172,13 @@ class Solution:
     def parameters(self, rows: Rows) -> list[Array]:
         """The family's parameters at the point estimate, with each group's own effect."""
         return responses.parameters(self.problem, self.problem.etas(self.estimate.theta, rows, self.effects()), rows)
+
+    def quantile_residuals(self, positions: Array, seed: int) -> Array:
+        y, (below, at) = self.data.y, np.empty((2, self.data.y.size))
+        for index, rows in self.problem.rows.chunks():
+            below[index], at[index] = self.problem.family.cdf_span(y[index], self.parameters(rows), self.recording[0])
+        share = below[positions] + np.random.default_rng(seed).random(positions.size) * (at - below)[positions]
+        return special.ndtri(np.clip(share, 1e-15, 1 - 1e-15))
 
     def at(self, response: Response, theta: Array, effects: Sequence[Array], rows: Rows, groups: str) -> Array:
         etas = self.problem.etas(theta, rows, effects if groups == "known" else ())
@@ -219,6 +228,18 @@ class Solution:
         names = {str(name) for name in getattr(frame, "columns", ())}
         return [grouping for grouping in self.problem.groupings if set(map(str, grouping.columns)) <= names]
 
+    @cached_property
+    def typical_trials(self) -> float:
+        assert self.data.trials is not None
+        return float(np.rint(weighted.quantiles(self.data.trials, [0.5], self.data.repeats)[0]))
+
+    def _trials_in(self, frame: pd.DataFrame) -> Array:
+        """They move no mean, so a row that has none is given the typical number."""
+        if str(self.model.trials) not in map(str, frame.columns):
+            return np.full(len(frame), self.typical_trials)
+        trials = as_numbers(column(frame, str(self.model.trials)))
+        return np.where(trials >= 1, np.rint(trials), self.typical_trials)
+
     def encode(self, frame: pd.DataFrame, groups: str, with_delay: bool = True) -> tuple[Rows, Array]:
         """The frame's complete rows, coded as the fitted ones were, and their positions."""
         if not isinstance(frame, pd.DataFrame):
@@ -229,6 +250,8 @@ class Solution:
         known = (self._named_in(frame) or self.problem.groupings) if groups == "known" else ()
         codes = [_known_codes(frame, grouping) if grouping in known else None for grouping in self.problem.groupings]
         rows, complete = self.problem.encode(frame, delay, codes), np.ones(len(frame), dtype=bool)
+        if model.trials is not None:
+            rows = replace(rows, trials=self._trials_in(frame))
         if known:  # the groupings that the frame does not name stay typical
             typical = Members(np.zeros(len(frame), dtype=int), np.zeros((1, 1)))
             rows = replace(rows, members=tuple(typical if each.codes is None else each for each in rows.members))

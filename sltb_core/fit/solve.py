@@ -51,9 +51,12 @@ def by_maximum_likelihood(
     problem, estimate, levels = estimator.maximize(problem, data, progress)
     if information == "expected":
         estimate = with_expected_information(problem, estimate)
-    return estimator.solution(
-        model, problem, data, estimate, levels, "robust" if family.mean_only else intervals, cluster
-    )
+    intervals = "robust" if is_always_robust(model, family) else intervals
+    return estimator.solution(model, problem, data, estimate, levels, intervals, cluster)
+
+
+def is_always_robust(model: Model, family: Family) -> bool:
+    return family.mean_only or model.weight_kind == "survey"
 
 
 def by_mcmc(
@@ -73,6 +76,8 @@ def by_mcmc(
             f"{family.name} regression models the mean alone, so it has no posterior. Fit it by maximum likelihood, or "
             "use a family with a distribution."
         )
+    if model.weight_kind == "survey":
+        raise InputError("Survey weights give no likelihood, and so no posterior. Fit by maximum likelihood.")
     if not family.is_density:
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
     estimator = _estimator_for(model, problem)

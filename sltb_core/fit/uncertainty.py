@@ -80,7 +80,9 @@ def each_row(solution: Solution, response: Response, rows: Rows, groups: str, dr
 
 
 def average(solution: Solution, response: Response, rows: Rows, groups: str, weights: Array | float = 1.0) -> Uncertain:
-    """The mean over the rows of the response times ``weights``, as one quantity."""
+    """The mean of the response times ``weights``, as one quantity. The rows stand for the fitted ones, in order."""
+    if (own := solution.data.weights) is not None:
+        weights = weights * own / own.mean()
     shares, parts = np.broadcast_to(weights, rows.size)[None] / rows.size, []
     varying = [
         z

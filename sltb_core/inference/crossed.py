@@ -29,7 +29,7 @@ def of_joint(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores
     inside = [k for k in range(len(problem.groupings)) if clusters.holds(problem.rows.codes(k))]
     is_inside = np.array([k in inside for k, _ in layout.slots])
     follows = layout.scaled(mode.theta, mode.z_slopes[:, problem.coefficients])  # how the effects follow theta
-    curvatures = evened(problem, np.abs(np.einsum("aan->an", mode.bends)))
+    curvatures = evened(problem, np.abs(np.einsum("aan->an", mode.bends)), problem.rows.weights)
     owner_of = {k: owners(problem.rows.codes(k), clusters.codes) for k in inside}
 
     values, parts = np.zeros((problem.size, n)), []

@@ -66,7 +66,7 @@ class Robust(Inference):
         if self.scores.sample is None:
             return 0.0
         weights = self.scores.leverage.stands_for
-        return np.sqrt(np.square((gradients.T @ self.influence) ** 2) @ (weights * (weights - 1)))
+        return np.sqrt(np.square((gradients.T @ self.influence) ** 2) @ (weights * (weights - self.scores.repeats)))
 
     def f_test(self, chi2: float, gradients: Array) -> tuple[float, float]:
         """By Hotelling's T², which allows for how much noisier a sandwich is in several directions at once."""

@@ -8,7 +8,7 @@ from ..estimate.records import Estimate
 from ..likelihood.build import group_means
 from ..likelihood.marginal import Marginal
 from ..likelihood.problem import Problem, Rows
-from ..numerics import jets
+from ..numerics import jets, weighted
 from ..numerics.jets import Array
 from ..prepare.groups import owners
 from .clusters import Clusters, totals
@@ -27,11 +27,8 @@ class Scores:
     leverage: Leverage
     sample: Array | None = None
     beyond: tuple[Stratum, ...] = ()  # the variance that groups which cut across the clusters add
-
-    @property
-    def row_weights(self) -> Array | float:
-        """How many rows each of those used stands for."""
-        return 1.0 if self.sample is None else self.leverage.stands_for
+    row_weights: Array | float = 1.0  # how many independent rows each of those used stands for
+    repeats: Array | float = 1.0  # the part of that which is frequencies, and not sampling
 
 
 def is_sampled(clusters: Clusters) -> bool:
@@ -46,13 +43,20 @@ def of_rows(problem: Problem, estimate: Estimate, clusters: Clusters, may_sample
         sample, stands_for = _sample(problem)
         rows, observed = rows.take(sample), observed[:, sample]
     slopes, curvatures = _derivatives(problem, estimate, rows, observed)
+    weight: Array | float = 1.0 if sample is None else stands_for
+    repeats: Array | float = 1.0
+    if problem.has_repeats and clusters.codes is None:  # each repeat is an independent row
+        assert rows.weights is not None
+        slopes, curvatures, repeats = slopes / rows.weights, curvatures / rows.weights, rows.weights
+        weight = stands_for = stands_for * repeats
     values = np.vstack([clusters.total(z * slope) for z, slope in zip(rows.designs, slopes, strict=True)])
-    weight = 1.0 if sample is None else stands_for
     parts = [
         Part.of(block.span, z * np.sqrt(curvature), clusters.codes, weight)
         for block, z, curvature in zip(problem.blocks, rows.designs, curvatures, strict=True)
     ]
-    return Scores(centred(values) if sample is None else values, Leverage(parts, stands_for), sample)
+    if sample is None:
+        values = centred(values, problem.repeats if clusters.codes is None else None)
+    return Scores(values, Leverage(parts, stands_for), sample, row_weights=weight, repeats=repeats)
 
 
 def of_groups(problem: Problem, estimate: Estimate, clusters: Clusters) -> Scores:
@@ -102,15 +106,15 @@ def _derivatives(problem: Problem, estimate: Estimate, rows: Rows, observed: Arr
         jet = problem.row_jet(problem.etas(estimate.theta, part, effects), part, observed[:, index], True)
         slopes[:, index] = jet[[jets.grad(i) for i in blocks]]
         curvatures[:, index] = np.abs(jet[[jets.hess(i, i) for i in blocks]])
-    return slopes, evened(problem, curvatures)
+    return slopes, evened(problem, curvatures, rows.weights)
 
 
-def evened(problem: Problem, curvatures: Array) -> Array:
+def evened(problem: Problem, curvatures: Array, weights: Array | None) -> Array:
     for i in range(problem.precision, len(problem.blocks)):
         # A row's curvature in a parameter of scatter is mostly noise. What it is expected to be hardly varies.
         if i == problem.precision or problem.blocks[i].design.intercept_only:
-            is_informed = curvatures[i] > 0
-            curvatures[i] = is_informed * (curvatures[i].sum() / max(np.count_nonzero(is_informed), 1))
+            informed = weighted.times(curvatures[i] > 0, weights)
+            curvatures[i] = informed * (curvatures[i].sum() / (informed.sum() or 1))
     return curvatures
 
 
@@ -120,7 +124,8 @@ def _sample(problem: Problem) -> tuple[Array, Array]:
     leverages = np.ones(problem.rows.size)
     for z in designs:
         leverages += np.einsum("in,in->n", z, z)
-    leverages /= problem.rows.size
+    weights = problem.rows.weights
+    leverages *= 1 / problem.rows.size if weights is None else weights / weights.sum()
     for at_end in (problem.y == 0, problem.y == 1):
         if at_end.any():
             leverages += at_end / np.count_nonzero(at_end)
@@ -144,6 +149,6 @@ def even_parts(estimate: Estimate, places: list[int], whose: Array, used: Array)
     ]
 
 
-def centred(scores: Array) -> Array:
+def centred(scores: Array, repeats: Array | None = None) -> Array:
     """They add up to 0 at a maximum, but not quite at a search's last point or at a posterior mean."""
-    return scores - scores.mean(axis=1, keepdims=True)
+    return scores - weighted.means(scores, repeats)[:, None]

@@ -16,6 +16,7 @@ from scipy import linalg
 from ..estimate.records import Estimate
 from ..likelihood.grouping import Grouping
 from ..likelihood.problem import Problem
+from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import count, quote
 from .clusters import totals
@@ -80,7 +81,8 @@ def strata_of(problem: Problem, estimate: Estimate) -> list[Stratum]:
         directions.append(own)
         strata.append(Stratum(words, units, terms, left(_along(estimate.covariance, np.hstack(directions)))))
 
-    n, terms, spent_rows, spent_terms = problem.rows.size, problem.blocks[problem.precision - 1].span.stop, 0, 0
+    n = weighted.total(problem.rows.size, problem.repeats)
+    terms, spent_rows, spent_terms = problem.blocks[problem.precision - 1].span.stop, 0, 0
     for k in sorted(range(len(problem.groupings)), key=lambda k: problem.groupings[k].n_groups):
         grouping, (own, between) = problem.groupings[k], between_groups(problem, estimate, k)
         which = f" of {quote(grouping.name)}" if len(problem.groupings) > 1 else ""
@@ -89,7 +91,7 @@ def strata_of(problem: Problem, estimate: Estimate) -> list[Stratum]:
         spent_rows, spent_terms = max(spent_rows, grouping.n_groups * in_mean), max(spent_terms, between * in_mean)
     rows, terms = n - spent_rows, max(terms - spent_terms, 0)
     if problem.family.ends_apart and problem.family.extras:
-        at_ends = int(np.count_nonzero((problem.y == 0) | (problem.y == 1)))
+        at_ends = round(weighted.times((problem.y == 0) | (problem.y == 1), problem.repeats).sum())
         beta_part = np.eye(problem.size)[:, : problem.n_mean_and_precision]
         add(f"{count(n - at_ends, 'value')} between the ends", rows - at_ends, terms, beta_part)
         rows = n
@@ -103,6 +105,8 @@ def between_groups(problem: Problem, estimate: Estimate, k: int) -> tuple[Array,
     """
     grouping, codes, unit = problem.groupings[k], problem.rows.codes(k), np.eye(problem.size)
     near = np.ones(codes.size) if problem.rows.near is None else problem.rows.near
+    if problem.rows.weights is not None:
+        near = near * np.sqrt(problem.rows.weights / problem.rows.weights.mean())
     found, counts = [], []
     for i in dict.fromkeys(grouping.blocks):
         own = [j for j, block in enumerate(grouping.blocks) if block == i]

@@ -21,13 +21,20 @@ def equation(model: Model, family: Family) -> str:
     if (low, high) != (0, 1):
         shift = f" {'-' if low > 0 else '+'} {abs(low):g}" if low else ""
         outcome = rf"\frac{{{outcome}{shift}}}{{{high - low:g}}}"
-    lines = [rf"{outcome} &\sim \text{{{family.name}}}(\mu, \phi)"]
+    given = r"\mu, \phi"
+    if family.counts:
+        given = f"{latex_in_math(model.trials)}, {given}"
+    elif model.trials is not None:
+        outcome = rf"\frac{{{outcome}}}{{{latex_in_math(model.trials)}}}"
+    lines = [rf"{outcome} &\sim \text{{{family.name}}}({given})"]
     if family.mean_only:
         lines, model = [rf"\operatorname{{E}}\left[{outcome}\right] &= \mu"], _without_groups(model)
     if isinstance(model, Linear):
         lines += _linear(model)
     elif isinstance(model, Discounting):
         lines += _discounting(model, family)
+    if model.weights is not None:
+        lines.append(rf"\text{{weight}} &= {latex_in_math(model.weights)}")
     lines += _of_end_parts(family)
     lines += _of_group_terms([term for _, term in (*model.group_terms, *own_group_terms(family))])
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"

@@ -20,7 +20,7 @@ def headline(fit: Fit) -> str:
     """The answer, in a sentence."""
     if not fit.is_finite:
         return "This fit found no finite answer, so its estimates should not be reported."
-    subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome)
+    subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome_label)
     if fit.mean_terms(slopes_only=True):
         sentence = _clear_effects(fit, subject)
     elif fit.model.delay_column:
@@ -29,7 +29,7 @@ def headline(fit: Fit) -> str:
             f"k is {number(k.estimate)} for each unit of delay (95% interval {number(k.lower)} to {number(k.upper)})"
         )
     else:
-        sentence = f"the fitted value of {subject} averages {number(fit.fitted.mean())}"
+        sentence = f"the fitted value of {subject} averages {number(np.average(fit.fitted, weights=fit.weights))}"
     opening = "Read the warning first. Taken at face value," if fit.warnings else "In this fit,"
     bent = [name for flag in fit.flags if flag.code == "bent_trend" for name in flag.terms]
     doubts = [f"But the trend in {quoted(bent)} bends, which this model misses." if bent else ""]
@@ -92,7 +92,7 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
     if term in curved_columns(fit):
         doubt += " But its trend is curved, so that average hides steeper and flatter stretches: see its curve."
     unit = " percentage points" if is_share else ""
-    outcome, amount = quote(fit.model.outcome), f"{size}{unit} (95% interval {lower} to {upper})"
+    outcome, amount = quote(fit.model.outcome_label), f"{size}{unit} (95% interval {lower} to {upper})"
     if row.change.startswith(DIFFERENCE):
         values = row.change.removeprefix(DIFFERENCE).strip()
         between = f"between the two values of {quote(term)}, {values},"

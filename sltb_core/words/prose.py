@@ -25,6 +25,7 @@ _FAMILIES = {
     "xbx": "the extended-support beta mixture (XBX; Kosmidis & Zeileis, arXiv:2409.07233)",
     "zoib": "the zero-one-inflated beta distribution (Liu & Kong, 2015)",
     "ordered": "the ordered beta distribution (Kubinec, 2023)",
+    "betabinomial": "the beta-binomial distribution",
     "fractional": "fractional regression (Papke & Wooldridge, 1996), which assumes a form for the mean μ alone",
     "normal": "a normal distribution of constant variance",
 }
@@ -74,15 +75,26 @@ def reading_aids(fit: Fit) -> list[str]:
 def methods(fit: Fit) -> str:
     model, family, (zeros, ones) = fit.model, fit.family, fit.n_at_ends
     low, high = model.bounds
-    used = f"{fit.n:,} observations" + (f" of {fit.rows_given:,}" if fit.n < fit.rows_given else "")
+    used = f"{fit.n:,} {'rows' if fit.weight_kind == 'frequency' else 'observations'}"
+    used += f" of {fit.rows_given:,}" if fit.n < fit.rows_given else ""
+    outcome = model.outcome if model.trials is None else f"the share of {model.outcome} out of {model.trials}"
     sentences = [
-        f"We modelled {model.outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at the lower and "
+        f"We modelled {outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at the lower and "
         f"{ones:,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
     ]
     if isinstance(family, SLTB):
         sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")
     elif family.label != family.name:
         sentences.append(f"The family as fitted was {family.label}.")
+    if any(flag.code == "binomial" for flag in fit.flags):
+        sentences.append("Its precision had no finite estimate.")
+    if fit.weight_kind == "frequency":
+        sentences.append(
+            f"Each row counted as often as {model.weights} says, which makes {fit.n_observations:,} observations."
+        )
+    elif fit.weight_kind is not None:
+        kind = "survey weight" if fit.weight_kind == "survey" else "weight"
+        sentences.append(f"Each row's contribution was multiplied by its {kind}, {model.weights}.")
     if fit.looked is not None:
         sentences += filter(None, [fit.looked.sentence(family.name)])
     sentences += [
@@ -241,7 +253,8 @@ def _estimation(fit: Fit) -> str:
             return f"Each subject's estimates are maximum likelihood, and the population's intervals are {kind}."
         rule = "Laplace's approximation" if fit.is_laplace else "adaptive Gauss-Hermite quadrature"
         integral = f", with the group effects integrated out by {rule}" if fit.groupings else ""
-        objective = "quasi-likelihood" if fit.family.mean_only else "likelihood"
+        objective = "pseudo-likelihood" if fit.weight_kind == "survey" else "likelihood"
+        objective = "quasi-likelihood" if fit.family.mean_only else objective
         return f"Estimation was by maximum {objective}{integral}; intervals are {_intervals(fit)}."
     return (
         f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {run.walkers} walkers in {run.runs} "

@@ -9,6 +9,7 @@ from scipy import special, stats
 import sltb_core as sltb
 from sltb_core.effects.averages import holm
 from sltb_core.families import FAMILIES
+from tests.families.rows import as_counts, model_for
 
 NUMBERS = ["estimate", "se", "lower", "upper"]
 
@@ -92,14 +93,15 @@ def test_every_family_by_both_estimators(kind):
     if kind.ends != "refused":
         frame = frame.assign(y=(frame.y * 1.15 - 5).clip(0, 100).round())
     family = sltb.SLTB.with_margins(0.0025) if kind is sltb.SLTB else kind()
-    mle = sltb.fit_mle(model("y ~ dose"), frame, family)
+    frame, fitted = as_counts(frame, 100) if kind.counts else frame, model_for(family, model("y ~ dose"))
+    mle = sltb.fit_mle(fitted, frame, family)
     effect = sltb.marginal_effects(mle).loc["dose"]
     slope = (
         mle.predict(frame.assign(dose=frame.dose + 0.01), "mean")
         - mle.predict(frame.assign(dose=frame.dose - 0.01), "mean")
     ) / 0.02
     assert effect.estimate == pytest.approx(slope.mean(), rel=1e-4)
-    drawn = sltb.marginal_effects(sltb.fit_mcmc(model("y ~ dose"), frame, family, seed=1, max_steps=100)).loc["dose"]
+    drawn = sltb.marginal_effects(sltb.fit_mcmc(fitted, frame, family, seed=1, max_steps=100)).loc["dose"]
     assert abs(drawn.estimate - effect.estimate) < 0.4 * effect.se and drawn.se == pytest.approx(effect.se, rel=0.25)
     curve = sltb.prediction_curve(mle, "dose")
     assert (curve.new_lower < curve.lower).all() and (curve.upper < curve.new_upper).all()

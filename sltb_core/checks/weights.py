@@ -1,0 +1,39 @@
+"""Were the weights taken as what they are?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..fit.solution import Solution
+from ..flags import Flag, Remedy
+from ..models import Linear
+from ..wording import quote
+from .advice import fractional_remedy
+
+
+def check(solution: Solution) -> Iterator[Flag]:
+    model, kind = solution.model, solution.data.weight_kind
+    if kind is None or not isinstance(model, Linear):
+        return
+    name = quote(model.weights)
+    as_survey = Remedy("They are survey weights", {"model": replace(model, weight_kind="survey"), "method": "mle"})
+    if kind == "frequency" and model.weight_kind is None:
+        message = (
+            f"The weights of {name} are whole numbers, and were taken as frequencies: the fit is that of "
+            f"{solution.data.n_observations:,} observations. If they are survey weights, say so, or the intervals are "
+            "too narrow."
+        )
+        yield Flag("weights", "note", message, remedy=as_survey)
+    elif kind == "plain" and solution.intervals != "robust":
+        message = (
+            f"The weights of {name} are not whole numbers, so they cannot count observations, yet these intervals "
+            "take them to: doubling every weight would narrow them. Make them survey weights, which get robust "
+            "intervals."
+        )
+        yield Flag("weights", "warning", message, remedy=as_survey)
+    if kind != "frequency" and solution.problem.groupings:
+        message = (
+            f"The weights of {name} act within the groups only. If groups, and not just rows, had unequal chances of "
+            "being sampled, the estimates do not describe the population, and the variances are biased. Fractional "
+            "regression weights whole groups too."
+        )
+        yield Flag("weights_in_groups", "warning", message, remedy=fractional_remedy(model))
