@@ -9,6 +9,7 @@ from .comparison.cross_check import cross_check
 from .comparison.families import beside, compare_families
 from .comparison.heldout import cross_validate
 from .comparison.margins import sensitivity
+from .comparison.models import compare_models, line_up
 from .comparison.predictive import predictive_check
 from .comparison.verdict import Comparison, compare
 from .effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
@@ -17,7 +18,7 @@ from .effects.predictions import prediction_curve, predictions
 from .effects.term_tests import term_tests
 from .errors import InputError
 from .export.report import html_report
-from .families import SLTB, XBX, ZOIB, Beta, Family, Fractional, Normal, OrderedBeta, RoundedBeta
+from .families import SLTB, XBX, ZOIB, Beta, BetaBinomial, Family, Fractional, Normal, OrderedBeta, RoundedBeta
 from .fit.result import Fit
 from .fitting import fit_mcmc, fit_mle
 from .flags import Flag, Remedy
@@ -33,6 +34,7 @@ __all__ = [
     "ZOIB",
     "Analysis",
     "Beta",
+    "BetaBinomial",
     "Comparison",
     "Discounting",
     "Family",
@@ -52,6 +54,7 @@ __all__ = [
     "beside",
     "compare",
     "compare_families",
+    "compare_models",
     "contrasts",
     "cross_check",
     "cross_validate",
@@ -61,6 +64,7 @@ __all__ = [
     "fit_mcmc",
     "fit_mle",
     "html_report",
+    "line_up",
     "marginal_effects",
     "odds_ratios",
     "prediction_curve",

@@ -162,9 +162,9 @@ class Analysis:
         fit = estimator(self._require_model(), frame, self.family, progress=progress, **self.estimator_settings)
         return self.annotated(fit)
 
-    def run(self, source: Source) -> Fit:
+    def run(self, source: Source, progress: Progress | None = None) -> Fit:
         """Read, reshape and fit."""
-        return self.fit(self.ready(self.shape(self.read(source))).frame)
+        return self.fit(self.ready(self.shape(self.read(source))).frame, progress)
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
@@ -203,7 +203,7 @@ class Analysis:
         model, steps = self.model, list[Step]()
         if model is not None and model.delay_column and not is_numeric(column(shaped.frame, model.delay_column)):
             steps.append(("with_delays", (model.delay_column,), {"unit": self.delay_unit} if self.delay_unit else {}))
-        if model is not None and self.outside != "refuse":
+        if model is not None and model.trials is None and self.outside != "refuse":
             steps.append(("within", (model.outcome, model.bounds, self.outside), {}))
         return steps
 

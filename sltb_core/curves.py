@@ -21,6 +21,7 @@ class Curve:
     log_ed50: Callable[[Array, Array], Array]  # of log k and c: where the value has halved
     has_exponent: bool = False
     powers_delay: bool = False  # k multiplies D^c, so its unit depends on c
+    contains: str | None = None  # the curve that it is when c = 1
 
 
 def _hyperbolic(log_k: Array, log_c: Array, log_delay: Array, derivatives: bool) -> Array:
@@ -60,6 +61,7 @@ CURVES = {
         _green_myerson,
         lambda k, c: _LOG2 / c + np.log(-np.expm1(-_LOG2 / c)) - k,
         has_exponent=True,
+        contains="hyperbolic",
     ),
     "rachlin": Curve(
         "Rachlin",
@@ -69,5 +71,6 @@ CURVES = {
         lambda k, c: -k / c,
         has_exponent=True,
         powers_delay=True,
+        contains="hyperbolic",
     ),
 }

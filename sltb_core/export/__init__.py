@@ -2,13 +2,14 @@
 
 from ..words.prose import methods, result_sentences
 from .files import to_csv, to_csv_archive, to_excel, to_latex, to_markdown
-from .results import fitted_rows, tables
+from .results import fitted_rows, model_tables, tables
 from .saved import open_analysis, save_analysis
 from .script import python_script
 
 __all__ = [
     "fitted_rows",
     "methods",
+    "model_tables",
     "open_analysis",
     "python_script",
     "result_sentences",

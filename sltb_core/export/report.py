@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..columns import column
+from ..comparison.models import Fits, Lineup, line_up
 from ..comparison.verdict import Comparison
 from ..fit.result import Fit
 from ..read.describe import describe_columns
@@ -19,9 +20,10 @@ from ..version import __version__
 from ..words import prose
 from ..words.display import readable
 from ..words.headlines import cross_check_sentence, headline
+from ..words.lineup import ESTIMATES_NOTE, lineup_sentences
 from .gallery import drawn, embedded, plotly_script
 from .omissions import NOT_MADE, Omissions
-from .results import CROSS_CHECK, Tables, tables
+from .results import CROSS_CHECK, Tables, model_tables, tables
 
 _MOST_ROWS = 300
 _LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "emcee", "arviz-stats", "plotly")
@@ -35,10 +37,12 @@ def html_report(
     source: str = "",
     notes: Iterable[str] = (),
     results: Tables | None = None,
+    models: Lineup | Fits | None = None,
 ) -> str:
     """The report as a string. ``source`` names the data, and ``notes`` say how they were read (``Table.notes``).
 
-    ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again.
+    ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again. ``models`` are fits
+    to set side by side, as ``compare_models`` takes them, or their ``line_up``.
     """
     if comparison is not None and fit.looked is None:
         fit = replace(fit, looked=comparison.looked)
@@ -50,7 +54,7 @@ def html_report(
     with omissions.making("The description of the columns"):
         used = pd.DataFrame({name: column(fit.frame, name) for name in fit.columns})
         columns = _table(describe_columns(used).set_index("column").astype(str))
-    title = f"{fit.family.name} regression of {fit.model.outcome}"
+    title = f"{fit.family.name} regression of {fit.model.outcome_label}"
     parts = [
         f"<h1>{escape(title)}</h1>",
         _p(
@@ -71,6 +75,7 @@ def html_report(
         *map(_p, prose.result_sentences(fit, named.get("Marginal effects"))),
         *([_p(cross_check_sentence(fit, named[CROSS_CHECK]))] if CROSS_CHECK in named else []),
         *(["<h2>Does the conclusion hold?</h2>", _p(_verdict(fit, comparison))] if comparison else []),
+        *([] if models is None else _models(models if isinstance(models, Lineup) else line_up(models))),
         "<h2>Data</h2>",
         _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
         columns,
@@ -99,6 +104,15 @@ def html_report(
     body = "\n".join(parts)
     head += f"<style>{_STYLE.read_text()}</style>{plotly_script()}"
     return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>'
+
+
+def _models(lineup: Lineup) -> list[str]:
+    parts = ["<h2>The models side by side</h2>", _p(" ".join(lineup_sentences(lineup)))]
+    parts += [f"<h3>{name}</h3>{_table(table)}" for name, table in model_tables(lineup).items()]
+    warnings = (
+        _p(f"{name}: {flag.message}", "flag warning") for name, fit in lineup.fits.items() for flag in fit.warnings
+    )
+    return [*parts, _p(ESTIMATES_NOTE, "quiet"), *warnings]
 
 
 def _verdict(fit: Fit, comparison: Comparison) -> str:

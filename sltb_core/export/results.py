@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.cross_check import cross_check, has_cross_check
+from ..comparison.models import Lineup
 from ..comparison.verdict import Comparison
 from ..effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
 from ..effects.findings import no_odds_ratios, odds_ratios
@@ -15,6 +16,7 @@ from ..errors import InputError, Progress
 from ..fit.result import Fit
 from ..flags import code_list
 from ..parallel import share_of
+from ..words.lineup import describe_model, estimates_by_model
 from ..words.prose import coding_words
 from .omissions import Omissions
 
@@ -74,6 +76,16 @@ def tables(
         [(flag.level, flag.code, flag.message) for flag in fit.flags], columns=["level", "code", "message"]
     )
     return ({"Flags": flags} if fit.flags else {}) | omissions.tables() | found
+
+
+def model_tables(lineup: Lineup) -> dict[str, pd.DataFrame]:
+    """What each model is, their estimates in columns, and how they compare."""
+    described = {name: describe_model(fit.model, fit.family, fit.method) for name, fit in lineup.fits.items()}
+    return {
+        "Models": pd.Series(described).rename_axis("model").to_frame("description"),
+        "Estimates by model": estimates_by_model(lineup),
+        "Comparison of models": lineup.table,
+    }
 
 
 def with_fitted_rows(named: Tables, make: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -46,25 +46,32 @@ _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_v
 
 @dataclass(frozen=True)
 class Saved:
-    """``data`` is None if it was left out. ``digest`` is the SHA-256 of the data file in either case."""
+    """``data`` is None if it was left out. ``digest`` is the SHA-256 of the data file in either case.
+
+    ``models`` are the named analyses of that file which were kept to be compared.
+    """
 
     analysis: Analysis
     data: bytes | None
     digest: str
+    models: Mapping[str, Analysis] = field(default_factory=dict)
 
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def save_analysis(analysis: Analysis, data: bytes, *, include_data: bool = True) -> bytes:
-    """The contents of a ``.sltb`` file. ``data`` is the data file's."""
+def save_analysis(
+    analysis: Analysis, data: bytes, *, include_data: bool = True, models: Mapping[str, Analysis] | None = None
+) -> bytes:
+    """The contents of a ``.sltb`` file. ``data`` is the data file's, and ``models`` are further analyses of it."""
     record = {
         "format": FORMAT,
         "version": VERSION,
         "software": __version__,
         "sha256": digest(data),
         "analysis": analysis.to_dict(),
+        "models": {name: each.to_dict() for name, each in (models or {}).items()},
     }
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_SETTINGS, json.dumps(record, indent=2, ensure_ascii=False))
@@ -89,7 +96,10 @@ def open_analysis(source: bytes | str | os.PathLike[str]) -> Saved:
             record = _MIGRATIONS[version](record)
         if data is not None and digest(data) != record["sha256"]:
             raise ValueError("its data have changed since it was saved")
-        return Saved(_checked(Analysis.from_dict(record["analysis"])), data, str(record["sha256"]))
+        models = {name: _checked(Analysis.from_dict(each)) for name, each in record.get("models", {}).items()}
+        if any(each.model is None for each in models.values()):
+            raise ValueError("one of its models is empty")
+        return Saved(_checked(Analysis.from_dict(record["analysis"])), data, str(record["sha256"]), models)
     except InputError:
         raise
     except (

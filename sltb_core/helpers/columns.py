@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..bounds import outside, snapped, to_unit
 from ..columns import as_levels, as_numbers, is_numeric
+from ..prepare.counts import is_counts, likely_trials
 from ..read.describe import (
     describe_columns,
     describe_ends,
@@ -20,12 +21,14 @@ from ..wording import level_name
 __all__ = [
     "describe_columns",
     "describe_ends",
+    "is_counts",
     "is_numeric",
     "kind_of",
     "level_names",
     "likely_delay",
     "likely_outcome",
     "likely_subject",
+    "likely_trials",
     "margin_suited_to",
     "outside_bounds",
     "suggest_bounds",

@@ -7,7 +7,7 @@ from ..families import FAMILIES, objection
 from ..formula import GroupTerm, Term, collapsed_factors, factors_of, parse_groups, parse_terms, write_terms
 from ..inference.wald import INTERVALS
 from ..limits import LEVELS
-from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS
+from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, WEIGHT_KINDS
 
 __all__ = [
     "CODINGS",
@@ -18,6 +18,7 @@ __all__ = [
     "LEVELS",
     "LINK_NAMES",
     "POOLINGS",
+    "WEIGHT_KINDS",
     "Factor",
     "GroupTerm",
     "Term",

@@ -4,6 +4,7 @@ from ..checks.advice import fractional_remedy
 from ..comparison.cross_check import has_cross_check, prefers_fractional
 from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
+from ..comparison.models import Lineup
 from ..effects.findings import no_odds_ratios
 from ..effects.predictions import no_end_chances
 from ..effects.predictors import categorical, interacting, levels_of, movable, predictors, typical_row
@@ -17,6 +18,7 @@ from ..fit.responses import GROUP_CHOICES
 __all__ = [
     "GROUP_CHOICES",
     "HeldOut",
+    "Lineup",
     "Pair",
     "categorical",
     "coefficients",

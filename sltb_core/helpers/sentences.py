@@ -2,15 +2,20 @@
 
 from ..words.equation import equation
 from ..words.headlines import cross_check_sentence, effect_headline, headline, pair_headline, study_headline
+from ..words.lineup import ESTIMATES_NOTE, describe_model, estimates_by_model, lineup_sentences
 from ..words.prose import CITATION, convergence, prior_words, reading_aids
 
 __all__ = [
     "CITATION",
+    "ESTIMATES_NOTE",
     "convergence",
     "cross_check_sentence",
+    "describe_model",
     "effect_headline",
     "equation",
+    "estimates_by_model",
     "headline",
+    "lineup_sentences",
     "pair_headline",
     "prior_words",
     "reading_aids",

@@ -39,6 +39,10 @@ HEADINGS = {
     "ed50": "ED50",
     "ed50_lower": "ED50, 95% lower",
     "ed50_upper": "ED50, 95% upper",
+    "loglik": "Log-likelihood",
+    "aic": "AIC",
+    "delta_aic": "AIC above lowest",
+    "against": "Tested against",
     "auc": "AUC",
     "jb_rises": "Rises over 20%",
     "jb_no_decline": "Falls under 10%",
@@ -82,7 +86,7 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         [level_name(value) for value in table.index.get_level_values(table.index.names.index(name))] for name in names
     ]
     titles = [
-        heading(name) if name in ("term", "family", "contrast", "values", "figure", "subjects") else str(name)
+        heading(name) if name in ("term", "family", "contrast", "values", "figure", "subjects", "model") else str(name)
         for name in names
     ]
     inputs = list(table.columns[: table.columns.get_loc("estimate")]) if "beyond" in table else []
@@ -98,7 +102,7 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
                 f"{cell} ± {_cell(str(name), error, 2)}" for cell, error in zip(cells, table[f"{name}_mc"], strict=True)
             ]
         labels.append(cells)
-        titles.append(heading(name))
+        titles.append(str(name) if table.columns.name == "model" else heading(name))  # a model's name is the user's
     titles = [title + " " * titles[:i].count(title) for i, title in enumerate(titles)]
     return pd.DataFrame(dict(zip(titles, labels, strict=True))), scale
 
@@ -121,8 +125,10 @@ def _cell(name: str, value: object, digits: int = 4) -> str:
             return f"{value:.1%}"
         if name in _DEGREES_OF_FREEDOM:
             return dof_text(value)
-        if name in ("ess", "n", "rank", "groups") or (name == "value" and value.is_integer()):
+        if name in ("ess", "n", "rank", "groups", "parameters") or (name == "value" and value.is_integer()):
             return f"{value:,.0f}"
+        if name in ("loglik", "aic", "delta_aic"):
+            return f"{value:,.1f}".replace("-", "−")
         if name in ("z", "t", "F", "chi2", "largest_gap", "rhat"):
             return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")
     return number(value, 2 if name == "seconds" else 6 if name == "value" and abs(value) > 10 else digits)

@@ -1,0 +1,99 @@
+"""Several models in words, and their estimates in columns as journals print them."""
+
+import numpy as np
+import pandas as pd
+
+from ..comparison.heldout import CONSTANT, HeldOut
+from ..comparison.models import Lineup
+from ..curves import CURVES
+from ..families import Family
+from ..fit.result import Fit
+from ..models import Discounting, Linear, Model
+from ..wording import count, listing, number, quote, quoted
+
+CLOSE_AIC = 2.0  # Burnham and Anderson's (2002) range of models that the data support about as well
+ESTIMATES_NOTE = (
+    "Standard errors are in brackets. * p < .05, ** p < .01, *** p < .001. MCMC gives posterior means and SDs, with no "
+    "stars. Coefficients compare only within one family, link and coding."
+)
+_STARS = (0.05, 0.01, 0.001)
+
+
+def describe_model(model: Model, family: Family, method: str) -> str:
+    """In a line."""
+    if isinstance(model, Discounting):
+        parts = [CURVES[model.curve].label, model.pooling, "" if model.rate == "1" else f"log k ~ {model.rate}"]
+    else:
+        assert isinstance(model, Linear)
+        settings = {"groups": model.group, "out of": model.trials, "weights": model.weights}
+        settings |= {"precision ~": None if model.precision == "1" else model.precision}
+        parts = [model.formula, *(f"{name} {value}" for name, value in settings.items() if value)]
+        parts.append("" if model.link == "logit" else f"{model.link} link")
+    return "; ".join(filter(None, [*parts, family.label, "MCMC" if method == "mcmc" else ""]))
+
+
+def lineup_sentences(lineup: Lineup) -> list[str]:
+    sentences = [*_by_aic(lineup), *_by_accuracy(lineup)]
+    if lineup.left_out:
+        rows = count(next(iter(lineup.fits.values())).n, "row")
+        sentences.append(f"The models used different rows, so all figures here are for the {rows} that they share.")
+    if warned := [name for name, fit in lineup.fits.items() if fit.warnings]:
+        sentences.append(f"Read the warnings of {quoted(warned)} before you rely on this.")
+    return sentences
+
+
+def estimates_by_model(lineup: Lineup) -> pd.DataFrame:
+    """A column of text for each model: its estimates, then what it is."""
+    fits = lineup.fits
+    first = dict.fromkeys(term for fit in fits.values() for term in fit.mean_terms())
+    terms = list(first | dict.fromkeys(term for fit in fits.values() for term in fit.terms))
+    cells = pd.DataFrame({name: _cells(fit).reindex(terms, fill_value="") for name, fit in fits.items()})
+    facts = pd.DataFrame({name: _facts(fit, lineup.table.aic[name]) for name, fit in fits.items()})
+    return pd.concat([cells, facts[(facts != "").any(axis=1)]]).rename_axis(index="term", columns="model")
+
+
+def _by_aic(lineup: Lineup) -> list[str]:
+    gaps = lineup.table.delta_aic.dropna().sort_values()
+    if gaps.empty:
+        return ["AIC does not compare these models."]
+    among = "" if len(gaps) == len(lineup.fits) else f"Of the {len(gaps)} whose likelihoods compare, "
+    opening = f"{among}{quote(gaps.index[0])} has the lowest AIC"
+    if close := list(gaps.index[1:][gaps.iloc[1:] < CLOSE_AIC]):
+        return [f"{opening}, but the data cannot tell it from {quoted(close)}."]
+    return [f"{opening}, by {gaps.iloc[1]:,.1f}."]
+
+
+def _by_accuracy(lineup: Lineup) -> list[str]:
+    held_out = lineup.held_out
+    if not isinstance(held_out, HeldOut):
+        return [held_out]
+    leaders = held_out.leaders("crps" if held_out.table.crps.notna().all() else "mse")
+    if not (names := [quote(name) for name in leaders if name != CONSTANT]):
+        return ["On held-out rows none predicts as well as using no predictors."]
+    finding = "predicts best, by more than noise" if len(names) == 1 else "predict equally well, within noise"
+    tie = ", though no better than using no predictors" if CONSTANT in leaders else ""
+    return [f"On held-out rows {listing(names)} {finding}{tie}."]
+
+
+def _cells(fit: Fit) -> pd.Series:
+    def cell(row: pd.Series) -> str:
+        if np.isnan(row.se) and row.estimate == 0:
+            return "0"
+        if np.isnan(row.se) or not fit.is_finite:
+            return "withheld"
+        stars = "*" * sum(row.get("p", np.nan) < level for level in _STARS)
+        return f"{number(row.estimate, 3)} ({number(row.se, 2)}){stars}"
+
+    return fit.summary().apply(cell, axis=1)
+
+
+def _facts(fit: Fit, aic: float) -> dict[str, str]:
+    model = fit.model
+    return {
+        "Family": fit.family.label,
+        "Link or curve": CURVES[model.curve].label if isinstance(model, Discounting) else getattr(model, "link", ""),
+        "Intervals": fit.intervals,
+        "Rows": f"{fit.n:,}",
+        "AIC": "" if np.isnan(aic) else f"{aic:,.1f}".replace("-", "−"),
+        "Warnings": str(len(fit.warnings) or ""),
+    }
