@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sltb_core import SLTB, Analysis, Discounting, Family, InputError, Linear, Model, RoundedBeta
+from sltb_core import SLTB, Analysis, BetaBinomial, Discounting, Family, InputError, Linear, Model, RoundedBeta
 from sltb_core.helpers.modelling import FAMILIES
 from sltb_core.helpers.reading import typed_delays
 from sltb_core.helpers.text import quote
@@ -67,7 +67,7 @@ def _model(options: argparse.Namespace) -> Model:
     is_linear, is_long, is_wide = options.formula is not None, bool(options.discounting), options.wide is not None
     if [is_linear, is_long, is_wide].count(True) != 1:
         raise InputError("Give one of: a formula such as 'y ~ x'; --discounting VALUE DELAY; or --wide.")
-    linear = _given(options, "precision", "link", "group")
+    linear = _given(options, "precision", "link", "group", "trials", "weights", "weight_kind")
     curve = _given(options, "subject", "curve", "pooling", "rate", "subject_precision", "replicates", "correlated")
     misplaced = list(curve if is_linear else linear)
     if misplaced:
@@ -81,7 +81,7 @@ def _model(options: argparse.Namespace) -> Model:
 
 
 def _family(options: argparse.Namespace) -> Family:
-    family = FAMILIES[options.family]()
+    family = FAMILIES[options.family or (BetaBinomial.key if options.trials else SLTB.key)]()
     given = _given(options, "s", "l", "normalizer", "step", "zero", "one")
     takes_margins = isinstance(family, SLTB) and "s" not in given and "l" not in given
     if options.margins is not None and takes_margins:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from sltb_core import __version__
-from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, INTERVALS, LINK_NAMES, POOLINGS
+from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, INTERVALS, LINK_NAMES, POOLINGS, WEIGHT_KINDS
 from sltb_core.helpers.reading import DAYS, TYPES
 
 
@@ -74,6 +74,9 @@ def _add_model_options(fit: argparse.ArgumentParser) -> None:
     add("--precision", metavar="TERMS")
     add("--link", choices=LINK_NAMES)
     add("--group", metavar="COLUMN", help="a random intercept")
+    add("--trials", metavar="COLUMN", help="the outcome is a count out of this column")
+    add("--weights", metavar="COLUMN")
+    add("--weight-kind", choices=WEIGHT_KINDS, help="by default, whole numbers are frequencies")
     add("--coding", choices=CODINGS, default="treatment")
     add("--reference", metavar="COLUMN=LEVEL", **_PAIRS)
 
@@ -100,7 +103,7 @@ def _add_discounting_options(fit: argparse.ArgumentParser) -> None:
 
 def _add_fitting_options(fit: argparse.ArgumentParser) -> None:
     add = fit.add_argument_group("family and estimator").add_argument
-    add("--family", choices=list(FAMILIES), default="sltb")
+    add("--family", choices=list(FAMILIES), help="by default sltb; with --trials, betabinomial")
     add("--s", type=float)
     add("--l", type=float)
     add("--margins", type=float, help="equal margins, in place of --s and --l")

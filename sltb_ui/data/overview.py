@@ -1,5 +1,6 @@
 """What the table holds: a sentence, the outcome's histogram, its rows and its columns."""
 
+import pandas as pd
 import streamlit as st
 
 from sltb_core import Table, figures
@@ -14,8 +15,7 @@ def at_a_glance(session: Session, table: Table, looks_wide: bool) -> None:
     frame, lead = table.frame, st.container()
     sentence = f"{session.analysis.file_name} has {count(len(frame), 'row')} and {count(frame.shape[1], 'column')}."
     if numeric := [name for name in frame if is_numeric(frame[name])]:
-        name, bounds = _outcome_histogram(session, table, numeric)
-        sentence += f" {describe_ends(frame[name], bounds)}"
+        sentence += f" {describe_ends(*_outcome_histogram(session, table, numeric))}"
     with lead:
         answer(sentence)
         if looks_wide:
@@ -32,15 +32,18 @@ def rows_and_columns(session: Session, table: Table) -> None:
     st.dataframe(session.remember("columns", table, lambda: describe_columns(table.frame)), hide_index=True)
 
 
-def _outcome_histogram(session: Session, table: Table, numeric: list[str]) -> tuple[str, tuple[float, float]]:
-    """Draws the column that the user picks. Returns its name and its bounds."""
+def _outcome_histogram(session: Session, table: Table, numeric: list[str]) -> tuple[pd.Series, tuple[float, float]]:
+    """Draws the column that the user picks. Returns its values and its bounds."""
     frame, model = table.frame, session.analysis.model
     picture, picker = st.columns([4, 1])
     with picker:
         name = choose("Outcome to look at", numeric, model.outcome if model else likely_outcome(frame))
     session.drafts["outcome"] = name
-    bounds = model.bounds if model and model.outcome == name else suggest_bounds(frame[name])
+    is_models = model is not None and model.outcome == name
+    values, bounds = frame[name], model.bounds if model and is_models else suggest_bounds(frame[name])
+    if model and is_models and model.trials in numeric:
+        values = (values / frame[model.trials].where(frame[model.trials] > 0)).rename(model.outcome_label)
     picker.caption(f"Bounds: {bounds[0]:g} to {bounds[1]:g}. You set them on Model.")
     with picture:
-        kept_chart("Histogram", (table, name, bounds), lambda: figures.outcome_histogram(frame[name], bounds))
-    return name, bounds
+        kept_chart("Histogram", (table, values.name, bounds), lambda: figures.outcome_histogram(values, bounds))
+    return values, bounds

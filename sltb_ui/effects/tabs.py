@@ -149,7 +149,7 @@ def group_means(session: Session, result: Result) -> None:
         if means is None:
             return
         with part("Figure: Adjusted means"):
-            axis = f"Mean of {fit.model.outcome}, with its 95% interval"
+            axis = f"Mean of {fit.model.outcome_label}, with its 95% interval"
             chart(interval_plot(means, family_colour(fit.family.label), axis, None), "Adjusted means")
         _show(fit, means)
     holm = "Holm's p allows for testing every pair; the intervals do not." if fit.method == "mle" else ""

@@ -41,6 +41,8 @@ def fit_controls(session: Session) -> None:
     with middle:
         if family.mean_only:
             method = switch("Method", {"mle": "Maximum quasi-likelihood"}, "mle", key="only method")
+        elif model.weight_kind == "survey":
+            method = switch("Method", {"mle": "Maximum pseudo-likelihood"}, "mle", key="survey method")
         else:
             method = switch("Method", METHODS, analysis.method)
     with more, st.popover("Settings", width="stretch"):
@@ -122,6 +124,8 @@ def _interval_settings(session: Session, model: Model) -> None:
     intervals = analysis.intervals
     if analysis.family.mean_only:
         st.caption("Fractional regression always has robust intervals.")
+    elif model.weight_kind == "survey":
+        st.caption("Survey weights always have robust intervals.")
     elif analysis.method == "mle":
         intervals = choose("Intervals", list(_INTERVALS), intervals, _INTERVALS.__getitem__, help=_INTERVALS_HELP)
     columns = [

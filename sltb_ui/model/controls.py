@@ -29,8 +29,9 @@ from ..shell.failures import TooEarly
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many, or_none, switch
 from .groups import Before
-from .outcome import Bounds, outcome_controls
+from .outcome import Bounds, Outcome, outcome_controls
 from .terms import INTERCEPT, formula_text, predictor_controls, reference_controls
+from .weights import weight_controls
 
 _MOST_CAUSES = 3  # columns that are offered as the reason for repeated delays
 _KINDS = {"linear": "Regression on predictors", "discounting": "Delay-discounting curve"}
@@ -46,11 +47,11 @@ def model_controls(session: Session) -> Model:
     frame, old = session.shaped().frame, session.analysis.model
     guess = "discounting" if session.analysis.wide is not None or likely_delay(frame) else "linear"
     kind = switch("Kind of model", _KINDS, old.kind if old else guess)
-    outcome, bounds = outcome_controls(session, frame, old)
+    outcome, bounds, _ = chosen = outcome_controls(session, frame, old, can_count=kind == "linear")
     others = [name for name in frame if name != outcome]
     before: Any = old if old and old.kind == kind else session.drafts.get(kind)
     if kind == "linear":
-        model = _linear(session, others, before or Linear(formula_text(outcome, (INTERCEPT,))), outcome, bounds)
+        model = _linear(session, others, before or Linear(formula_text(outcome, (INTERCEPT,))), chosen)
     else:
         model = _discounting(session, others, before, outcome, bounds)
     session.drafts[kind] = model
@@ -66,24 +67,24 @@ def _shared(frame: pd.DataFrame, terms: tuple[Term, ...], old: Model | None) -> 
     }
 
 
-def _linear(session: Session, others: list[str], before: Linear, outcome: str, bounds: Bounds) -> Model:
-    frame = session.shaped().frame
+def _linear(session: Session, others: list[str], before: Linear, chosen: Outcome) -> Model:
+    frame, (outcome, bounds, trials) = session.shaped().frame, chosen
     had = (*(_intercepts(before.group) if before.group else ()), *before.mean_groups)
     terms, groups = predictor_controls(session, frame, others, Before(before.mean_terms, had), "Predictors")
-    with st.expander("Link, precision and reference levels"):
+    with st.expander("Link, precision, weights and reference levels"):
         left, right = st.columns(2)
         with left:
             hint = "The scale on which the predictors add up. Logit is the usual one."
             link = choose("Link", LINK_NAMES, before.link, help=hint)
             precision_terms, precision = _precision(session, others, before, terms, groups)
         with right:
-            shared = _shared(frame, terms + precision_terms, before)
+            shared = _shared(frame, terms + precision_terms, before) | weight_controls(session, others, before)
     formula, group = before.formula, before.group  # the user's own spelling is kept
     if (before.outcome, before.mean_terms, set(had)) != (outcome, terms, set(groups)):
         # One column's intercepts are the model's own ``group``, as they are for a script that never types them.
         group = groups[0].columns[0] if groups and groups == _intercepts(groups[0].columns[0]) else None
         formula = formula_text(outcome, terms, () if group else groups)
-    return Linear(formula, precision=precision, link=link, group=group, bounds=bounds, **shared)
+    return Linear(formula, precision=precision, link=link, group=group, bounds=bounds, trials=trials, **shared)
 
 
 def _intercepts(column: str) -> tuple[GroupTerm, ...]:

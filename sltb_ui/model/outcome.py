@@ -1,11 +1,14 @@
 """Choosing the outcome and its bounds, and settling any values outside them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sltb_core import Model
-from sltb_core.helpers.columns import kind_of, likely_outcome, outside_bounds, suggest_bounds
+from sltb_core.helpers.columns import is_counts, kind_of, likely_outcome, likely_trials, outside_bounds, suggest_bounds
 from sltb_core.helpers.text import count, markdown, quote
 
 from ..shell.callbacks import callback
@@ -21,16 +24,56 @@ _OUTSIDE = {
 }
 
 
-def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None) -> tuple[str, Bounds]:
+class Outcome(NamedTuple):
+    column: str
+    bounds: Bounds
+    trials: str | None = None
+
+
+def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None, can_count: bool) -> Outcome:
     numeric = [name for name in frame if kind_of(frame[name]) != "category"]
     if not numeric:
         raise TooEarly("No column holds numbers, so none can be the outcome. Check how the file was read.", "Data")
-    first, second, third, fourth = st.columns([2.4, 1.2, 1.2, 2], vertical_alignment="bottom")
+    first, rest = st.columns([2.4, 4.4], vertical_alignment="bottom")
     with first:
         outcome = choose(
             "Outcome", numeric, old.outcome if old else session.drafts.get("outcome") or likely_outcome(frame)
         )
-    start = old.bounds if old and old.outcome == outcome else suggest_bounds(frame[outcome])
+    old = old if old and old.outcome == outcome else None
+    totals = [name for name in numeric if name != outcome]
+    is_whole = session.remember("counts", (session.shaped(), outcome), lambda: is_counts(frame[outcome]))
+    if can_count and totals and is_whole:
+        guess = session.remember("trials", (session.shaped(), outcome), lambda: likely_trials(frame, outcome))
+        is_count = st.checkbox(
+            "The outcome is a count out of another column",
+            old.trials is not None if old else guess is not None,
+            help="Such as seeds that germinated out of those sown.",
+            key=session.key(f"count {outcome}"),
+        )
+        if is_count:
+            return Outcome(outcome, (0.0, 1.0), _trials(session, rest, outcome, totals, (old and old.trials) or guess))
+    return Outcome(outcome, _bounds(session, rest, frame[outcome], old if old and old.trials is None else None))
+
+
+def _trials(session: Session, place: DeltaGenerator, outcome: str, totals: list[str], start: str | None) -> str:
+    box, button = place.columns([2.4, 2], vertical_alignment="bottom")
+    with box:
+        trials = choose("Out of", totals, start, key=f"trials {outcome}")
+    _confirm(session, button, Outcome(outcome, (0.0, 1.0), trials), "Total confirmed", "Confirm this total")
+    return trials
+
+
+def _confirm(session: Session, place: DeltaGenerator, choice: Outcome, done: str, label: str) -> bool:
+    if session.confirmed == choice:
+        place.markdown(f":green[:material/check: {done}]")
+    else:
+        place.button(label, type="primary", on_click=callback(setattr, session, "confirmed", choice))
+    return session.confirmed == choice
+
+
+def _bounds(session: Session, place: DeltaGenerator, values: pd.Series, old: Model | None) -> Bounds:
+    outcome, (second, third, fourth) = str(values.name), place.columns([1.2, 1.2, 2], vertical_alignment="bottom")
+    start = old.bounds if old else suggest_bounds(values)
     hint = (
         "The bounds are what the outcome could have been, not what it was: 0 and 1, 0 and 100, or 0 and the reward's "
         "amount."
@@ -41,20 +84,17 @@ def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None) -
     high = third.number_input(
         "Highest possible", value=start[1], step=1.0, format="%g", key=session.key(f"high {outcome}"), help=hint
     )
-    choice = outcome, (float(low), float(high))
-    if session.confirmed == choice:
-        fourth.markdown(":green[:material/check: Bounds confirmed]")
-    else:
-        fourth.button("Confirm these bounds", type="primary", on_click=callback(setattr, session, "confirmed", choice))
+    bounds = float(low), float(high)
+    if not _confirm(session, fourth, Outcome(outcome, bounds), "Bounds confirmed", "Confirm these bounds"):
         st.caption(hint + (" On 0 to 100, a 1 is 1%." if high == 100 else ""))
-    return choice
+    return bounds
 
 
 def outside_controls(session: Session, model: Model) -> None:
     """List the values outside the bounds. They are clipped or dropped only if the user says so."""
     frame = session.shaped().frame
     bad = outside_bounds(frame[model.outcome], model.bounds)
-    if not bad.any():
+    if model.trials is not None or not bad.any():
         session.update(outside="refuse")
         return
     with st.container(border=True):

@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from sltb_core import Analysis, Model
+from sltb_core import Analysis, BetaBinomial, Model
 from sltb_core.helpers.modelling import objection
 from sltb_core.helpers.sentences import equation
 from sltb_core.helpers.text import count, quote
@@ -18,6 +18,11 @@ def keep_family_suitable(session: Session, model: Model) -> None:
     if reason := objection(session.analysis.family, model):
         session.update(family=session.analysis.margins)
         st.toast(f"The family is now SLTB. {reason}", duration="long")
+
+
+def start_counts_on_their_family(session: Session, before: Model | None, model: Model) -> None:
+    if model.trials is not None and (before is None or before.trials is None):
+        session.update(family=BetaBinomial(), information="observed")
 
 
 def show_equation(session: Session, model: Model) -> None:
@@ -39,7 +44,7 @@ def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) ->
     with lead:
         ready = lack.on_model if lack else "It is ready to fit."
         answer(
-            f"This model explains {quote(model.outcome)} with {count(len(outline.terms), 'parameter')}, from "
+            f"This model explains {quote(model.outcome_label)} with {count(len(outline.terms), 'parameter')}, from "
             f"{count(outline.n, 'row')}. {ready}"
         )
     if st.button("Fit it", type="primary", disabled=lack is not None):

@@ -50,7 +50,7 @@ def require_result(session: Session) -> Result | None:
     fit = session.result.fit
     warned = f" :orange[**It has {count(len(fit.warnings), 'warning')}**: see the Fit page.]" if fit.warnings else ""
     method = METHODS[fit.method].replace("Max", "max")  # in mid-sentence, where Bayes keeps his capital
-    st.caption(markdown(f"{fit.family.label} fit of {fit.model.outcome}, by {method}.") + warned)
+    st.caption(markdown(f"{fit.family.label} fit of {fit.model.outcome_label}, by {method}.") + warned)
     return session.result
 
 

@@ -43,7 +43,8 @@ def study_form(session: Session) -> Study | None:
         with cells[3]:
             step = choose("Rounding", list(_STEPS), old.step, _STEPS.__getitem__)
         seed = cells[4].number_input("Seed", 0, 2**31, old.seed, key="study seed")
-        fitted = choose_many("Families to fit", list(FAMILIES), [each.key for each in old.families], name)
+        keys = [key for key, kind in FAMILIES.items() if not kind.counts]
+        fitted = choose_many("Families to fit", keys, [each.key for each in old.families], name)
         with_ends = st.checkbox(
             "Keep only samples with an exact 0 or 1, as the paper does", old.only_with_ends, key="with ends"
         )

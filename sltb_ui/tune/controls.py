@@ -79,7 +79,7 @@ def shape_controls(session: Session) -> tuple[float, float]:
 def _suited(session: Session) -> dict[str, SLTB]:
     """A preset for the outcome's recording step, if there is an outcome yet and it has one."""
     model = session.analysis.model
-    if model is None:
+    if model is None or model.trials is not None:
         return {}
     with contextlib.suppress(InputError, TooEarly, KeyError):
         table = session.shaped()

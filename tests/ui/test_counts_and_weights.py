@@ -1,0 +1,38 @@
+"""Counts out of trials, and weights, through AppTest and the command line."""
+
+import sltb_core as sltb
+from sltb_core.simulate.data import simulate_linear
+from sltb_ui.cli import main
+from tests.families.test_counts import MODEL, assay
+from tests.ui.test_groups import on_model
+
+
+def test_a_count_is_suggested_and_every_page_takes_it():
+    app = on_model(assay(6), "dead").set("multiselect", "Predictors", ["dose"])
+    assert app.session.analysis.model == MODEL and "Confirm its total" in app.text
+    fit = app.click("Confirm this total").go("Fit").session.result.fit
+    assert fit.family == sltb.BetaBinomial() and "dead / n" in app.text
+    for page in ("Data", "Model", "Tune", "Residuals", "Compare", "Export"):
+        assert not app.go(page).test.error and not app.session.is_stale
+    assert not any(tab.test.error for tab in app.effects())
+    app.go("Model").set("checkbox", "The outcome is a count", False)
+    assert app.session.analysis.model.bounds == (0, 100) and app.session.analysis.family == sltb.SLTB()
+
+
+def test_the_kind_of_weight_is_asked_for():
+    app = on_model(simulate_linear(60, seed=1).assign(w=[1, 2, 3] * 20)).click("Confirm these bounds")
+    assert "Say what its weights are" in app.set("selectbox", "Weights", "w").text
+    assert (
+        app.set("selectbox", "What are these weights?", "frequency").go("Fit").session.result.fit.n_observations == 120
+    )
+    app.go("Model").set("selectbox", "What are these weights?", "survey").go("Fit").click("Fit")
+    assert app.session.result.fit.intervals == "robust"
+    for page in ("Residuals", "Effects", "Compare", "Export"):
+        assert not app.go(page).test.error
+
+
+def test_the_command_line(tmp_path, capsys):
+    assay(6).assign(w=2).to_csv(path := tmp_path / "assay.csv", index=False)
+    assert main(["fit", str(path), "dead ~ dose", "--trials", "n", "--weights", "w"]) == 0
+    printed = capsys.readouterr().out
+    assert "Beta-binomial by MLE" in printed and "Observations: 240" in printed
