@@ -1,6 +1,6 @@
 import streamlit as st
 
-from sltb_ui.compare import sections
+from sltb_ui.compare import models, sections
 from sltb_ui.compare.controls import comparison_controls, run_comparison
 from sltb_ui.shell.current_fit import require_result
 from sltb_ui.shell.page import guarded, page
@@ -8,7 +8,9 @@ from sltb_ui.shell.page import guarded, page
 SECTIONS = (sections.ranking, sections.margins, sections.side_by_side, sections.held_out, sections.predictive)
 
 with page("Compare") as session:
-    if (result := require_result(session)) is not None:
+    if models.is_wanted(session):
+        models.show(session)
+    elif (result := require_result(session)) is not None:
         body = st.container()
         settings = comparison_controls(session, result)
         with body:

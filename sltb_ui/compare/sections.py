@@ -61,7 +61,7 @@ def side_by_side(found: Comparison) -> None:
     section(
         "The families side by side",
         "All are fitted to the same rows. Residuals are in the outcome's units, and MSEs on the 0-1 scale. AIC is "
-        "not shown: it does not compare across these families.",
+        "not shown: it does not compare across all these families.",
     )
     if side.fits:
         kept_chart("Residuals by family", found, lambda: figures.residual_panels(list(side.fits.values())))

@@ -21,11 +21,13 @@ from sltb_core.helpers.exporting import (
     with_fitted_rows,
 )
 from sltb_core.helpers.progress import Progress
-from sltb_core.helpers.results import with_warnings
+from sltb_core.helpers.results import Lineup, with_warnings
 from sltb_core.helpers.sentences import CITATION
 
 from ..shell.callbacks import deferred
+from ..shell.lineup import is_made, lineup_of
 from ..shell.omissions import part, show_omissions
+from ..shell.page import guarded
 from ..shell.session import Result, Session
 from ..shell.upload_box import loading_messages, uploader
 from ..shell.widgets import answer, choose, section, work
@@ -43,14 +45,25 @@ def report_and_tables(session: Session, result: Result) -> None:
     )
     if named is None:
         return
-    downloads(result, comparison, named)
+    downloads(result, comparison, named, _other_models(session))
     not_made(session, result, comparison, named)
     with part("Text for your paper"):
         words(result, named)
     figure_saver(session, result, comparison)
 
 
-def downloads(result: Result, comparison: Comparison | None, named: Tables) -> None:
+def _other_models(session: Session) -> Lineup | None:
+    """Their comparison, if it is wanted. It starts as wanted once the user has seen it."""
+    ticked = len(session.shelf.ticked)
+    label = f"Add your {ticked} models, side by side, to the report and the tables"
+    if ticked > 1 and st.checkbox(label, is_made(session), key="with models"):
+        with guarded():
+            return lineup_of(session)
+    return None
+
+
+def downloads(result: Result, comparison: Comparison | None, own: Tables, lineup: Lineup | None) -> None:
+    named = {**own, **({} if lineup is None else export.model_tables(lineup))}
     fit, analysis = result.fit, result.analysis
     rows = partial(_fitted_rows, result)
 
@@ -59,7 +72,7 @@ def downloads(result: Result, comparison: Comparison | None, named: Tables) -> N
         return with_fitted_rows(named, rows) | {"Reading notes": notes}
 
     def report() -> str:
-        return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=named)
+        return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=own, models=lineup)
 
     _button(result, "Report (HTML)", "report.html", report, primary=True)
     section(
@@ -119,9 +132,11 @@ def figure_saver(session: Session, result: Result, comparison: Comparison | None
 
 def repeat(session: Session, result: Result) -> None:
     section(
-        "Run it again", "The script repeats your clicks in Python. A saved analysis reopens here, with every setting."
+        "Run it again",
+        "The script repeats your clicks in Python. A saved analysis reopens here, with every setting and model.",
     )
     analysis = replace(result.analysis, margins=session.analysis.margins)  # an SLTB fit keeps its own
+    models = dict(session.shelf.models) if result.source.digest == session.require_source().digest else {}
     script = export.python_script(analysis, result.source.table)
     with st.container(horizontal=True, vertical_alignment="center"):
         _button(result, "Python script", "analysis.py", lambda: script)
@@ -139,7 +154,7 @@ def repeat(session: Session, result: Result) -> None:
                 result,
                 "Saved analysis",
                 "analysis.sltb",
-                lambda: export.save_analysis(analysis, result.source.data, include_data=with_data),
+                lambda: export.save_analysis(analysis, result.source.data, include_data=with_data, models=models),
             )
     with st.expander("Read the script"):
         st.code(script, "python")

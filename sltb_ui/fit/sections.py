@@ -11,11 +11,11 @@ from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients, drawable_effects, variances
 from sltb_core.helpers.sentences import convergence, headline, prior_words, reading_aids
-from sltb_core.helpers.text import count, level_name, markdown
+from sltb_core.helpers.text import count, level_name, markdown, quote
 
 from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
-from ..shell.page import link, onward
+from ..shell.page import go_to, link, onward
 from ..shell.remedies import remedies_of, remedy_button
 from ..shell.session import Result, Session
 from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, show_table, some_bullets, work
@@ -33,6 +33,16 @@ def opening(session: Session, result: Result) -> None:
     if fit.warnings:
         _warnings(session, fit.warnings)
     changes_to_the_data(result.notes)
+    _other_models(session, result)
+
+
+def _other_models(session: Session, result: Result) -> None:
+    name, kept = session.shelf.name_of(result.analysis), len(session.shelf.models)
+    if name is not None and kept > 1:
+        label = markdown(f"This is {quote(name)}. Compare your {kept} models")
+        if st.button(label, type="tertiary", icon=":material/balance:"):
+            session.choices["compared"] = "models"
+            go_to("Compare")
 
 
 def _warnings(session: Session, warnings: Sequence[Flag]) -> None:
@@ -43,6 +53,7 @@ def _warnings(session: Session, warnings: Sequence[Flag]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         for i, remedy in enumerate(remedies_of(warnings)):
             remedy_button(session, remedy, is_first_choice=i == 0)
+        session.choices["compared"] = "families"
         with st.container(width="content"):
             onward("Compare", "Find a sounder fit on Compare", "warning")
     if alike:
@@ -137,8 +148,8 @@ def estimates(session: Session, result: Result) -> None:
     show_table(fit.statistics().rename_axis("figure").to_frame())
     if fit.aic is not None:
         st.caption(
-            "Log-likelihood, AIC and BIC compare models within one family and one s and l. To compare families, use "
-            "Compare."
+            "Log-likelihood, AIC and BIC do not compare between all families, or between values of s and l. Compare "
+            "shows them where they do."
         )
 
 

@@ -1,5 +1,6 @@
 """Taking a file, a sample or a saved analysis into the session. Whatever is kept or reset, the user is told."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sltb_core import SLTB, Analysis, InputError, Table, export
@@ -7,6 +8,7 @@ from sltb_core.helpers.examples import APP_INTERVALS, Sample
 from sltb_core.helpers.exporting import Saved, digest
 
 from .session import Session, Source, Trouble
+from .shelf import Shelf
 
 
 def load(session: Session, analysis: Analysis, data: bytes, table: Table | None = None) -> bool:
@@ -36,6 +38,15 @@ def use_sample(session: Session, sample: Sample) -> None:
     _start_from(session, sample.analysis, sample.path.read_bytes(), news)
 
 
+def return_to(session: Session, analysis: Analysis) -> None:
+    """Make a kept model the present one, and fit it."""
+    source = session.require_source()
+    if load(session, analysis, source.data, source.table if analysis.reading == session.analysis.reading else None):
+        session.drafts = {}
+        session.confirm_outcome()
+        session.start_fit()
+
+
 def dismiss_trouble(session: Session) -> None:
     session.trouble = None
     session.reset_widgets()
@@ -45,12 +56,14 @@ def _supply_awaited(session: Session, saved: Saved, name: str, data: bytes) -> N
     """A data file, for a saved analysis that came without its own."""
     if saved.digest == digest(data):
         _start_from(session, replace(saved.analysis, file_name=name), data, "The saved analysis is open.")
+        _shelve(session, {title: replace(each, file_name=name) for title, each in saved.models.items()})
         return
     analysis = _carried_over(saved.analysis, name)
     if table := _if_it_suits(analysis, data):
         load(session, analysis, data, table)
+        _shelve(session, {title: _carried_over(each, name) for title, each in saved.models.items()})
         session.awaited = None
-        session.news = ["This is not the very file that the analysis was saved with, so the results may differ."]
+        session.news.append("This is not the very file that the analysis was saved with, so the results may differ.")
     elif _start_afresh(session, name, data):
         session.news = [
             f"This file does not suit the saved analysis, which still waits for {saved.analysis.file_name}."
@@ -62,7 +75,9 @@ def _replace_data(session: Session, name: str, data: bytes) -> None:
         analysis = _carried_over(session.analysis, name)
         table = _if_it_suits(analysis, data)
         if table and table.frame.columns.equals(session.source.table.frame.columns):
+            models = {title: _carried_over(each, name) for title, each in session.shelf.models.items()}
             load(session, analysis, data, table)
+            session.shelf = Shelf(models)
             session.news = [
                 "This file has the last one's columns, so its reading options, filters, model and family were kept."
             ]
@@ -89,9 +104,18 @@ def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) ->
     """A whole analysis replaces the last one, and its fit."""
     if load(session, analysis, data):
         session.forget_fit()
-        session.awaited, session.drafts = None, {}
+        session.awaited, session.drafts, session.shelf = None, {}, Shelf()
         session.news = [news] if news else []
-        session.confirmed = (analysis.model.outcome, analysis.model.bounds) if analysis.model else None
+        session.confirm_outcome()
+
+
+def _shelve(session: Session, models: Mapping[str, Analysis]) -> None:
+    """The models of a saved analysis that has just been opened."""
+    if session.trouble is None and models:
+        session.shelf = Shelf(models)
+        if len(models) > 1:
+            session.choices["compared"] = "models"
+            session.news.append(f"It holds {len(models)} models, which Compare sets side by side.")
 
 
 def _if_it_suits(analysis: Analysis, data: bytes) -> Table | None:
@@ -113,5 +137,6 @@ def _reopen(session: Session, name: str, data: bytes) -> None:
     already_loaded = source.data if source and source.digest == saved.digest else None
     if own := saved.data or already_loaded:
         _start_from(session, saved.analysis, own, "The saved analysis is open. Go to Fit to run it again.")
+        _shelve(session, saved.models)
     else:
         session.awaited = saved

@@ -18,6 +18,7 @@ from .failures import Failure, TooEarly
 from .jobs import Job, cancel_all
 from .places import Owner
 from .server import connection_check
+from .shelf import Shelf
 
 T = TypeVar("T")
 _KEPT_FITS = 4
@@ -74,6 +75,10 @@ class Lack:
 
 _NO_MODEL = Lack("Choose an outcome to go on.", "There is no model yet. Choose an outcome and its predictors.")
 _GUESSED_BOUNDS = Lack("Confirm its bounds to go on.", "The outcome's bounds are only a guess so far. Confirm them.")
+_GUESSED_TOTAL = Lack("Confirm its total to go on.", "The column of totals is only a guess so far. Confirm it.")
+_UNKNOWN_WEIGHTS = Lack(
+    "Say what its weights are to go on.", "The weights may be frequencies or survey weights. Say which."
+)
 _REPEATED_DELAYS = Lack(
     "Explain the repeated delays to go on.",
     "Some subjects have a delay twice. Say whether those are conditions or replicates.",
@@ -87,7 +92,8 @@ class Session:
         self.trouble: Trouble | None = None
         self.awaited: Saved | None = None  # a saved analysis that came without its data
         self.result: Result | None = None
-        self.confirmed: tuple[str, tuple[float, float]] | None = None  # an outcome and its bounds
+        self.shelf = Shelf()
+        self.confirmed: tuple[str, tuple[float, float], str | None] | None = None  # an outcome, its bounds and trials
         self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
         self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
         self.news: list[str] = []  # of what was kept, reset or adjusted, shown once
@@ -121,7 +127,7 @@ class Session:
     def use(self, analysis: Analysis, source: Source) -> None:
         """Go on with this reading of a file. Of any other file only the last fit stays, until there is a new one."""
         if self.source is None or self.source.digest != source.digest:
-            self.confirmed, self.drafts, self.news = None, {}, []
+            self.confirmed, self.drafts, self.news, self.shelf = None, {}, [], Shelf()
             self._forget_work()
         self.analysis, self.source, self.trouble = analysis, source, None
         self.reset_widgets()
@@ -155,11 +161,18 @@ class Session:
         model = self.analysis.model
         if model is None:
             return _NO_MODEL
-        if self.confirmed != (model.outcome, model.bounds):
-            return _GUESSED_BOUNDS
+        if self.confirmed != (model.outcome, model.bounds, model.trials):
+            return _GUESSED_BOUNDS if model.trials is None else _GUESSED_TOTAL
+        if model.weights is not None and model.weight_kind is None:
+            return _UNKNOWN_WEIGHTS
         if self.repeats(model):
             return _REPEATED_DELAYS
         return None
+
+    def confirm_outcome(self) -> None:
+        """For an analysis whose outcome was settled earlier."""
+        model = self.analysis.model
+        self.confirmed = None if model is None else (model.outcome, model.bounds, model.trials)
 
     def require_model(self) -> None:
         self.require_source()
@@ -176,10 +189,17 @@ class Session:
 
     @property
     def fit_key(self) -> str:
+        return self.key_of(self.analysis)
+
+    def key_of(self, analysis: Analysis) -> str:
         """The data and the settings that decide a fit, and no others."""
         idle = {"margins", "seed", "priors", "max_steps", "information", "intervals", "cluster", "looked"}
-        settings = {name: value for name, value in self.analysis.to_dict().items() if name not in idle}
-        return _json([self.source and self.source.digest, settings, self.analysis.estimator_settings])
+        settings = {name: value for name, value in analysis.to_dict().items() if name not in idle}
+        return _json([self.source and self.source.digest, settings, analysis.estimator_settings])
+
+    def held_fit(self, analysis: Analysis) -> Fit | None:
+        result = self._fits.get(self.key_of(analysis))
+        return None if result is None else result.fit
 
     @property
     def is_stale(self) -> bool:
@@ -191,6 +211,7 @@ class Session:
         if key in self._fits:
             self.drop("fit")
             self.result = self._fits[key]
+            self.shelf.keep(analysis)
             self._annotate()
         else:
             if "fit" in self.jobs and self.jobs["fit"].done():
@@ -209,6 +230,8 @@ class Session:
             if self.result is not None and self.result.source.digest != result.source.digest:
                 self._forget_work()
             self.result = result
+            if self.source is not None and result.source.digest == self.source.digest:
+                self.shelf.keep(result.analysis)
             oldest_first = [*self._fits.items(), (result.key, result)]
             self._fits = dict(oldest_first[-_KEPT_FITS:])
         self.result = self._fits.get(self.fit_key, self.result)
@@ -235,6 +258,8 @@ class Session:
             self.result = self._fits[result.key] = replace(
                 result, analysis=analysis, fit=analysis.annotated(result.fit)
             )
+            if self.shelf.name_of(analysis) is not None:
+                self.shelf.keep(analysis)
 
     def job(self, slot: str, key: Hashable, work: Callable[[Progress], T], may_be_quick: bool = True) -> Job[T]:
         """The job in this slot, started unless it already is the one for this key."""

@@ -99,6 +99,24 @@ def test_from_upload_through_both_estimators_to_the_residuals(user, browser, add
     User(browser, f"{address}/Fit").sees("There are no data yet").page.context.close()
 
 
+def test_two_models_are_compared_saved_and_found_again(user, browser, address, tmp_path):
+    user.upload(SAMPLES["reading"].path).go("Model").pick("Outcome", "accuracy").pick("Predictors", "dyslexia")
+    user.click("Confirm these bounds").click("Fit it").sees("Estimates")
+    user.go("Model").pick("Predictors", "iq").click("Fit it").click("This is “Model 2”. Compare your 2 models")
+    user.main.get_by_role("textbox", name="Name of Model 2").fill("with iq")
+    user.page.keyboard.press("Enter")
+    estimates = user.sees("“with iq”").settle().estimates()
+    assert "with\xa0iq" in estimates or "with iq" in estimates
+    user.go("Export")
+    assert "The models side by side" in user.download(user.main.get_by_text("Report (HTML)")).decode()
+    (path := tmp_path / "both.sltb").write_bytes(user.download(user.main.get_by_text("Saved analysis", exact=True)))
+
+    later = User(browser, address).settle().go("Data")
+    later.main.locator("input[type=file]").set_input_files(path)
+    assert later.sees("It holds 2 models").settle().go("Compare").sees("lowest AIC").estimates() == estimates
+    later.page.context.close()
+
+
 def test_the_four_steps_move_while_dragged(user, address):
     user.page.goto(f"{address}/Tune?s=1.08&l=0.04&alpha=2&beta=2")
     user.sees("s = 1.08").settle()

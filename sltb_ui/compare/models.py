@@ -1,0 +1,92 @@
+"""The user's own models: their list, and their comparison."""
+
+import streamlit as st
+
+from sltb_core import Analysis
+from sltb_core.helpers.results import Lineup
+from sltb_core.helpers.sentences import ESTIMATES_NOTE, describe_model, estimates_by_model, lineup_sentences
+from sltb_core.helpers.text import listing, markdown
+
+from ..shell.callbacks import callback
+from ..shell.intake import return_to
+from ..shell.lineup import lineup_of
+from ..shell.page import go_to, guarded
+from ..shell.session import Session
+from ..shell.widgets import answer, bullets, section, show_table, switch
+
+_LIKELIHOOD = ["parameters", "loglik", "aic", "delta_aic", "against", "test", "p"]
+_ACCURACY = ["mse", "mse_gap", "mse_gap_se", "crps", "crps_gap", "crps_gap_se"]
+
+
+def is_wanted(session: Session) -> bool:
+    """Someone with one model is not asked."""
+    if len(session.shelf.models) < 2 and session.choices.get("compared") != "models":
+        return False
+    views = {"families": "This model in other families", "models": "Your models"}
+    session.choices["compared"] = switch("Compare", views, session.choices.get("compared", "families"))
+    return session.choices["compared"] == "models"
+
+
+def show(session: Session) -> None:
+    session.require_source()
+    lead = st.container()
+    section("Your models", "Each model that you fit to this file is kept. Tick those to set side by side.")
+    for name, analysis in session.shelf.models.items():
+        _row(session, name, analysis)
+    if len(session.shelf.ticked) < 2:
+        lead.info("Tick two or more models to compare them. To add one, change the model and fit it.")
+        return
+    lineup = None
+    with lead, guarded():
+        if (lineup := lineup_of(session)) is not None:
+            answer(" ".join(lineup_sentences(lineup)))
+    if lineup is not None:
+        _tables(lineup)
+
+
+def _row(session: Session, name: str, analysis: Analysis) -> None:
+    assert analysis.model is not None
+    shelf, key = session.shelf, session.key(f"model name {name}")
+    tick, title, words, back, remove = st.columns([0.4, 2.4, 5, 1.4, 1.3], vertical_alignment="center")
+    is_ticked = tick.checkbox(
+        markdown(f"Compare {name}"),
+        name not in shelf.set_aside,
+        key=session.key(f"ticked {name}"),
+        label_visibility="collapsed",
+    )
+    (shelf.set_aside.discard if is_ticked else shelf.set_aside.add)(name)
+    title.text_input(
+        markdown(f"Name of {name}"),
+        name,
+        40,
+        key,
+        on_change=callback(_rename, session, name, key),
+        label_visibility="collapsed",
+    )
+    filters = [f"only {column} {listing(levels, 3)}" for column, levels in analysis.keep.items()]
+    filters += [f"without {column} {listing(levels, 3)}" for column, levels in analysis.leave_out.items()]
+    words.markdown(markdown("; ".join([describe_model(analysis.model, analysis.family, analysis.method), *filters])))
+    if back.button("Return to it", key=f"return {name}", width="stretch"):
+        return_to(session, analysis)
+        go_to("Fit")
+    remove.button("Remove", key=f"remove {name}", on_click=callback(shelf.remove, name), width="stretch")
+
+
+def _rename(session: Session, name: str, key: str) -> None:
+    typed = st.session_state[key]
+    session.reset_widgets()  # so that a name that is refused goes back
+    session.shelf.rename(name, typed)
+
+
+def _tables(lineup: Lineup) -> None:
+    table = lineup.table
+    section("Estimates", ESTIMATES_NOTE)
+    show_table(estimates_by_model(lineup))
+    section("Likelihood", "A lower AIC is better. A model is tested against the largest other one that it contains.")
+    show_table(table[_LIKELIHOOD].dropna(axis=1, how="all"))
+    section(
+        "Predicting rows that the fit has not seen",
+        "Lower is better. MSE scores the mean, and CRPS the whole distribution. A gap under twice its SE is noise.",
+    )
+    show_table(table[_ACCURACY])
+    bullets(f"{name}: {remark}" for name, remark in table.remark.items() if remark)

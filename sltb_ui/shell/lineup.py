@@ -1,0 +1,40 @@
+"""The kept models' comparison, for Compare and Export."""
+
+from collections.abc import Hashable
+
+from sltb_core import Fit, InputError, line_up
+from sltb_core.helpers.progress import Progress, share_of
+from sltb_core.helpers.results import Lineup
+from sltb_core.helpers.text import quote
+
+from .session import Session
+from .widgets import work
+
+_SLOT = "lineup"
+
+
+def is_made(session: Session) -> bool:
+    job = session.jobs.get(_SLOT)
+    return job is not None and job.key == _key(session) and job.succeeded()
+
+
+def lineup_of(session: Session) -> Lineup | None:
+    """Of the ticked models. None while it is made. Those whose fits are no longer held are fitted again."""
+    source, models = session.require_source(), session.shelf.ticked
+    held = {name: session.held_fit(analysis) for name, analysis in models.items()}
+
+    def make(progress: Progress) -> Lineup:
+        fits: dict[str, Fit] = {}
+        for i, (name, analysis) in enumerate(models.items()):
+            stage = share_of(progress, 0.4 * i / len(models), 0.4 * (i + 1) / len(models))
+            try:
+                fits[name] = held[name] or analysis.run(source.data, stage)
+            except InputError as error:
+                raise InputError(f"{quote(name)} cannot be fitted, so untick it or remove it. {error}") from error
+        return line_up(fits, progress=share_of(progress, 0.4, 1))
+
+    return work(session, _SLOT, _key(session), make)
+
+
+def _key(session: Session) -> Hashable:
+    return tuple((name, session.key_of(analysis)) for name, analysis in session.shelf.ticked.items())
