@@ -60,12 +60,12 @@ def is_numeric(series: pd.Series) -> bool:
 
 def as_numbers(series: pd.Series) -> Array:
     """The column as floats, with NaN where a value is missing."""
-    _refuse_dates(series)
-    if series.dtype == np.float64:
-        values = np.asarray(series.array)
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
+        values = np.asarray(series.array, dtype=float)
     elif types.is_numeric_dtype(series.dtype):
         values = series.to_numpy(dtype=float, na_value=np.nan)
     else:
+        _refuse_dates(series)
         values = pd.to_numeric(series.astype(object), errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         words = np.isnan(values) & series.notna().to_numpy()
         if words.any():
@@ -94,12 +94,14 @@ def as_levels(series: pd.Series) -> tuple[Array, pd.Index]:
 def two_values(series: pd.Series) -> tuple[object, object] | None:
     """The lower and the higher value of a complete numeric column, as it holds them, if it has just two."""
     values = as_numbers(series)
+    return (series.iloc[int(values.argmin())], series.iloc[int(values.argmax())]) if is_two_valued(values) else None
+
+
+def is_two_valued(values: Array) -> bool:
     if len(set(values[:8].tolist())) > 2:  # the usual case, seen at once
-        return None
-    low, high = int(values.argmin()), int(values.argmax())
-    if low == high or not ((values == values[low]) | (values == values[high])).all():
-        return None
-    return series.iloc[low], series.iloc[high]
+        return False
+    low, high = values.min(), values.max()
+    return bool(low < high and ((values == low) | (values == high)).all())
 
 
 def codes_for(series: pd.Series, known: tuple[str, ...], remedy: str) -> Array:

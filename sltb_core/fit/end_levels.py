@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..columns import as_numbers, two_values
+from ..columns import as_numbers, is_two_valued
 from ..estimate.records import Estimate
 from ..factors import Factor
 from ..likelihood.problem import Problem
@@ -76,8 +76,7 @@ def _level_codes(problem: Problem, data: Prepared) -> dict[Factor, Array]:
         series = data.columns[factor.column]
         if isinstance(coding, Categorical):
             codes[factor] = coding.values(series)
-        elif two_values(series):
-            values = as_numbers(series)
+        elif is_two_valued(values := as_numbers(series)):
             codes[factor] = (values > values.min()).astype(int)
     return codes
 

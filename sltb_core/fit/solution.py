@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..columns import as_numbers, assigned, codes_for, column, two_values
+from ..columns import as_numbers, assigned, codes_for, column, is_two_valued
 from ..errors import InputError, require_choice
 from ..estimate.records import Estimate
 from ..inference import crossed, scores
@@ -127,7 +127,8 @@ class Solution:
         codings = self.problem.codings().items()
         levels = {factor.column for factor, coding in codings if isinstance(coding, Categorical)}
         columns = {factor.column: self.data.columns[factor.column] for factor, _ in codings}
-        return {name: as_numbers(own) for name, own in columns.items() if name not in levels and not two_values(own)}
+        numbers = {name: as_numbers(own) for name, own in columns.items() if name not in levels}
+        return {name: values for name, values in numbers.items() if not is_two_valued(values)}
 
     @cached_property
     def derived(self) -> tuple[Derived, ...]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..columns import as_levels, two_values
+from ..columns import as_levels, as_numbers, is_two_valued
 from ..formula import Term
 from ..numerics.jets import Array
 from ..wording import level_name, quote
@@ -52,7 +52,7 @@ def crossed_columns(design: Design, term: Term, columns: Mapping[str, pd.Series]
         dict.fromkeys(
             factor.column
             for factor in term
-            if isinstance(design.codings[factor], Categorical) or two_values(columns[factor.column])
+            if isinstance(design.codings[factor], Categorical) or is_two_valued(as_numbers(columns[factor.column]))
         )
     )
 

@@ -46,7 +46,7 @@ def _clear_effects(fit: Fit, subject: str) -> str:
     signs = [f"{words} for {named(rows)}" for words, rows in (("positive", rises), ("negative", falls)) if len(rows)]
     clauses = [f"the effect on {subject} is clearly {', and '.join(signs)}"] if signs else []
     if len(alone := bends[~bends.is_interaction.astype(bool)]):
-        clauses.append(f"{subject} clearly changes with {named(alone)}, along a curve")
+        clauses.append(f"{subject} clearly changes with {named(alone)} (fitted as a curve)")
     if len(crossed := bends[bends.is_interaction.astype(bool)]):
         clauses.append(f"the curves clearly differ, by {named(crossed)}")
     withheld = int(straight.se.isna().sum() + curved.p.isna().sum())

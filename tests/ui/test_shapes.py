@@ -25,7 +25,7 @@ def test_the_log_of_a_column_with_zeros_says_what_it_adds():
 
 def test_a_bend_is_mended_in_one_click():
     app = fitted(hump(), "age").go("Fit").go("Residuals").click("Give age a smooth shape").go("Fit")
-    assert "along a curve" in app.text and "mean little one by one" in app.text
+    assert "fitted as a curve" in app.text and "mean little one by one" in app.text
     assert app.go("Model").widget("selectbox", "Shape of age").value == "spline"
 
 
