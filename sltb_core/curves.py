@@ -1,4 +1,4 @@
-"""Discounting curves. Each gives logit μ as a jet in log k and, where it has one, log c."""
+"""Discounting curves. Each gives logit μ as a jet in log k and, where it has one, its second parameter."""
 
 import math
 from collections.abc import Callable
@@ -11,17 +11,36 @@ from .links import cloglog
 from .numerics import jets
 from .numerics.jets import Array
 
+_NO_DELAY = -600.0  # a log delay below which the reward is immediate
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A curve's second parameter."""
+
+    term: str  # as a summary names it, on the scale on which it is estimated
+    column: str  # as a table of subjects names it, on its own scale
+    natural: Callable[[Array], Array]
+    start: float
+    prior: tuple[float, float]  # mean and SD of its weak normal prior
+    has_limit: bool = False  # as it goes to infinity, the curve becomes the one that it contains
+
+
+EXPONENT = Shape("log_c", "c", np.exp, 0.0, (0.0, 1.0))
+PRESENT_BIAS = Shape("logit_beta", "beta", special.expit, 2.0, (1.5, 1.5), has_limit=True)
+
 
 @dataclass(frozen=True)
 class Curve:
     label: str
     text: str
     latex: str
-    logit: Callable[[Array, Array, Array, bool], Array]  # of log k, log c and log D
-    log_ed50: Callable[[Array, Array], Array]  # of log k and c: where the value has halved
-    has_exponent: bool = False
+    logit: Callable[[Array, Array, Array, bool], Array]  # of log k, the shape's term and log D
+    log_ed50: Callable[[Array, Array], Array]  # of log k and the shape's own value: where the value has halved
+    shape: Shape | None = None
     powers_delay: bool = False  # k multiplies D^c, so its unit depends on c
-    contains: str | None = None  # the curve that it is when c = 1
+    contains: str | None = None  # the curve that it is when its shape is 1
+    is_flat: bool = False
 
 
 def _hyperbolic(log_k: Array, log_c: Array, log_delay: Array, derivatives: bool) -> Array:
@@ -50,7 +69,41 @@ def _rachlin(log_k: Array, log_c: Array, log_delay: Array, derivatives: bool) ->
     return jets.stack(value, -1.0, 0.0, -power, 0.0, -power) if derivatives else value[None]
 
 
+def _ebert_prelec(log_k: Array, log_c: Array, log_delay: Array, derivatives: bool) -> Array:
+    c = np.exp(np.minimum(log_c, 50))
+    inner = c * (log_k + log_delay)  # so that μ = exp(-exp(inner))
+    outer = -cloglog(inner, derivatives)
+    return jets.chain(outer, jets.stack(inner, c, 0.0, inner, c, inner)) if derivatives else outer
+
+
+def _beta_delta(log_k: Array, logit_beta: Array, log_delay: Array, derivatives: bool) -> Array:
+    """-log μ is the sum of two losses: kD, and -log β for any delay at all."""
+    bias = np.where(log_delay < _NO_DELAY, 600.0, np.clip(logit_beta, -600, 600))
+    loss = -special.log_expit(bias)
+    waiting, at_once = log_k + log_delay, np.log(loss)
+    inner = np.logaddexp(waiting, at_once)
+    outer = -cloglog(inner, derivatives)
+    if not derivatives:
+        return outer
+    share, rest = special.expit(waiting - at_once), special.expit(at_once - waiting)
+    slope = -special.expit(-bias) / loss
+    bend, mixed = -slope * (special.expit(bias) + slope), share * rest
+    return jets.chain(
+        outer, jets.stack(inner, share, mixed, rest * slope, -mixed * slope, mixed * slope**2 + rest * bend)
+    )
+
+
+def _beta_delta_ed50(log_k: Array, beta: Array) -> Array:
+    """With β of a half or less, the curve never passes through half the value."""
+    return np.log(np.log(np.where(beta > 0.5, 2 * beta, np.nan))) - log_k
+
+
+def _flat(log_k: Array, log_c: Array, log_delay: Array, derivatives: bool) -> Array:
+    return _hyperbolic(log_k, log_c, np.zeros(log_delay.shape), derivatives)
+
+
 _LOG2 = math.log(2)
+FLAT_LINE = "flat"  # the yardstick of a comparison of curves: no discounting at all
 CURVES = {
     "hyperbolic": Curve("Hyperbolic (Mazur)", "1/(1 + kD)", r"\frac{1}{1 + kD}", _hyperbolic, lambda k, c: -k),
     "exponential": Curve("Exponential", "exp(−kD)", "e^{-kD}", _exponential, lambda k, c: math.log(_LOG2) - k),
@@ -60,7 +113,7 @@ CURVES = {
         "(1 + kD)^{-c}",
         _green_myerson,
         lambda k, c: _LOG2 / c + np.log(-np.expm1(-_LOG2 / c)) - k,
-        has_exponent=True,
+        EXPONENT,
         contains="hyperbolic",
     ),
     "rachlin": Curve(
@@ -69,8 +122,27 @@ CURVES = {
         r"\frac{1}{1 + kD^{c}}",
         _rachlin,
         lambda k, c: -k / c,
-        has_exponent=True,
+        EXPONENT,
         powers_delay=True,
         contains="hyperbolic",
     ),
+    "ebert-prelec": Curve(
+        "Ebert–Prelec",
+        "exp(−(kD)^c)",
+        "e^{-(kD)^{c}}",
+        _ebert_prelec,
+        lambda k, c: math.log(_LOG2) / c - k,
+        EXPONENT,
+        contains="exponential",
+    ),
+    "beta-delta": Curve(
+        "Beta-delta",
+        "β·exp(−kD)",
+        r"\beta\, e^{-kD}",
+        _beta_delta,
+        _beta_delta_ed50,
+        PRESENT_BIAS,
+        contains="exponential",
+    ),
+    FLAT_LINE: Curve("Flat line", "1/(1 + k)", r"\frac{1}{1 + k}", _flat, lambda k, c: k * np.nan, is_flat=True),
 }

@@ -44,9 +44,10 @@ def between(small: Fit, large: Fit) -> Outcome:
     inner, outer = small.solution.problem, large.solution.problem
     held, has_new_variances = _held_at_zero(inner, outer), len(outer.variance_places) > len(inner.variance_places)
     assert held is not None
-    if has_new_variances and large.intervals == "robust":
-        return Outcome(np.nan, "none: with robust intervals, a variance has no valid test")
-    if large.intervals != "wald" and not has_new_variances:
+    is_at_limit = has_new_variances or (outer.precision > inner.precision and outer.may_run_off.any())
+    if is_at_limit and large.intervals == "robust":
+        return Outcome(np.nan, "none: with robust intervals, a parameter at its limit has no valid test")
+    if large.intervals != "wald" and not is_at_limit:
         wald = wald_test(large.solution, held)
         if large.intervals == "robust" or wald.df_error < _ENOUGH_DOF:
             return Outcome(wald.p, wald.remark or f"Wald F({wald.df:g}, {wald.df_error:.3g}) = {wald.F:.2f}")
@@ -55,10 +56,10 @@ def between(small: Fit, large: Fit) -> Outcome:
         return Outcome(np.nan, "withheld: the smaller model fits better, so the larger one missed its maximum")
     chi2 = max(chi2, 0.0)
     p, words = float(special.chdtrc(df, chi2)), f"likelihood ratio, χ²({df}) = {chi2:.2f}"
-    if has_new_variances:
-        # A variance cannot be negative (Stram and Lee 1994). For several new ones this errs on the safe side.
+    if is_at_limit:
+        # A variance cannot be negative, nor β pass 1 (Stram and Lee 1994). For several, this is cautious.
         fewer = special.chdtrc(df - 1, chi2) if df > 1 else float(chi2 == 0)
-        return Outcome((p + fewer) / 2, f"{words}, allowing for a variance's limit at 0")
+        return Outcome((p + fewer) / 2, f"{words}, allowing for a parameter's limit")
     return Outcome(p, words)
 
 

@@ -70,7 +70,7 @@ class Profiler:
         """The coefficients whose 95% interval lacks an end. Only the least certain few are profiled, given cause."""
         problem, estimate = self.problem, self.estimate
         finite = np.flatnonzero((~estimate.withheld(self.jacobian) & (self.se > 0))[problem.coefficients])
-        finite = finite[finite < problem.n_essential] if problem.family.counts else finite
+        finite = finite[~problem.may_run_off[finite]]
         spread = max(np.linalg.eigvalsh(estimate.covariance)[-1], 0) ** 0.5
         longest = max(float(np.einsum("ij,ij->j", z, z).max()) for z in problem.rows.designs) ** 0.5
         if spread * longest < 0.5:

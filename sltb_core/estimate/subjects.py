@@ -15,6 +15,8 @@ from ..numerics.jets import Array
 from .newton import FLAT, ascent, maximize
 from .records import Estimate, GroupEffects, OwnFits
 
+NEAR_LIMIT = 4.6  # logit β at 0.99. In the population's figures, a subject's higher β counts as this
+
 
 def separate_fits(problem: Problem, progress: Progress) -> Estimate:
     grouped, q = Grouped(problem), len(problem.grouping.effects)
@@ -42,6 +44,7 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
     if q == problem.precision:
         scores[problem.blocks[q].span.start] = gradient[:, q]
     gradient, hessian = gradient[:, :q], hessian[:, :q, :q]
+    _hold_at_limit(problem, own, gradient, hessian)
     lost = np.linalg.eigvalsh(-hessian)[:, 0] < FLAT
     lost |= np.einsum("gi,gi->g", gradient, ascent(gradient, hessian, 1.0)) > 1e-4
     dof = np.full(len(own), np.inf)
@@ -55,20 +58,30 @@ def separate_fits(problem: Problem, progress: Progress) -> Estimate:
     for j, (block, z) in enumerate(zip(problem.blocks, designs, strict=False)):
         used = ~lost if (~lost).any() else lost
         inverse = np.linalg.pinv(z[:, used] @ z[:, used].T, hermitian=True, rtol=1e-10)
-        theta[block.span] = inverse @ z[:, used] @ own[used, j]
+        values = np.minimum(own[:, j], NEAR_LIMIT) if problem.may_run_off[block.span].any() else own[:, j].copy()
+        theta[block.span] = inverse @ z[:, used] @ values[used]
         own[:, j] -= theta[block.span] @ z
+        values -= theta[block.span] @ z
         slope[:, j, block.span] = -z.T  # a subject's own estimate owes nothing to the others
         left.append(int((~lost).sum()) - len(z))
         at = problem.grouping.covariance.places[j]
         if left[-1] < 1 or np.linalg.matrix_rank(inverse) < len(z):
             unknown += [*range(block.span.start, block.span.stop), at]
             continue
-        variance = own[used, j] @ own[used, j] / left[-1]
+        variance = values[used] @ values[used] / left[-1]
         theta[at], covariance[at, at] = np.sqrt(variance), variance / (2 * left[-1])
         covariance[block.span, block.span] = variance * inverse
     effects = GroupEffects(own, cov, slope, lost, OwnFits(dof, 1 + problem.precision / dof), scores)
     directions = np.eye(problem.size)[unknown]
     return Estimate(theta, covariance, jet[0].sum(), converged, directions, dof=max(left[0], 1), effects=effects)
+
+
+def _hold_at_limit(problem: Problem, own: Array, gradient: Array, hessian: Array) -> None:
+    """A subject whose β has gone to 1 still has a k. Their β is taken as known, in place."""
+    if problem.may_run_off.any():
+        held = (own[:, 1] > NEAR_LIMIT) & (np.abs(hessian[:, 1, 1]) < 10 * FLAT)
+        gradient[held, 1] = hessian[held, 1] = hessian[held, :, 1] = 0
+        hessian[held, 1, 1] = -1 / FLAT
 
 
 def _starts(grouped: Grouped) -> list[Array]:
@@ -81,6 +94,7 @@ def _starts(grouped: Grouped) -> list[Array]:
     for shift, log_phi in ((0, 2.5), (0, -1.0), (-12, 0.0), (12, 0.0)):
         start = np.zeros((log_k.size, len(problem.grouping.effects)))
         start[:, 0], start[:, problem.precision :] = log_k + shift, log_phi
+        start[:, 1 : problem.precision] = problem.structure.further_starts
         starts.append(start)
     return starts
 

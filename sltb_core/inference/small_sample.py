@@ -86,7 +86,8 @@ def strata_of(problem: Problem, estimate: Estimate) -> list[Stratum]:
     for k in sorted(range(len(problem.groupings)), key=lambda k: problem.groupings[k].n_groups):
         grouping, (own, between) = problem.groupings[k], between_groups(problem, estimate, k)
         which = f" of {quote(grouping.name)}" if len(problem.groupings) > 1 else ""
-        add(count(grouping.n_groups, "group") + which, grouping.n_groups, between, own)
+        word = "subject" if problem.rows.log_delay is not None and len(problem.groupings) == 1 else "group"
+        add(count(grouping.n_groups, word) + which, grouping.n_groups, between, own)
         in_mean = grouping.blocks.count(0)
         spent_rows, spent_terms = max(spent_rows, grouping.n_groups * in_mean), max(spent_terms, between * in_mean)
     rows, terms = n - spent_rows, max(terms - spent_terms, 0)

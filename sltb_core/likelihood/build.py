@@ -21,10 +21,10 @@ from ..prepare.scaling import whiten
 from ..wording import count, quote
 from .group_terms import INTERCEPT, groupings_of, own_group_terms
 from .layout import require_within_limits
-from .problem import Block, Problem, Rows
+from .problem import BINOMIAL, NO_PRESENT_BIAS, Block, Problem, Rows
 from .structures import Discounted, Linked
 
-_WEAK = {"": (0.0, 2.5), "log_k": (0.0, 3.0), "log_c": (0.0, 1.0), "log_phi": (2.0, 4.0)}
+_WEAK = {"": (0.0, 2.5), "log_k": (0.0, 3.0), "log_phi": (2.0, 4.0)}
 
 
 def own_terms(family: Family) -> tuple[Term, ...]:
@@ -67,8 +67,8 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
     plan: list[tuple[str, tuple[Term, ...]]] = [("", model.mean_terms)]
     if isinstance(model, Discounting):
         plan = [("log_k", model.mean_terms)]
-        if CURVES[model.curve].has_exponent:
-            plan.append(("log_c", ((),)))
+        if shape := CURVES[model.curve].shape:
+            plan.append((shape.term, ((),)))
     if not family.mean_only:
         plan.append(("log_phi", model.precision_terms))
     extras = {extra.name: extra for extra in family.extras}
@@ -85,10 +85,16 @@ def _blocks(model: Model, family: Family, data: Prepared) -> tuple[tuple[Block, 
         design, z, to_raw = made[terms]
         start = blocks[-1].span.stop if blocks else 0
         constant = np.eye(len(z))[0] if () in terms else weighted.means(z, data.weights)
-        runaway = "binomial" if family.counts and name == "log_phi" else "no_finite_maximum"
-        habits = (extras[name].prior, extras[name].runaway) if name in extras else (_WEAK[name], runaway)
+        habits = (extras[name].prior, extras[name].runaway) if name in extras else _habits(name, model, family)
         blocks.append(Block(name, design, to_raw, constant, slice(start, start + len(z)), *habits))
     return tuple(blocks), tuple(made[terms][1] for _, terms in plan)
+
+
+def _habits(name: str, model: Model, family: Family) -> tuple[tuple[float, float], str]:
+    """A block's weak prior, and the flag to raise if it runs off."""
+    if isinstance(model, Discounting) and (shape := CURVES[model.curve].shape) and name == shape.term:
+        return shape.prior, NO_PRESENT_BIAS if shape.has_limit else "no_finite_maximum"
+    return _WEAK[name], BINOMIAL if family.counts and name == "log_phi" else "no_finite_maximum"
 
 
 def _check_reference(model: Model, problem: Problem) -> None:
@@ -108,12 +114,12 @@ def _structure(model: Model, mean: Block, log_delay: Array | None) -> Linked | D
         return Linked(LINKS[model.link])
     assert isinstance(model, Discounting) and log_delay is not None
     curve = CURVES[model.curve]
-    if curve.has_exponent and log_delay.min() == log_delay.max():
+    if curve.shape and log_delay.min() == log_delay.max():
         raise InputError(
-            f"Column {quote(model.delay)} has one delay only, which cannot tell k from the exponent c. "
+            f"Column {quote(model.delay)} has one delay only, which cannot tell k from {curve.shape.column}. "
             "Use the hyperbolic or the exponential curve."
         )
-    return Discounted(curve, float(log_delay.mean()) if mean.spans_constant else 0.0)
+    return Discounted(curve, float(log_delay.mean()) if mean.spans_constant and not curve.is_flat else 0.0)
 
 
 def _refuse_few_rows(rows: int, parameters: int) -> None:

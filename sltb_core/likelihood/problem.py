@@ -25,6 +25,7 @@ from .structures import Discounted, Linked
 
 CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to stay in the CPU's cache
 HIGHEST_LOG_PHI = 24.0  # past it, log Γ differences have no digits left
+BINOMIAL, NO_PRESENT_BIAS = "binomial", "no_present_bias"  # runaways that leave a sound fit
 _SATURATED = 60.0  # |logit μ| past which a row's log-likelihood is a straight line in it: level, or of slope ±1
 
 # Once glibc has seen one large block freed, it stops returning freed memory to the system at once. Without
@@ -182,10 +183,18 @@ class Problem:
         """The number of coefficients before those of a family's extra parameters."""
         return self.blocks[: self.precision + 1][-1].span.stop
 
-    @property
-    def n_essential(self) -> int:
-        """The number of leading coefficients that must be finite for a fit to have an answer."""
-        return self.blocks[self.precision].span.start if self.family.counts else self.n_mean_and_precision
+    @cached_property
+    def may_run_off(self) -> Array:
+        """The terms whose infinite value is just a simpler model: the binomial, or a curve with no present bias."""
+        found = np.zeros(self.size, dtype=bool)
+        for block in self.blocks:
+            found[block.span] = block.runaway in (BINOMIAL, NO_PRESENT_BIAS)
+        return found
+
+    @cached_property
+    def essential(self) -> Array:
+        """The terms that must be finite for a fit to have an answer."""
+        return (np.arange(self.size) < self.n_mean_and_precision) & ~self.may_run_off
 
     def codings(self, with_precision: bool = True) -> dict[Factor, Numeric | Categorical]:
         """How each factor is coded, whichever blocks it enters."""
@@ -289,6 +298,8 @@ class Problem:
         theta, z = np.zeros(self.size), self.rows.designs[0]
         rough = self.structure.start(self.y, self.rows.log_delay)
         theta[self.blocks[0].span] = self._least_squares(z, rough)
+        for block, value in zip(self.blocks[1:], self.structure.further_starts, strict=False):
+            theta[block.span] = value
         logit = self.parameters(self.etas(theta, self.rows), self.rows)[0]
         each = slice(None) if self.repeats is None else weighted.each_observation(self.repeats)
         guesses = self.family.start(self.y[each], 1 / (1 + np.exp(-np.clip(logit[each], -30, 30))))

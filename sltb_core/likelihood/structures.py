@@ -17,6 +17,7 @@ class Linked:
 
     link: Link
     names = ("",)  # of its linear predictors; the mean's terms have no prefix
+    further_starts = ()
 
     @property
     def is_identity(self) -> bool:
@@ -46,17 +47,23 @@ class Discounted:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return ("log_k", "log_c") if self.curve.has_exponent else ("log_k",)
+        return ("log_k",) if self.curve.shape is None else ("log_k", self.curve.shape.term)
+
+    @property
+    def further_starts(self) -> tuple[float, ...]:
+        """Starting values of the linear predictors after the first."""
+        return () if self.curve.shape is None else (self.curve.shape.start,)
 
     def logit(self, etas: Sequence[Array], log_delay: Array | None, derivatives: bool) -> Array:
         assert log_delay is not None
-        log_c = etas[1] if self.curve.has_exponent else np.zeros(1)
-        return self.curve.logit(etas[0], log_c, log_delay - self.log_unit, derivatives)
+        shape = np.zeros(1) if self.curve.shape is None else etas[1]
+        return self.curve.logit(etas[0], shape, log_delay - self.log_unit, derivatives)
 
     def misfit(self, y: Array, log_delay: Array) -> tuple[Array, Array]:
         """A grid of log k that spans the delays, and every row's squared error at each."""
-        grid = self.log_unit - np.linspace(log_delay.min() - 5, log_delay.max() + 5, 33)
-        mu = special.expit(self.logit([grid[:, None], np.zeros(1)], log_delay, False)[0])
+        low, high = (0.0, 0.0) if self.curve.is_flat else (log_delay.min(), log_delay.max())
+        grid = self.log_unit - np.linspace(low - 5, high + 5, 33)
+        mu = special.expit(self.logit([grid[:, None], np.array(self.further_starts)], log_delay, False)[0])
         return grid, (mu - y) ** 2
 
     def start(self, y: Array, log_delay: Array | None) -> Array:

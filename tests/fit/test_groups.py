@@ -18,6 +18,8 @@ FORMULAS = {
     "exponential": lambda d, k, c: np.exp(-k * d),
     "green-myerson": lambda d, k, c: (1 + k * d) ** -c,
     "rachlin": lambda d, k, c: 1 / (1 + k * d**c),
+    "ebert-prelec": lambda d, k, c: np.exp(-((k * d) ** c)),
+    "beta-delta": lambda d, k, beta: beta * np.exp(-k * d),
 }
 
 
@@ -43,7 +45,7 @@ def test_each_curve_is_recovered_in_any_unit(curve, pooling):
     assert_allclose(weeks.fitted, fit.fitted, atol=1e-5)
     if pooling != "pooled":
         table = fit.groups().dropna()
-        assert_allclose(FORMULAS[curve](table.ed50, table.k, table.get("c")), 0.5)
+        assert_allclose(FORMULAS[curve](table.ed50, table.k, table.get("c", table.get("beta"))), 0.5)
         assert_allclose(weeks.groups().dropna().ed50 * 7, table.ed50, rtol=1e-3)
 
 
