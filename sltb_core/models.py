@@ -5,9 +5,10 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
-from .curves import CURVES
+from .curves import CURVES, FLAT_LINE
 from .errors import InputError, require_choice
 from .factors import Factor, backtick
 from .formula import (
@@ -24,7 +25,9 @@ from .numerics.jets import Array
 from .wording import level_name, quote
 
 LINK_NAMES = tuple(LINKS)
-CURVE_NAMES = tuple(CURVES)
+CURVE_NAMES = tuple(name for name in CURVES if name != FLAT_LINE)
+AXES = ("delay", "probability")
+RISE, DECLINE = 0.2, 0.1  # Johnson and Bickel's (2008) thresholds, as shares of the full amount
 POOLINGS = ("pooled", "per-subject", "hierarchical")
 CODINGS = ("treatment", "effect")
 WEIGHT_KINDS = ("frequency", "survey")
@@ -40,15 +43,31 @@ class Model:
     weights: str | None = None
     trials: str | None = None
     weight_kind: str | None = None
+    amount: str | None = None
+    axis: str = "delay"
 
     @property
     def outcome(self) -> str:
         raise NotImplementedError
 
     @property
+    def denominator(self) -> str | None:
+        """The column that the outcome is a share of, if there is one."""
+        return self.amount if self.trials is None else self.trials
+
+    @property
+    def rate_symbol(self) -> str:
+        return "h" if self.axis == "probability" else "k"
+
+    @property
+    def group_word(self) -> str:
+        """What its main groups are called."""
+        return "subject" if self.delay_column is not None and self.cluster is not None else "group"
+
+    @property
     def outcome_label(self) -> str:
         """What the fitted values are of."""
-        return str(self.outcome) if self.trials is None else f"{self.outcome} / {self.trials}"
+        return str(self.outcome) if self.denominator is None else f"{self.outcome} / {self.denominator}"
 
     @property
     def grouping(self) -> str | None:
@@ -94,7 +113,7 @@ class Model:
         """The names of the columns that it uses, with those of any further terms."""
         factors = factors_of((*self.mean_terms, *self.precision_terms, *terms_of_groups(self.group_terms), *further))
         names = [self.outcome, self.delay_column, self.cluster, *(factor.column for factor in factors)]
-        names += [self.trials, self.weights]
+        names += [self.denominator, self.weights]
         return list(dict.fromkeys(name for name in names if name is not None))
 
     def own_units(self, unit: Array) -> Array:
@@ -137,21 +156,30 @@ class Model:
             low, high = map(float, self.bounds)
         except (TypeError, ValueError):
             low = high = math.nan
-        if not (low < high and math.isfinite(high - low)):
-            raise InputError(f"The bounds must be two numbers, lowest first, such as (0, 100), not {self.bounds!r}.")
+        is_curve = self.delay_column is not None
+        if not ((low < high or (is_curve and high < low == 0)) and math.isfinite(high - low)):
+            losses = " For losses, 0 comes first, as in (0, -100)." if is_curve else ""
+            raise InputError(
+                f"The bounds must be two numbers, lowest first, such as (0, 100), not {self.bounds!r}.{losses}"
+            )
+        if self.denominator is not None and (low, abs(high)) != (0, 1):
+            losses = ", or give (0, -1) for negative values of positive amounts" if is_curve else ""
+            raise InputError(
+                f"The outcome runs from 0 to each row's {quote(self.denominator)}. Leave out the bounds{losses}."
+            )
         object.__setattr__(self, "bounds", (low, high))
         if self.reference is not None and not isinstance(self.reference, Mapping):
             raise InputError("reference must map each column to a level, such as {'arm': 'control'}.")
         levels = {column: level_name(level) for column, level in (self.reference or {}).items()}
         object.__setattr__(self, "reference", levels or None)
-        for name in (self.outcome, self.cluster, self.delay_column, self.trials, self.weights):
+        for name in (self.outcome, self.cluster, self.delay_column, self.denominator, self.weights):
             if not isinstance(name, str | int | None):
                 raise InputError(f"{name!r} is not a column's name. Give one name, as text.")
         others = [
             factor.column
             for factor in factors_of(self.mean_terms + self.precision_terms + terms_of_groups(self.group_terms))
         ]
-        if self.outcome in [*others, self.cluster, self.delay_column, self.trials, self.weights]:
+        if self.outcome in [*others, self.cluster, self.delay_column, self.denominator, self.weights]:
             raise InputError(
                 f"The outcome {quote(self.outcome)} is also used to explain itself. Choose another column."
             )
@@ -202,8 +230,6 @@ class Linear(Model):
             require_choice("kind of weight", self.weight_kind, WEIGHT_KINDS)
             if self.weights is None:
                 raise InputError("The model has a kind of weight, but no weights. Name their column.")
-        if self.trials is not None and self.bounds != (0, 1):
-            raise InputError(f"A count runs from 0 to its total in {quote(self.trials)}. Leave out the bounds.")
 
     @cached_property
     def _parsed(self) -> _Parsed:
@@ -251,6 +277,11 @@ class Discounting(Model):
     In the last two each subject has their own precision unless ``subject_precision`` is false.
     ``replicates`` says that a subject's repeated delays are repeated measurements, not conditions.
     ``rate`` may hold group terms. ``correlated`` lets a subject's effects, such as log k and log φ, be correlated.
+
+    With ``axis="probability"``, the column ``delay`` holds probabilities or percentages, and the curve is over the odds
+    against. ``bounds`` such as ``(0, -100)`` mean losses. ``amount`` names a column with each row's full reward.
+    A series is nonsystematic if a point rises by more than ``max_rise`` of the amount, or it falls by less than
+    ``min_decline`` in all. ``drop_nonsystematic`` leaves out the subjects who have such a series.
     """
 
     kind: ClassVar[str] = "discounting"
@@ -267,9 +298,22 @@ class Discounting(Model):
     bounds: tuple[float, float] = (0, 1)
     coding: str = "treatment"
     reference: Mapping[str, str] | None = None
+    axis: str = "delay"
+    amount: str | None = None
+    max_rise: float = RISE
+    min_decline: float = DECLINE
+    drop_nonsystematic: bool = False
 
     def __post_init__(self) -> None:
-        require_choice("curve", self.curve, CURVE_NAMES)
+        if self.curve != FLAT_LINE:
+            require_choice("curve", self.curve, CURVE_NAMES)
+        require_choice("axis", self.axis, AXES)
+        for name, lowest in (("max_rise", 0), ("min_decline", -1)):
+            if not (isinstance(share := getattr(self, name), Real) and lowest <= float(share) <= 1):
+                raise InputError(f"{name} is a share of the amount, from {lowest} to 1, not {share!r}.")
+            object.__setattr__(self, name, float(share))
+        if self.drop_nonsystematic and self.subject is None:
+            raise InputError("Screening needs to know whose points are whose. Name the subject column.")
         require_choice("pooling", self.pooling, POOLINGS)
         if self.pooling != "pooled" and self.subject is None:
             raise InputError(f"A {self.pooling} model needs to know whose points are whose. Name the subject column.")

@@ -30,6 +30,7 @@ _RESERVED: tuple[str, ...] = (
     "log_phi",
     "log_k",
     "log_c",
+    "logit_beta",
     "log_nu",
     "logit_zero",
     "logit_one",

@@ -55,6 +55,17 @@ def unit_outcome(
     return y, flags
 
 
+def share_of_amount(values: pd.Series, amounts: pd.Series) -> pd.Series:
+    """Each point as a share of its own reward, or of its own loss."""
+    full = as_numbers(amounts)
+    if (is_zero := full == 0).any():
+        raise InputError(
+            f"Column {quote(amounts.name)} has an amount of 0 in {row_name(amounts.index[is_zero.argmax()])}, of which "
+            "no value is a share. Correct it, or leave that row out."
+        )
+    return pd.Series(as_numbers(values) / full, values.index, name=f"{values.name} / {amounts.name}")
+
+
 def scale_doubt(values: Array, bounds: tuple[float, float], name: str) -> str | None:
     """A warning if values on a scale such as 0-100 look like proportions, in part or throughout."""
     if bounds[0] != 0 or bounds[1] < 20:
@@ -81,6 +92,8 @@ def _refuse_outside(series: pd.Series, values: Array, bounds: tuple[float, float
         return
     examples = listing(f"{values[i]:.10g} in {row_name(series.index[i])}" for i in bad[:3])
     remedy = "Correct the bounds or the values, or choose to clip or drop those rows."
+    if values.max() <= 0 <= min(bounds):
+        remedy = "If these are losses to discount, give bounds from 0 to the full loss, such as (0, -100)."
     if (
         bounds == (0, 1)
         and frame is not None

@@ -1,13 +1,13 @@
 """The rows that a model can use, as arrays, with a flag for every row that it cannot."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from .. import limits
-from ..columns import as_numbers, column, locate
+from ..columns import column, locate
 from ..errors import InputError
 from ..flags import MOST_ROWS, Flag
 from ..formula import GroupTerm, Term
@@ -15,9 +15,11 @@ from ..models import Discounting, Model
 from ..numerics import weighted
 from ..numerics.jets import Array
 from ..wording import count, level_name, listing, quote, quoted, row_name
+from .axis import NEVER, Axis
 from .counts import shares_and_trials
-from .groups import Groups
-from .outcome import unit_outcome
+from .groups import Groups, owners
+from .outcome import share_of_amount, unit_outcome
+from .screening import CRITERIA, by_subject, rule_words, screen, series_of
 from .weights import weights_of, without_weight
 
 
@@ -35,11 +37,25 @@ class Prepared:
     trials: Array | None = None
     weights: Array | None = None
     weight_kind: str | None = None  # see ``Weights``
+    axis: Axis | None = None
+    screened_out: tuple[object, ...] = ()  # the nonsystematic subjects, if they were left out
 
     @property
     def repeats(self) -> Array | None:
         """The weights, if they count observations."""
         return self.weights if self.weight_kind == "frequency" else None
+
+    def series(self, model: Model) -> Groups:
+        """Each subject in each condition."""
+        assert isinstance(model, Discounting) and self.delay is not None
+        return series_of(model, self.columns, self.delay)
+
+    def screened(self, model: Model, by_condition: bool = False) -> pd.DataFrame:
+        """The areas and the screening criteria, for each subject or each of their series."""
+        assert isinstance(model, Discounting) and self.delay is not None and self.group is not None
+        series = self.series(model).codes
+        marks = screen(model, series, self.delay, self.y)
+        return marks if by_condition else by_subject(marks, owners(series, self.group))
 
     @property
     def n_observations(self) -> int:
@@ -64,15 +80,17 @@ def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Seri
         )
         rows = tuple(frame.index[dropped][:MOST_ROWS])
         flags.append(Flag("rows_dropped", "warning" if dropped.mean() > 0.5 else "note", message, rows=rows))
-    if model.delay_column is not None:
-        at_zero = (delays(frame, model.delay_column) == 0) & ~dropped
-        if at_zero.any():
-            message = (
-                f"{count(int(at_zero.sum()), 'row')} with a delay of 0 were set aside. Every curve gives the "
-                "full amount at delay 0 whatever k is, so those rows say nothing about k."
-            )
-            flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[at_zero][:MOST_ROWS])))
-            dropped |= at_zero
+    if (axis := Axis.of(model, frame)) is not None:
+        along = axis.read(frame)
+        for is_fixed, where in zip((along == 0, along == NEVER), _fixed_points(axis), strict=False):
+            if (aside := is_fixed & ~dropped).any():
+                rate = model.rate_symbol
+                message = (
+                    f"{count(int(aside.sum()), 'row')} with {where[0]} were set aside. Every curve gives {where[1]} "
+                    f"whatever {rate} is, so those rows say nothing about {rate}."
+                )
+                flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[aside][:MOST_ROWS])))
+                dropped |= aside
     if model.weights is not None and (weightless := without_weight(columns[model.weights]) & ~dropped).any():
         message = f"{count(int(weightless.sum()), 'row')} with a weight of 0 count for nothing, and were set aside."
         flags.append(Flag("rows_dropped", "note", message, rows=tuple(frame.index[weightless][:MOST_ROWS])))
@@ -80,16 +98,11 @@ def usable_rows(model: Model, frame: pd.DataFrame, columns: Mapping[str, pd.Seri
     return ~dropped, flags
 
 
-def delays(frame: pd.DataFrame, name: str) -> Array:
-    values = as_numbers(column(frame, name))
-    if (negative := values < 0).any():
-        first = int(negative.argmax())
-        raise InputError(
-            f"Column {quote(name)} has {count(int(negative.sum()), 'negative delay')}, such as "
-            f"{values[first]:g} in {row_name(frame.index[first])}. A delay is a waiting time of 0 or more. "
-            "Correct them, or name the value as a missing code when the file is read."
-        )
-    return values
+def _fixed_points(axis: Axis) -> list[tuple[str, str]]:
+    """Where every curve has the same value, and that value."""
+    if axis.certain is None:
+        return [("a delay of 0", "the full amount at delay 0")]
+    return [("a certain reward", "the full amount there"), ("a probability of 0", "0 there")]
 
 
 def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] | None:
@@ -115,6 +128,8 @@ def repeated_delays(model: Model, frame: pd.DataFrame) -> tuple[str, list[str]] 
 def prepare(
     model: Model, frame: pd.DataFrame, ends: str, further: Iterable[Term] = (), further_groups: Iterable[GroupTerm] = ()
 ) -> Prepared:
+    if isinstance(model, Discounting) and model.drop_nonsystematic:
+        return _systematic_only(model, frame, ends)
     columns = pick(model, frame, further)
     usable, flags = usable_rows(model, frame, columns)
     for name in model.reference or ():
@@ -127,11 +142,14 @@ def prepare(
     used = frame.copy(deep=False) if positions.size == len(frame) else frame.take(positions)
     columns = columns if positions.size == len(frame) else pick(model, used, further)
     outcome, trials = columns[model.outcome], None
+    if model.amount is not None:
+        outcome = share_of_amount(outcome, columns[model.amount])
     if model.trials is not None:
         outcome, trials = shares_and_trials(outcome, columns[model.trials])
     y, notes = unit_outcome(outcome, model.bounds, ends, used if model.delay_column is None else None)
     weights, kind = (None, None) if model.weights is None else weights_of(columns[model.weights], model.weight_kind)
-    delay = None if model.delay_column is None else delays(used, model.delay_column)
+    axis = Axis.of(model, frame)
+    delay = None if axis is None else axis.read(used)
     named: list[tuple[str, ...]] = [] if model.cluster is None else [(model.cluster,)]
     named += [term.columns for term in (*(term for _, term in model.group_terms), *further_groups)]
     groups: dict[frozenset[str], Groups] = {}
@@ -141,4 +159,29 @@ def prepare(
     group, ids = (None, None) if model.cluster is None else groups[frozenset([model.cluster])][:2]
     if repeats := repeated_delays(model, used):
         notes.append(Flag("repeated_delays", "warning", repeats[0]))
-    return Prepared(used, columns, positions, y, delay, group, ids, (*flags, *notes), groups, trials, weights, kind)
+    return Prepared(
+        used, columns, positions, y, delay, group, ids, (*flags, *notes), groups, trials, weights, kind, axis
+    )
+
+
+def _systematic_only(model: Discounting, frame: pd.DataFrame, ends: str) -> Prepared:
+    unscreened = replace(model, drop_nonsystematic=False)
+    everyone = prepare(
+        unscreened, frame, "density"
+    )  # a subject who is left out may have values that the family refuses
+    assert everyone.ids is not None and everyone.group is not None
+    fails = everyone.screened(model)[list(CRITERIA)].any(axis=1).to_numpy()
+    if fails.all():
+        raise InputError(
+            f"All {count(fails.size, 'subject')} are nonsystematic: {rule_words(model)}. Loosen the thresholds, or "
+            "keep everyone. If the values rise, check that they are not losses or probabilities."
+        )
+    is_kept = np.ones(len(frame), dtype=bool)
+    is_kept[everyone.positions[fails[everyone.group]]] = False
+    rest, gone = prepare(unscreened, frame[is_kept], ends), tuple(everyone.ids[fails])
+    message = (
+        f"As asked, {len(gone):,} of {count(fails.size, 'subject')} were left out as nonsystematic (Johnson and "
+        f"Bickel 2008), because {rule_words(model)}: {listing(map(level_name, gone)) or 'nobody'}."
+    )
+    flags = (*rest.flags, Flag("subjects_dropped", "note", message, subjects=gone))
+    return replace(rest, positions=np.flatnonzero(is_kept)[rest.positions], flags=flags, screened_out=gone)

@@ -33,9 +33,11 @@ def describe_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def suggest_bounds(series: pd.Series) -> tuple[float, float]:
-    """0 to 1, 0 to 100, or 0 to a round amount. Only the user knows the bounds, and must confirm them."""
+    """0 to 1, 0 to 100, or 0 to a round amount or loss. Only the user knows the bounds, and must confirm them."""
     values = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     values = values[np.isfinite(values)]
+    if values.size and np.quantile(values, 0.95) <= 0 > values.min():
+        return -suggest_bounds(pd.Series(-values))[1], 0.0
     top = float(np.quantile(values, 0.95)) if values.size else 1.0
     if top <= 1.5:
         return 0.0, 1.0
@@ -59,6 +61,14 @@ def likely_outcome(frame: pd.DataFrame) -> str | None:
 
 def likely_delay(frame: pd.DataFrame) -> str | None:
     return _named(frame, r"delay", r"delay[\W_].*|.*[\W_]delays?|delays")
+
+
+def likely_probability(frame: pd.DataFrame) -> str | None:
+    """A column of the few chances that every subject was offered."""
+    name = _named(frame, r"(.*[\W_])?(prob|probability|chance)")
+    if name is None or likely_subject(frame) is None or not is_numeric(frame[name]):
+        return None
+    return name if frame[name].between(0, 100).all() and frame[name].nunique() <= min(20, len(frame) / 2) else None
 
 
 def likely_subject(frame: pd.DataFrame) -> str | None:
