@@ -12,6 +12,7 @@ from . import (
     counts,
     depends_on_margins,
     derived_column,
+    discounting_causes,
     empty_cells,
     errors_too_small,
     few_units,
@@ -26,6 +27,7 @@ from . import (
     not_a_density,
     not_converged,
     poor_mixing,
+    present_bias,
     prior_driven,
     rough_integration,
     shape_moves_effects,
@@ -52,6 +54,7 @@ class Check(NamedTuple):
 
 CHECKS = (
     Check(not_a_density.check),
+    Check(discounting_causes.check),
     Check(not_converged.check, "mle"),
     Check(no_finite_maximum.check, "mle", Solution),
     Check(flat_likelihood.check, "mle"),
@@ -63,6 +66,7 @@ CHECKS = (
     Check(lost_subjects.check_posterior, "mcmc", SubjectSolution),
     Check(weights.check),
     Check(counts.check),
+    Check(present_bias.check, "mle"),
     Check(level_at_end.check),
     Check(worse_than_constant.check),
     Check(depends_on_margins.check, kind=Solution),

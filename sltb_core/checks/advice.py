@@ -11,11 +11,15 @@ from ..flags import Remedy
 from ..models import Discounting, Model
 from ..numerics.jets import Array
 from ..wording import count, listing
+from .discounting_causes import cause
 
 END_LEVEL_ADVICE = "Report that as it stands, and leave those rows out or merge the level with another."
 
 
 def way_on(solution: Solution) -> str:
+    if found := cause(solution):
+        culprit = "the subjects who leave no scatter" if found.subjects else "that the values rise"
+        return f"The cause is {culprit}: see that warning."
     if ends := _heavy_ends(solution):
         return (
             f"The likely cause is the {count(ends, 'value')} at an end ({ends / solution.data.y.size:.0%} of the "
@@ -27,6 +31,8 @@ def way_on(solution: Solution) -> str:
 
 
 def way_on_remedy(solution: Solution) -> Remedy | None:
+    if found := cause(solution):
+        return found.remedy
     if _heavy_ends(solution):
         return lighter_ends(solution)[1]
     if _is_rigid(solution):
@@ -55,6 +61,8 @@ def lighter_ends(solution: Solution) -> tuple[str, Remedy]:
 
 def hierarchical(solution: Solution) -> Remedy:
     assert isinstance(solution.model, Discounting)
+    if (found := cause(solution)) and found.remedy:
+        return found.remedy
     return Remedy("Use the hierarchical model", {"model": replace(solution.model, pooling="hierarchical")})
 
 

@@ -17,9 +17,8 @@ def check(solution: Solution) -> Iterator[Flag]:
     causes = [block.runaway for block in problem.blocks for _ in block.terms]
     causes += ["no_finite_maximum"] * len(problem.variance_places)
     lost: dict[str, tuple[str, ...]] = {}
-    for place in np.flatnonzero(solution.withheld):
+    for place in np.flatnonzero(solution.withheld & ~problem.may_run_off):  # those have checks of their own
         lost[causes[place]] = (*lost.get(causes[place], ()), problem.terms[place])
-    lost.pop("binomial", None)  # it has a check of its own
     for cause, names in lost.items():
         yield _FLAGS[cause](solution, names)
 

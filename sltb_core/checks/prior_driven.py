@@ -23,7 +23,7 @@ def check(solution: Solution) -> Iterator[Flag]:
     driven = (np.abs(weight @ standard) > _SHIFT) | (np.abs(weight @ standard**2) / 2 > _SHRINK)
     if driven.any():
         names = tuple(np.array(problem.terms)[driven].tolist())
-        extras = slice(problem.n_essential, problem.n_coefficients)
+        extras = ~problem.essential & (np.arange(problem.size) < problem.n_coefficients)
         message = (
             f"The prior shapes the answer for {quoted(names)}: the data say too little to overrule it, and another "
             "reasonable prior would give other numbers. Fit again with other priors and report both, or try "

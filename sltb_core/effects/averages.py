@@ -146,7 +146,8 @@ def discount_rates(fit: Fit, by: str | None = None, level: float = 0.95) -> pd.D
             table[f"{name}_df"] = found.df.to_numpy()
     if "intervals" in found:
         table["intervals"] = fit.interval_words
-    return table.assign(scale=f"geometric means, in the unit of the delays{fit.solution.group_note('typical')}")
+    unit = "with ED50 as odds against" if fit.model.axis == "probability" else "in the unit of the delays"
+    return table.assign(scale=f"geometric means, {unit}{fit.solution.group_note('typical')}")
 
 
 @quietly
@@ -156,7 +157,8 @@ def rate_ratios(fit: Fit, by: str, level: float = 0.95) -> pd.DataFrame:
     names, weights = _pairs(fit, by, "/")
     table = intervals(fit.solution, _by_level(fit, responses.link, by, "typical").combined(weights), level, test=True)
     table[["estimate", "lower", "upper"]] = np.exp(table[["estimate", "lower", "upper"]])
-    scale = "ratio of k, " + ("of the population's curves" if fit.family.mean_only else "the same for every subject")
+    whose = "for a typical subject" if fit.model.group_terms else "the same for every subject"
+    scale = f"ratio of {fit.model.rate_symbol}, " + ("of the population's curves" if fit.family.mean_only else whose)
     return _with_holm(table.drop(columns="se")).assign(scale=scale).set_index(names)
 
 
@@ -207,10 +209,11 @@ def _numeric_effect(
 
 
 def _differences(fit: Fit, quantities: Uncertain, level: float, bounded: Array) -> pd.DataFrame:
-    table = intervals(fit.solution, quantities, level, test=True)
+    sign = np.sign(fit.solution.span)  # a larger share of a loss is a lower value
+    table = intervals(fit.solution, Uncertain(sign * quantities.value, sign * quantities.spread), level, test=True)
     for end in ("lower", "upper"):
         table[end] = np.where(bounded, table[end].clip(-1, 1), table[end])
-    table[["estimate", "se", "lower", "upper"]] *= fit.solution.span
+    table[["estimate", "se", "lower", "upper"]] *= abs(fit.solution.span)
     return table
 
 

@@ -1,9 +1,12 @@
 """Predictions with intervals: for given rows, along a predictor, and along a subject's curve."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from ..columns import as_numbers, column
+from ..columns import as_numbers, assigned, column
 from ..errors import InputError, quietly, require_choice, require_seed
 from ..fit import responses
 from ..fit.result import Fit
@@ -54,7 +57,7 @@ def predictions(
         if new_observation and fit.family.is_density:
             draws = simulate(solution, part, groups, _NEW_DRAWS * (10 if rows.size <= 10 else 1), seed)
             limits = solution.own_units(np.quantile(draws, [0.5 - level / 2, 0.5 + level / 2], axis=0))
-            table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, limits)
+            table["new_lower"], table["new_upper"] = np.where(table.se.isna(), np.nan, np.sort(limits, axis=0))
         if ends:
             for end, name in enumerate(("p_zero", "p_one")):
                 chances = solution.values(responses.end_chance(end, solution.recording[0]), part, groups)
@@ -140,6 +143,12 @@ def prediction_curve(
         if fit.grouping is None and fit.group_ids is not None:
             raise InputError("A pooled fit gives no subject a curve of their own. Use the hierarchical model.")
         groups, name = "known", str(fit.model.grouping)
+        if fit.model.delay_column is not None:  # a subject is drawn only as they were
+            own = subject_rows(fit, group)
+            held |= {each: _own_value(column(own, each), bool(known[each])) for each in held}
+            along = _own_among(along, own, over) if known[over] else along
+            if by is not None:
+                splits = _own_among(splits, own, by) if known[by] else _own_marks(column(own, by))
         held[name], known[name] = column(subject_rows(fit, group), name).iloc[0], None
     points = [{over: x} | ({by: split} if by else {}) for split in splits.values() for x in along.values()]
     frame = pd.DataFrame([typical | held | point for point in points])
@@ -158,27 +167,53 @@ def prediction_curve(
 
 def subject_curves(fit: Fit, subject: object, level: float = 0.95) -> pd.DataFrame:
     """One subject's fitted curve and band, with the ``typical`` subject's beside it; a ``split`` for each condition."""
-    model, ids = fit.model, fit.solution.data.ids
-    if model.delay_column is None or fit.grouping is None or ids is None:
+    frame = curve_rows(fit, subject)
+    table = predictions(fit, frame, level, groups="known", kind="fitted").assign(
+        x=column(frame, str(fit.model.delay_column)),
+        split=joined_levels(frame, fit.conditions),
+        typical=fit.predict(frame, groups="typical"),
+    )
+    drawn, every = table.split.nunique(), len(set(joined_levels(subject_rows(fit, subject), fit.conditions)))
+    if every > drawn:
+        table.attrs["note"] = f"Curves for the first {drawn} of this subject's {every:,} conditions."
+    return table
+
+
+def curve_rows(fit: Fit, subject: object) -> pd.DataFrame:
+    """Rows along the whole axis, for each condition that this subject was in."""
+    model = fit.model
+    if model.delay_column is None or fit.grouping is None:
         raise InputError(
             "Subjects have curves of their own in a per-subject or hierarchical discounting model only, and not in "
             "fractional regression."
         )
     own = subject_rows(fit, subject)
-    names = [name for name in predictors(fit) if name != model.delay_column]
     # A column of other groups that varies within the subject, such as an item, is left out, and so typical.
-    others = {name for each in fit.groupings.values() for name in each.columns} - {*names, model.delay_column}
+    others = {name for each in fit.groupings.values() for name in each.columns} - {*predictors(fit), *fit.conditions}
     own = own.drop(columns=[column(own, name).name for name in others if column(own, name).nunique() > 1])
-    every = own.drop_duplicates(names or model.grouping)
-    conditions, delays = every[:_MOST_CONDITIONS], _grid(fit, model.delay_column)
+    keys = [column(own, name).name for name in fit.conditions or [fit.grouping]]
+    conditions, delays = own.drop_duplicates(keys)[:_MOST_CONDITIONS], _grid(fit, model.delay_column)
     frame = conditions.take(np.repeat(np.arange(len(conditions)), delays.size)).reset_index(drop=True)
-    frame[model.delay_column] = np.tile(delays, len(conditions))
-    table = predictions(fit, frame, level, groups="known", kind="fitted")
-    split = [", ".join(map(level_name, row)) if len(conditions) > 1 else "" for row in frame[names].to_numpy()]
-    table = table.assign(x=frame[model.delay_column], split=split, typical=fit.predict(frame, groups="typical"))
-    if len(every) > len(conditions):
-        table.attrs["note"] = f"Curves for the first {len(conditions)} of this subject's {len(every):,} conditions."
-    return table
+    return assigned(frame, {model.delay_column: np.tile(delays, len(conditions))})
+
+
+def _own_value(values: pd.Series, is_levels: bool) -> object:
+    return values.mode().iloc[0] if is_levels else float(as_numbers(values).mean())
+
+
+def _own_among(levels: dict[str, Any], own: pd.DataFrame, name: str) -> dict[str, Any]:
+    had = set(map(level_name, column(own, name).unique()))
+    return {label: value for label, value in levels.items() if label in had}
+
+
+def _own_marks(values: pd.Series) -> dict[str, Any]:
+    return {f"{value:.6g}": value for value in np.quantile(as_numbers(values), [0.1, 0.5, 0.9], method="nearest")}
+
+
+def joined_levels(rows: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    """Each row's levels of these columns, in words. Empty if there are no columns."""
+    columns = [column(rows, name).map(level_name) for name in names]
+    return [", ".join(each) for each in zip(*columns, strict=True)] if columns else [""] * len(rows)
 
 
 def subject_rows(fit: Fit, subject: object) -> pd.DataFrame:
@@ -196,5 +231,7 @@ def _grid(fit: Fit, name: str) -> np.ndarray:
     if predictors(fit, with_precision=True)[name]:
         return np.array(list(levels_of(fit, name).values()))
     values = as_numbers(column(fit.frame, name))
-    spacing = np.geomspace if name == fit.model.delay_column else np.linspace
-    return np.unique(spacing(values.min(), values.max(), _POINTS))
+    if fit.axis is None or name != fit.axis.column:
+        return np.unique(np.linspace(values.min(), values.max(), _POINTS))
+    along = fit.axis.from_column(values)
+    return fit.axis.to_column(np.unique(np.geomspace(along.min(), along.max(), _POINTS)))

@@ -33,6 +33,11 @@ def movable(fit: Fit, with_precision: bool = False) -> list[str]:
     return [name for name in predictors(fit, with_precision) if name not in derived]
 
 
+def of_interest(fit: Fit) -> list[str]:
+    """The predictors whose effects are findings. That a delay lowers a value is none."""
+    return [name for name in predictors(fit) if name != fit.model.delay_column]
+
+
 def curved_columns(fit: Fit) -> dict[str, str]:
     """The columns whose trend is made of several coefficients, each with the predictor that it belongs to."""
     codings = fit.solution.problem.blocks[0].design.codings

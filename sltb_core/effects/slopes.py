@@ -17,7 +17,6 @@ from ..fit.uncertainty import Uncertain, average, joined, unknown
 from ..likelihood.problem import Rows
 from ..numerics.jets import Array
 from ..prepare.codings import Numeric
-from ..prepare.prepared import delays
 
 _REACH = 3e-4  # the furthest that a row's linear predictors move to either side
 
@@ -50,13 +49,14 @@ def _tangent(solution: Solution, frame: pd.DataFrame, name: str) -> Rows:
             rates[derived.name] = derived.rule.deriv()(as_numbers(column(frame, name)))
     designs = tuple(block.to_raw.T @ block.design.derivative(frame, rates) for block in problem.blocks)
     members = tuple(grouping.tangent(frame, rates) for grouping in problem.groupings)
-    return Rows(len(frame), designs, 1 / delays(frame, name) if name == solution.model.delay_column else None, members)
+    axis = solution.data.axis
+    return Rows(len(frame), designs, axis.log_slope(frame) if axis and name == axis.column else None, members)
 
 
 def _speed(solution: Solution, tangent: Rows) -> Array:
     """How fast each row's predictors change with the column, for any coefficients within a standard error."""
     estimate = solution.estimate
-    speed = np.zeros(tangent.size) if tangent.log_delay is None else tangent.log_delay
+    speed = np.zeros(tangent.size) if tangent.log_delay is None else np.abs(tangent.log_delay)
     for block, z in zip(solution.problem.blocks, tangent.designs, strict=True):
         variance = np.einsum("in,in->n", z, estimate.covariance[block.span, block.span] @ z)
         speed = np.maximum(speed, np.abs(estimate.theta[block.span] @ z) + np.sqrt(np.maximum(variance, 0)))

@@ -144,7 +144,7 @@ def _summit_at_zero(solution: Solution, part: int) -> _Summit:
             designs[i], is_free[block.span] = np.zeros_like(designs[i]), False
     estimate = maximum_likelihood(replace(problem, rows=replace(problem.rows, designs=tuple(designs))), silent)
     ran_off = estimate.withheld(np.eye(problem.size)) & is_free
-    is_finite = estimate.converged and not ran_off[: problem.n_essential].any()
+    is_finite = estimate.converged and not ran_off[problem.essential].any()
     return _Summit(estimate.loglik, int(is_free.sum()), is_finite)
 
 
@@ -166,7 +166,7 @@ def _with_terms(fit: Fit, mean: Terms, precision: Terms) -> Model:
     model = fit.model.with_mean(mean, fit.model.mean_groups)
     reference = _references(fit, mean + precision + tuple(each for _, term in model.group_terms for each in term.terms))
     if isinstance(model, Discounting):
-        return replace(model, replicates=True, reference=reference)
+        return replace(model, replicates=True, drop_nonsystematic=False, reference=reference)
     assert isinstance(model, Linear)
     return replace(model, precision=write_terms(precision, parse_groups(model.precision)), reference=reference)
 

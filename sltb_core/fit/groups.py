@@ -5,16 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ..columns import as_levels
 from ..errors import InputError, require_choice
 from ..flags import Flag
+from ..formula import factors_of
 from ..inference.clusters import totals
-from ..likelihood.build import group_means
 from ..likelihood.grouping import Members
 from ..likelihood.problem import Problem, Rows
+from ..likelihood.structures import Discounted
 from ..numerics import weighted
+from ..numerics.jets import Array
 from ..prepare.groups import Groups, nests, owners
 from . import responses
-from .screening import screen
 from .solution import Solution
 from .uncertainty import Uncertain, each_row, intervals
 
@@ -27,32 +29,52 @@ def group_table(solution: Solution, flags: Iterable[Flag], level: float, by: str
     k = next((k for k, each in enumerate(solution.problem.groupings) if set(each.columns) == set(columns)), None)
     is_main = data.ids is not None and columns == (solution.model.cluster,)
     if data.delay is not None and is_main:
-        table = pd.concat([*([] if k is None else [_rates(solution, k, level)]), screen(solution)], axis=1)
+        table = pd.concat(
+            [*([] if k is None else [_subject_rates(solution, k, level)]), data.screened(solution.model)], axis=1
+        )
     else:
         table = pd.DataFrame() if k is None else _departures(solution, k, level)
         means = weighted.group_means(np.array([data.y, solution.fitted]), codes, data.weights)
         table["observed"], table["fitted"] = solution.own_units(means)
-    marks: dict[object, list[str]] = {}
-    for flag in flags if is_main else ():
-        for subject in flag.subjects:
-            marks.setdefault(subject, []).append(flag.code)
     table.insert(0, "n", sizes)
-    table["flags"] = [", ".join(marks.get(name, ())) for name in ids]
+    table["flags"] = _marks(flags if is_main else (), ids)
     return table.set_index(ids)
 
 
-def group_rows(problem: Problem, k: int) -> Rows:
-    """One row for each group of the k-th grouping, at its average predictors.
+def series_table(solution: Solution, flags: Iterable[Flag], level: float) -> pd.DataFrame:
+    """A row for each subject in each condition that they were in."""
+    data, model, series = solution.data, solution.model, solution.data.series(solution.model)
+    assert data.ids is not None and data.group is not None
+    firsts = np.unique(series.codes, return_index=True)[1]
+    subjects, table = data.ids[data.group[firsts]], data.screened(model, by_condition=True)
+    k = next((k for k, each in enumerate(solution.problem.groupings) if each.columns == (model.cluster,)), None)
+    if k is not None:
+        table = pd.concat([_rates(solution, series.codes, k, level), table], axis=1)
+    table.insert(0, "n", np.bincount(series.codes))
+    table["flags"] = _marks(flags, subjects)
+    for name in reversed(dict.fromkeys(factor.column for factor in factors_of(model.mean_terms))):
+        if name not in series.columns and nests(series.codes, as_levels(data.columns[name])[0]):
+            table.insert(0, f"{name} (predictor)" if name in table else name, data.columns[name].array[firsts])
+    conditions = [pd.Index(data.columns[name].array[firsts], name=name) for name in series.columns[1:]]
+    return table.set_index([subjects, *conditions])
 
-    It has its own effects and those of the groups that it lies within, and no others.
-    """
-    codes = problem.rows.codes(k)
+
+def _marks(flags: Iterable[Flag], ids: pd.Index) -> list[str]:
+    marks: dict[object, list[str]] = {}
+    for flag in flags:
+        for subject in flag.subjects:
+            marks.setdefault(subject, []).append(flag.code)
+    return [", ".join(marks.get(name, ())) for name in ids]
+
+
+def group_rows(problem: Problem, codes: Array) -> Rows:
+    """A row for each of these groups, at its average predictors, with the effects of those that it lies within."""
     sizes, members = np.bincount(codes), []
     for other, own in enumerate(problem.rows.members):
         theirs = problem.rows.codes(other)
         design = own.design if own.design.size == 1 else totals(own.design, codes, sizes.size) / sizes
         members.append(Members(owners(codes, theirs), design if nests(codes, theirs) else np.zeros((1, 1))))
-    designs = tuple(z if z.size == 1 else group_means(problem, i, k) for i, z in enumerate(problem.rows.designs))
+    designs = tuple(z if z.size == 1 else weighted.group_means(z, codes, None) for z in problem.rows.designs)
     return Rows(sizes.size, designs, None, tuple(members))
 
 
@@ -84,16 +106,25 @@ def _effects(solution: Solution, k: int) -> list[Uncertain]:
     return [Uncertain(own.mean @ row, (row @ own.slope).T, own.cov @ row @ row) for row in to_raw]
 
 
-def _rates(solution: Solution, k: int, level: float) -> pd.DataFrame:
-    problem, rows = solution.problem, group_rows(solution.problem, k)
+def _subject_rates(solution: Solution, k: int, level: float) -> pd.DataFrame:
+    table = _rates(solution, solution.problem.rows.codes(k), k, level)
+    if solution.problem.groupings[k].intercepts_only:
+        return table
+    return table.join(_departures(solution, k, level).filter(like=":"))
+
+
+def _rates(solution: Solution, codes: Array, k: int, level: float) -> pd.DataFrame:
+    """For groups that each lie within one subject. The subjects are the k-th grouping."""
+    problem, rows = solution.problem, group_rows(solution.problem, codes)
+    assert isinstance(problem.structure, Discounted)
     log_k = intervals(solution, each_row(solution, responses.link, rows, "known"), level, group=rows.codes(k))
-    table = log_k.rename(columns={"estimate": "log_k"})
+    table, curve = log_k.rename(columns={"estimate": "log_k"}), problem.structure.curve
     table.insert(0, "k", np.exp(table.log_k))
     table["ed50"] = np.exp(solution.values(responses.log_ed50, rows, "known"))
-    if problem.precision == 2:
-        table["c"] = np.exp(solution.values(responses.log_c, rows, "known"))
+    if curve.shape is not None:
+        table[curve.shape.column] = shapes = curve.shape.natural(solution.values(responses.shape_term, rows, "known"))
+        # Where some of a posterior's draws have no ED50, it is that of the mean's curve.
+        table["ed50"] = table.ed50.fillna(np.exp(curve.log_ed50(table.log_k, shapes)))
     table["log_phi"] = solution.values(responses.log_phi, rows, "known")
-    table.loc[solution.estimate.each_grouping[k].lost, table.columns != "intervals"] = np.nan
-    if not problem.groupings[k].intercepts_only:
-        table = table.join(_departures(solution, k, level).filter(like=":"))
+    table.loc[solution.estimate.each_grouping[k].lost[rows.codes(k)], table.columns != "intervals"] = np.nan
     return table

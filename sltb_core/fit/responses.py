@@ -57,18 +57,22 @@ def precision(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     return np.exp(etas[problem.precision])
 
 
-def log_c(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+def shape_term(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
+    """A curve's second parameter, as it is estimated."""
     return etas[1] if problem.precision == 2 else np.zeros(1)
 
 
 def link(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     """The mean's linear predictor: for a curve, log k in the user's unit of delay."""
-    return etas[0] + problem.structure.unit_shift(log_c(problem, etas, rows))
+    return etas[0] + problem.structure.unit_shift(shape_term(problem, etas, rows))
 
 
 def log_ed50(problem: Problem, etas: Sequence[Array], rows: Rows) -> Array:
     assert isinstance(problem.structure, Discounted)
-    return problem.structure.curve.log_ed50(link(problem, etas, rows), np.exp(log_c(problem, etas, rows)))
+    curve = problem.structure.curve
+    return curve.log_ed50(
+        link(problem, etas, rows), np.ones(1) if curve.shape is None else curve.shape.natural(etas[1])
+    )
 
 
 def respond(problem: Problem, response: Response, etas: Sequence[Array], rows: Rows, population: Array | None) -> Array:

@@ -15,8 +15,9 @@ from ..likelihood.grouping import Grouping
 from ..looked import Looked
 from ..models import Model
 from ..numerics import weighted
+from ..prepare.axis import Axis
 from . import responses
-from .groups import group_table
+from .groups import group_table, series_table
 from .sampling import Sampling
 from .solution import Solution
 from .summary import summarise
@@ -234,7 +235,7 @@ class Fit:
     def observed(self) -> pd.Series:
         return self._series(
             self.solution.own_units(self.solution.data.y),
-            self.model.outcome if self.model.trials is None else self.model.outcome_label,
+            self.model.outcome if self.model.denominator is None else self.model.outcome_label,
         )
 
     @property
@@ -293,9 +294,30 @@ class Fit:
         return pd.Series(values, index=frame.index, name=kind + solution.group_note(groups, frame))
 
     @quietly
-    def groups(self, level: float = 0.95, by: str | None = None) -> pd.DataFrame:
-        """A row for each group or subject, indexed by its id. ``by`` names the grouping; by default, the first."""
+    def groups(self, level: float = 0.95, by: str | None = None, *, conditions: bool = False) -> pd.DataFrame:
+        """A row for each group or subject, indexed by its id. ``by`` names the grouping; by default, the first.
+
+        With ``conditions``, a curve's subjects have a row for each of theirs, indexed by it too, and their other
+        predictors as columns. Without, a subject's figures are averages over their conditions.
+        """
+        if conditions and self.model.group_word == "subject" and by in (None, self.model.cluster):
+            return series_table(self.solution, self.flags, level)
         return group_table(self.solution, self.flags, level, by)
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """The columns that divide a curve's subjects' points into series."""
+        return self.solution.data.series(self.model).columns[1:] if self.model.group_word == "subject" else ()
+
+    @property
+    def axis(self) -> Axis | None:
+        """What a curve runs along."""
+        return self.solution.data.axis
+
+    @property
+    def screened_out(self) -> tuple[object, ...]:
+        """The nonsystematic subjects, if the model leaves them out."""
+        return self.solution.data.screened_out
 
     def draws(self) -> pd.DataFrame:
         """The posterior draws after warm-up: one column a term, indexed by run, walker and step."""

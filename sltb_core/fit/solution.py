@@ -25,7 +25,7 @@ from ..numerics.jets import Array
 from ..prepare.codings import Categorical
 from ..prepare.derived import Derived, derived_columns
 from ..prepare.groups import joint_labels
-from ..prepare.prepared import Prepared, delays
+from ..prepare.prepared import Prepared
 from ..step import recording_step
 from ..wording import count, level_name, listing
 from . import responses
@@ -153,7 +153,7 @@ class Solution:
     @property
     def has_run_off(self) -> bool:
         """Whether the mean or the precision has no finite estimate, so that nothing derived has an interval."""
-        return bool(self.withheld[: self.problem.n_essential].any())
+        return bool(self.withheld[self.problem.essential].any())
 
     @property
     def is_finite(self) -> bool:
@@ -161,6 +161,7 @@ class Solution:
 
     @property
     def span(self) -> float:
+        """Negative for losses."""
         return self.model.bounds[1] - self.model.bounds[0]
 
     def own_units(self, unit: Array) -> Array:
@@ -223,7 +224,8 @@ class Solution:
             [] if frame is None else [each.name for each in self.problem.groupings if each not in self._named_in(frame)]
         )
         rest = f", but those of {listing(absent)} set to zero" if groups == "known" and absent else ""
-        return f"; {GROUP_CHOICES[groups]}{rest}" if self.problem.groupings else ""
+        words = GROUP_CHOICES[groups].replace("group", self.model.group_word)
+        return f"; {words}{rest}" if self.problem.groupings else ""
 
     def _named_in(self, frame: pd.DataFrame) -> list[Grouping]:
         names = {str(name) for name in getattr(frame, "columns", ())}
@@ -246,8 +248,8 @@ class Solution:
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"The rows to predict must be a pandas DataFrame, not {type(frame).__name__}.")
         model, delay = self.model, None
-        if model.delay_column is not None and with_delay:
-            delay = delays(frame, model.delay_column)
+        if self.data.axis is not None and with_delay:
+            delay = self.data.axis.read(frame)
         known = (self._named_in(frame) or self.problem.groupings) if groups == "known" else ()
         codes = [_known_codes(frame, grouping) if grouping in known else None for grouping in self.problem.groupings]
         rows, complete = self.problem.encode(frame, delay, codes), np.ones(len(frame), dtype=bool)

@@ -162,8 +162,8 @@ def intervals(
             lower, upper = special.expit(special.logit(inner) + np.outer([-1, 1], margin / (inner * (1 - inner))))
         extra = {"p": p_values(value / np.where(se > 0, se, np.nan), dof)}
     if proportion:
-        value, lower, upper = map(solution.own_units, (value, lower, upper))
-        se = se * solution.span
+        value, se = solution.own_units(value), se * abs(solution.span)
+        lower, upper = np.sort(solution.own_units(np.array([lower, upper])), axis=0)
     table = pd.DataFrame({"estimate": value, "se": se, "lower": lower, "upper": upper} | (extra if test else {}))
     table = with_method(table, solution, dof)
     is_own = group is not None and not solution.has_one_likelihood
