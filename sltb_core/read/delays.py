@@ -1,7 +1,6 @@
 """Delays written with units, in cells or in a wide file's headers."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError, require_choice
@@ -31,6 +30,7 @@ _NOW = ("now", "today", "immediate", "immediately")
 _AMOUNT = r"(\d+(?:[.,]\d+)*)"
 _UNIT = rf"({'|'.join(_SPELLINGS.values())})s?"
 _NEARLY = re.compile(rf"\d+\s*m|\d.* \(\d+\)|(a|an|one|two|three|four|five|six|ten|half)[\W_].*{_UNIT}", re.IGNORECASE)
+_BRACKETS = re.compile(r"([^\W\d][\w.]*)( ?)[(\[](.+)[)\]]")
 Delay = tuple[float, str | None]  # an amount and its unit
 
 
@@ -52,10 +52,24 @@ def parse_delay(text: str) -> Delay | None:
 
 def stated_delays(headers: Iterable[str]) -> dict[str, Delay]:
     """The headers that state a delay. Only the commonest prefix counts, which leaves out a ``relapse_6mo``."""
-    parsed = {header: delay for header in headers if (delay := parse_delay(str(header)))}
-    prefixes = {header: _prefix(str(header)) for header in parsed}
-    usual = Counter(prefixes.values()).most_common(1)
-    return {header: delay for header, delay in parsed.items() if prefixes[header] == usual[0][0]}
+    return max(stated_series(headers).values(), key=len, default={})
+
+
+def stated_series(headers: Iterable[str]) -> dict[str, dict[str, Delay]]:
+    """The headers that state a delay, by their prefix. Brackets that hold 1, 2, 3 and so on only count the columns."""
+    plain, bracketed = dict[str, dict[str, Delay]](), dict[str, dict[str, Delay]]()
+    for header in headers:
+        if delay := parse_delay(str(header)):
+            plain.setdefault(_prefix(str(header)), {})[header] = delay
+        elif (match := _BRACKETS.fullmatch(str(header).strip())) and (delay := parse_delay(match[3])):
+            is_repeat = bool(match[2]) and delay[1] is None  # as in "score (2)", a second column of that name
+            if not is_repeat:
+                bracketed.setdefault(match[1], {})[header] = delay
+    return plain | {stem: delays for stem, delays in bracketed.items() if not _is_a_count(list(delays.values()))}
+
+
+def _is_a_count(delays: list[Delay]) -> bool:
+    return delays == [(delays[0][0] + i, None) for i in range(len(delays))]
 
 
 def in_days(delays: Mapping[str, Delay], unit: str | None = None) -> dict[str, float]:
@@ -100,15 +114,12 @@ def typed_delays(texts: Mapping[str, str], unit: str | None = None) -> dict[str,
     return in_days(parsed, unit)
 
 
-def likely_points(headers: Sequence[str]) -> list[str]:
-    """The columns of a wide file: those that state a delay, or else the first numbered series."""
-    if len(stated := stated_delays(headers)) > 2:
-        return [header for header in headers if header in stated or _NEARLY.fullmatch(header)]
-    series: dict[str, list[str]] = {}
-    for header in headers:
-        if match := re.fullmatch(r"(.*?)\d+", header):
-            series.setdefault(match[1], []).append(header)
-    return next((names for names in series.values() if len(names) > 3), [])
+def stated_columns(headers: Sequence[str]) -> list[str]:
+    """Those that state a delay or seem to, if there are enough for a curve."""
+    stated = stated_delays(headers)
+    return (
+        [header for header in headers if header in stated or _NEARLY.fullmatch(str(header))] if len(stated) > 2 else []
+    )
 
 
 def _prefix(header: str) -> str:

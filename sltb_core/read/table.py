@@ -1,6 +1,6 @@
 """``Table``: a frame, the notes on how it came to be, and the steps that get it ready for a model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
@@ -13,8 +13,10 @@ from ..columns import as_levels, as_numbers, assigned, column, is_numeric
 from ..errors import InputError, require_choice
 from ..wording import count, level_name, listing, quote, quoted, row_name
 from .delays import CONVENTION, DAYS, delays_from_headers, in_days, parse_delay
+from .describe import kind_of
 from .grid import refuse_size
 from .notes import Change, changes_among
+from .series import conditions_of, likely_points, spread, unused_series_note
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,20 +52,26 @@ class Table:
             Change(f"Left out the {chosen.sum():,} of {count(chosen.size, 'row')} in which {words}."),
         )
 
-    def within(self, name: str, bounds: tuple[float, float], action: str) -> "Table":
-        """``"clip"`` the values outside the bounds to the nearer bound, or ``"drop"`` their rows."""
+    def within(self, name: str, bounds: tuple[float, float], action: str, of: str | None = None) -> "Table":
+        """``"clip"`` the values outside the bounds to the nearer bound, or ``"drop"`` their rows.
+
+        With ``of``, the bounds are multiples of each row's value in that column.
+        """
         require_choice("action", action, ("clip", "drop"))
         values = as_numbers(column(self.frame, name))
-        if not (bad := outside(to_unit(values, bounds))).any():
+        unit = np.ones(values.size) if of is None else as_numbers(column(self.frame, of))
+        shares = values / np.where(unit == 0, np.nan, unit)
+        if not (bad := outside(to_unit(shares, bounds))).any():
             return self
+        limits = f"{bounds[0]:g} to {bounds[1]:g}" + ("" if of is None else f" times {quote(of)}")
         which = (
-            f"{count(int(bad.sum()), 'value')} of {quote(name)} outside {bounds[0]:g} to {bounds[1]:g}, such as "
+            f"{count(int(bad.sum()), 'value')} of {quote(name)} outside {limits}, such as "
             f"{values[bad][0]:g} in {row_name(self.frame.index[bad.argmax()])}"
         )
         if action == "drop":
             return self._with(self.frame[~bad], Change(f"Dropped, as asked, the rows of {which}."))
         return self._with(
-            assigned(self.frame, {name: np.where(bad, np.clip(values, *bounds), values)}),
+            assigned(self.frame, {name: np.where(bad, np.clip(shares, min(bounds), max(bounds)) * unit, values)}),
             Change(f"Clipped, as asked, {which}."),
         )
 
@@ -92,7 +100,7 @@ class Table:
 
     def to_long(
         self,
-        delays: Mapping[str, float] | None = None,
+        delays: Mapping[str, float] | Sequence[float] | None = None,
         subject: str | None = None,
         conditions: Mapping[str, str] | None = None,
         unit: str | None = None,
@@ -103,9 +111,15 @@ class Table:
         ``unit`` for any bare numbers among units. With no ``subject`` column, each row is a subject, numbered
         in a new column ``subject``. ``conditions`` maps columns to levels of a new column ``condition``.
         An old column of one of these names gains " (wide)".
+
+        A list of ``delays`` applies to each series of columns that share a stem, and several series become conditions.
         """
         frame = self.frame
         delays = delays_from_headers(list(frame), unit) if delays is None else delays
+        numeric = [name for name, values in frame.items() if kind_of(values) != "category"]
+        if isinstance(delays, list | tuple):
+            found = list(conditions or likely_points(numeric))
+            delays, conditions = spread(delays, found), conditions or conditions_of(found)
         if not isinstance(delays, Mapping) or not delays:
             raise InputError("delays must map each column to its delay, such as {'Money.1': 7, 'Money.2': 30}.")
         if bad := [
@@ -134,7 +148,9 @@ class Table:
         long = rest.take(np.repeat(np.arange(len(frame)), len(points))).assign(**new)
         long.index = pd.MultiIndex.from_product([frame.index, list(delays)], names=["row", "column"])
         pairs = listing((f"{quote(name)} = {delay:g}" for name, delay in delays.items()), 30)
-        return self._with(long, f"Reshaped to a row for each point, with these delays: {pairs}.")
+        reshaped = self._with(long, f"Reshaped to a row for each point, with these delays: {pairs}.")
+        unused = unused_series_note(numeric, list(delays))
+        return reshaped if unused is None else reshaped._with(long, unused)
 
     def _rows_at(self, name: str, levels: Iterable[object]) -> tuple[np.ndarray, str]:
         codes, found = as_levels(column(self.frame, name))

@@ -4,7 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from sltb_core import Table, figures
-from sltb_core.helpers.columns import describe_columns, describe_ends, is_numeric, likely_outcome, suggest_bounds
+from sltb_core.helpers.columns import (
+    describe_columns,
+    describe_ends,
+    is_numeric,
+    likely_outcome,
+    outcome_shares,
+    suggest_bounds,
+)
 from sltb_core.helpers.text import count
 
 from ..shell.session import Session
@@ -41,8 +48,8 @@ def _outcome_histogram(session: Session, table: Table, numeric: list[str]) -> tu
     session.drafts["outcome"] = name
     is_models = model is not None and model.outcome == name
     values, bounds = frame[name], model.bounds if model and is_models else suggest_bounds(frame[name])
-    if model and is_models and model.trials in numeric:
-        values = (values / frame[model.trials].where(frame[model.trials] > 0)).rename(model.outcome_label)
+    if model and is_models and model.denominator in numeric:
+        values = outcome_shares(frame, model)
     picker.caption(f"Bounds: {bounds[0]:g} to {bounds[1]:g}. You set them on Model.")
     with picture:
         kept_chart("Histogram", (table, values.name, bounds), lambda: figures.outcome_histogram(values, bounds))

@@ -5,10 +5,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from sltb_core import InputError
 from sltb_core.helpers.columns import kind_of, likely_subject
-from sltb_core.helpers.reading import CONVENTION, likely_points, parse_delay, typed_delays
-from sltb_core.helpers.text import level_name
+from sltb_core.helpers.reading import (
+    CONVENTION,
+    conditions_of,
+    likely_points,
+    spread,
+    stated_series,
+    typed_delays,
+    unused_series_note,
+)
+from sltb_core.helpers.text import level_name, markdown
 
 from ..shell.callbacks import callback
 from ..shell.page import guarded
@@ -35,7 +42,9 @@ def wide_layout(session: Session) -> bool:
 
 
 def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: list[str]) -> None:
-    last = session.drafts.get("wide", {})
+    last = session.drafts.get("wide") or {}
+    if not isinstance(last.get("delays"), dict):  # a saved analysis may have left the columns to be found
+        last = {}
     left, right = st.columns(2)
     with left:
         points = choose_many("Columns that hold indifference points", numeric, last.get("delays", guess))
@@ -49,27 +58,26 @@ def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: 
         typed = st.text_input(
             "Delays, in the columns' order",
             placeholder="7, 14, 30  or  1 week, 6 months",
-            help=f"Fills in the table. With units, {CONVENTION}.",
+            help=f"Type them once, for every series. With units, {CONVENTION}.",
             key=session.key("delays"),
             persist_state="session",
         )
     if not points:
         return
-    conditions = last.get("conditions", {})
+    delays = _starting_delays(points, typed, last.get("delays", {}))
+    with left:
+        conditions = _named_conditions(session, points, last.get("conditions", {}))
+        if unused := unused_series_note(numeric, points):
+            st.caption(markdown(unused))
     start = pd.DataFrame(
-        {
-            "Column": points,
-            "Delay": _starting_delays(points, typed, last.get("delays", {})),
-            "Condition": [conditions.get(name, "") for name in points],
-        }
+        {"Column": points, "Delay": delays, "Condition": [conditions.get(name, "") for name in points]}
     )
     with right:
-        edited = st.data_editor(
-            start, key=session.key(f"wide {points} {typed}"), disabled=["Column"], hide_index=True
-        ).fillna("")
+        key = session.key(f"wide {points} {typed} {conditions}")
+        edited = st.data_editor(start, key=key, disabled=["Column"], hide_index=True).fillna("")
         st.caption(
-            "Every column needs its delay: a number that ends a name may only count the columns. Fill in Condition "
-            "if a subject has several series."
+            "Every column needs its delay: a number that ends a name may only count the columns. Condition tells a "
+            "subject's series apart. For probabilities, give them in place of delays."
         )
     if left.button("Reshape", type="primary"):
         conditions = dict(zip(points, edited.Condition.str.strip(), strict=True))
@@ -83,27 +91,32 @@ def _reshaper(session: Session, frame: pd.DataFrame, numeric: list[str], guess: 
         st.rerun()
 
 
+def _named_conditions(session: Session, points: list[str], last: dict[str, str]) -> dict[str, str]:
+    """Each column's condition. Several series get a box each, for their names."""
+    proposed = last if list(last) == points else conditions_of(points)
+    firsts = {condition: name for name, condition in reversed(proposed.items())}
+    if not firsts:
+        return {}
+    st.markdown(f"These columns form **{len(firsts)} series**, so each is taken as a condition.")
+    names = {
+        condition: st.text_input(markdown(f"Condition of {first} and on"), condition, key=session.key(f"name {first}"))
+        for condition, first in reversed(firsts.items())
+    }
+    return {name: names[condition] for name, condition in proposed.items()}
+
+
 def _starting_delays(points: list[str], typed: str, last: dict[str, float]) -> list[str]:
     """A delay for each column: as typed, or else as last used for these columns, or else as its name states."""
     if typed.strip():
-        delays = [part.strip() for part in typed.replace(";", ",").split(",")]
-        series, left_over = divmod(len(points), len(delays))
-        if left_over:
-            raise InputError(
-                f"There are {len(points)} columns but {len(delays)} delays. Give one delay for each column."
-            )
-        return delays * series
+        return list(spread([part.strip() for part in typed.replace(";", ",").split(",")], points).values())
     if list(last) == points:
         return [level_name(delay) for delay in last.values()]
-    return [_stated_delay(name) for name in points]
-
-
-def _stated_delay(column: str) -> str:
-    stated = parse_delay(column)
-    if not stated:
-        return ""
-    amount, unit = stated
-    return f"{level_name(amount)} {unit or ''}".strip()
+    stated = {
+        name: f"{level_name(amount)} {unit or ''}".strip()
+        for series in stated_series(points).values()
+        for name, (amount, unit) in series.items()
+    }
+    return [stated.get(name, "") for name in points]
 
 
 def _reshape(session: Session, wide: dict[str, Any] | None) -> None:
