@@ -6,11 +6,13 @@ The public interface is what ``__all__`` names, and the two modules ``figures`` 
 from . import export, figures
 from .analysis import Analysis
 from .comparison.cross_check import cross_check
+from .comparison.curves import compare_curves
 from .comparison.families import beside, compare_families
 from .comparison.heldout import cross_validate
 from .comparison.margins import sensitivity
 from .comparison.models import compare_models, line_up
 from .comparison.predictive import predictive_check
+from .comparison.screening import screening_check
 from .comparison.verdict import Comparison, compare
 from .effects.averages import adjusted_means, contrasts, discount_rates, marginal_effects, rate_ratios
 from .effects.findings import odds_ratios
@@ -53,6 +55,7 @@ __all__ = [
     "adjusted_means",
     "beside",
     "compare",
+    "compare_curves",
     "compare_families",
     "compare_models",
     "contrasts",
@@ -73,6 +76,7 @@ __all__ = [
     "rate_ratios",
     "read_table",
     "run_study",
+    "screening_check",
     "sensitivity",
     "term_tests",
 ]

@@ -19,6 +19,7 @@ from .heldout import HeldOut, Task, score_held_out
 from .nesting import between, is_nested
 
 Fits = Mapping[str, Fit] | Iterable[Fit]
+CLOSE_AIC = 2.0  # Burnham and Anderson's (2002) range of models that the data support about as well
 _SCORES = ["mse", "mse_gap", "mse_gap_se", "crps", "crps_gap", "crps_gap_se"]
 
 
@@ -141,6 +142,10 @@ def _on_common_rows(fits: dict[str, Fit], progress: Progress) -> dict[str, Fit]:
                 f"The models use different rows, and {quote(name)} cannot be fitted to the {len(common):,} that they "
                 f"share. {error}"
             ) from error
+        if refitted[name].n != len(common):
+            raise InputError(
+                f"On the rows that the models share, {quote(name)} screens out more. Screen all models alike."
+            )
     return refitted
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from ..effects.averages import marginal_effects
-from ..effects.predictors import predictors
+from ..effects.predictors import of_interest
 from ..errors import InputError, Progress, silent
 from ..families import SLTB, Family, Fractional
 from ..fit.result import Fit
@@ -219,7 +219,6 @@ def _fallback(fit: Fit, side: SideBySide) -> Fit | None:
 
 
 def _effects(fit: Fit) -> pd.DataFrame:
-    """That a delay lowers a value is no conclusion, so a curve's are those of the predictors of k."""
     if no_cross_check(fit):
-        return marginal_effects(fit, columns=[name for name in predictors(fit) if name != fit.model.delay_column])
+        return marginal_effects(fit, columns=of_interest(fit))
     return cross_check(fit)

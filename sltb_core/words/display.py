@@ -44,8 +44,14 @@ HEADINGS = {
     "delta_aic": "AIC above lowest",
     "against": "Tested against",
     "auc": "AUC",
-    "jb_rises": "Rises over 20%",
-    "jb_no_decline": "Falls under 10%",
+    "auc_log": "AUC, log",
+    "auc_ordinal": "AUC, ordinal",
+    "jb_rises": "Rises too much",
+    "jb_no_decline": "Falls too little",
+    "beta": "β",
+    "log_ed50": "log ED50",
+    "best_for": "Most probable for",
+    "count": "Number",
     "new_lower": "New value, 95% lower",
     "new_upper": "New value, 95% upper",
     "p_zero": "P(lower bound)",
@@ -61,8 +67,11 @@ HEADINGS = {
     "crps_gap_se": "SE of that (CRPS)",
     "mse_truth": "MSE from the true mean",
 }
+HEADINGS |= {
+    name.replace("k", "h"): HEADINGS[name].replace("k", "h") for name in ("k", "log_k", "k_lower", "k_upper", "k_df")
+}
 _SHARES = ("coverage", "failed", "warned")
-_DEGREES_OF_FREEDOM = ("df", "df_error", "k_df", "ed50_df")
+_DEGREES_OF_FREEDOM = ("df", "df_error", "k_df", "h_df", "ed50_df")
 
 
 def heading(name: object) -> str:
@@ -86,7 +95,9 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         [level_name(value) for value in table.index.get_level_values(table.index.names.index(name))] for name in names
     ]
     titles = [
-        heading(name) if name in ("term", "family", "contrast", "values", "figure", "subjects", "model") else str(name)
+        heading(name)
+        if name in ("term", "family", "contrast", "values", "figure", "subjects", "model", "curve")
+        else str(name)
         for name in names
     ]
     inputs = list(table.columns[: table.columns.get_loc("estimate")]) if "beyond" in table else []
@@ -125,7 +136,9 @@ def _cell(name: str, value: object, digits: int = 4) -> str:
             return f"{value:.1%}"
         if name in _DEGREES_OF_FREEDOM:
             return dof_text(value)
-        if name in ("ess", "n", "rank", "groups", "parameters") or (name == "value" and value.is_integer()):
+        if name in ("ess", "n", "rank", "groups", "parameters", "best_for", "count") or (
+            name == "value" and value.is_integer()
+        ):
             return f"{value:,.0f}"
         if name in ("loglik", "aic", "delta_aic"):
             return f"{value:,.1f}".replace("-", "−")

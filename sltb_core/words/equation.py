@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..curves import CURVES
 from ..families import Family
 from ..formula import GroupTerm, Term, parse_groups, parse_terms
 from ..likelihood.group_terms import own_group_terms
 from ..models import Discounting, Linear, Model
 from ..prepare.design import factor_name
+from .discounting import curve_text
 from .markup import latex_in_math
 
 _LINE_WIDTH, _COEFFICIENT_WIDTH = 60, 5  # in characters
@@ -24,8 +24,8 @@ def equation(model: Model, family: Family) -> str:
     given = r"\mu, \phi"
     if family.counts:
         given = f"{latex_in_math(model.trials)}, {given}"
-    elif model.trials is not None:
-        outcome = rf"\frac{{{outcome}}}{{{latex_in_math(model.trials)}}}"
+    elif model.denominator is not None:
+        outcome = rf"\frac{{{outcome}}}{{{latex_in_math(model.denominator)}}}"
     lines = [rf"{outcome} &\sim \text{{{family.name}}}({given})"]
     if family.mean_only:
         lines, model = [rf"\operatorname{{E}}\left[{outcome}\right] &= \mu"], _without_groups(model)
@@ -63,14 +63,19 @@ def _linear(model: Linear) -> list[str]:
 
 def _discounting(model: Discounting, family: Family) -> list[str]:
     own, rate = _subscript(model), _sum(model.mean_terms, "beta") + _effects(model.mean_groups, "u")
-    lines = [rf"\mu &= {CURVES[model.curve].latex}, \quad D = {latex_in_math(model.delay)}"]
+    k, along = model.rate_symbol, f"D = {latex_in_math(model.delay)}"
+    if model.axis == "probability":
+        along = rf"\theta = \frac{{1 - p}}{{p}}, \quad p = {latex_in_math(model.delay)}"
+    lines = [rf"\mu &= {curve_text(model, latex=True)}, \quad {along}"]
     if model.pooling == "pooled":
-        lines.append(rf"\log k &= {rate}")
+        lines.append(rf"\log {k} &= {rate}")
     elif model.pooling == "per-subject":
-        lines.append(rf"\log k{own} &\;\text{{fitted alone, then described by }} {rate}")
+        lines.append(rf"\log {k}{own} &\;\text{{fitted alone, then described by }} {rate}")
     else:
         is_written = any(term.columns == (model.subject,) and () in term.terms for term in model.mean_groups)
-        lines.append(rf"\log k{own} &= {rate}" + ("" if is_written else rf" + u{own}, \quad u \sim N(0, \sigma^2_k)"))
+        lines.append(
+            rf"\log {k}{own} &= {rate}" + ("" if is_written else rf" + u{own}, \quad u \sim N(0, \sigma^2_{k})")
+        )
         if model.subject_precision and not family.constant_variance:
             lines.append(
                 rf"\log\phi{own} &\sim N(\gamma_0, \sigma^2_\phi)"

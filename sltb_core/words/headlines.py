@@ -7,10 +7,12 @@ from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..effects.findings import slopes, trends
-from ..effects.predictors import curved_columns
+from ..effects.predictors import curved_columns, of_interest
+from ..effects.rates import compared_by
 from ..fit.result import Fit
 from ..study import EFFECT, StudyResult
 from ..wording import count, listing, number, quote, quoted
+from .discounting import in_rate_name, rates_sentence
 
 _CLEAR = 0.05  # a p-value
 _ABOUT_EQUAL = 1.02  # a ratio of mean squared errors
@@ -20,16 +22,18 @@ def headline(fit: Fit) -> str:
     """The answer, in a sentence."""
     if not fit.is_finite:
         return "This fit found no finite answer, so its estimates should not be reported."
-    subject = "the discount rate k" if fit.model.delay_column else quote(fit.model.outcome_label)
-    if fit.mean_terms(slopes_only=True):
-        sentence = _clear_effects(fit, subject)
-    elif fit.model.delay_column:
-        k = np.exp(fit.summary()[["estimate", "lower", "upper"]].iloc[0])
-        sentence = (
-            f"k is {number(k.estimate)} for each unit of delay (95% interval {number(k.lower)} to {number(k.upper)})"
-        )
+    if fit.model.delay_column:
+        sentence = rates_sentence(fit)
+        if of_interest(fit) != compared_by(fit)[:1]:
+            others = in_rate_name(_clear_effects(fit, f"the discount rate {fit.model.rate_symbol}"), fit.model)
+            sentence += f". Among the terms, {others}"
+    elif fit.mean_terms(slopes_only=True):
+        sentence = _clear_effects(fit, quote(fit.model.outcome_label))
     else:
-        sentence = f"the fitted value of {subject} averages {number(np.average(fit.fitted, weights=fit.weights))}"
+        sentence = (
+            f"the fitted value of {quote(fit.model.outcome_label)} averages "
+            f"{number(np.average(fit.fitted, weights=fit.weights))}"
+        )
     opening = "Read the warning first. Taken at face value," if fit.warnings else "In this fit,"
     bent = [name for flag in fit.flags if flag.code == "bent_trend" for name in flag.terms]
     doubts = [f"But the trend in {quoted(bent)} bends, which this model misses." if bent else ""]

@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.heldout import CONSTANT, HeldOut
-from ..comparison.models import Lineup
+from ..comparison.models import CLOSE_AIC, Lineup
 from ..curves import CURVES
 from ..families import Family
 from ..fit.result import Fit
 from ..models import Discounting, Linear, Model
 from ..wording import count, listing, number, quote, quoted
 
-CLOSE_AIC = 2.0  # Burnham and Anderson's (2002) range of models that the data support about as well
 ESTIMATES_NOTE = (
     "Standard errors are in brackets. * p < .05, ** p < .01, *** p < .001. MCMC gives posterior means and SDs, with no "
     "stars. Coefficients compare only within one family, link and coding."
@@ -22,7 +21,14 @@ _STARS = (0.05, 0.01, 0.001)
 def describe_model(model: Model, family: Family, method: str) -> str:
     """In a line."""
     if isinstance(model, Discounting):
-        parts = [CURVES[model.curve].label, model.pooling, "" if model.rate == "1" else f"log k ~ {model.rate}"]
+        rate = "" if model.rate == "1" else f"log {model.rate_symbol} ~ {model.rate}"
+        parts = [
+            CURVES[model.curve].label,
+            model.pooling,
+            rate,
+            "systematic subjects only" if model.drop_nonsystematic else "",
+        ]
+        parts.append("" if model.subject_precision or model.pooling == "pooled" else "shared precision")
     else:
         assert isinstance(model, Linear)
         settings = {"groups": model.group, "out of": model.trials, "weights": model.weights}

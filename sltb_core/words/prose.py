@@ -13,6 +13,7 @@ from ..formula import factors_of, parse_groups, write_terms
 from ..models import Discounting, Linear
 from ..version import __version__
 from ..wording import count, dof_text, listing, number, p_value
+from .discounting import curve_text, in_rate_name, rates_sentence, setting_sentences, without_delay
 
 CITATION = (
     "Kim, M., Kaplan, B. A., Koffarnus, M. N., & Franck, C. T. (2025). Scale-location-truncated beta regression: "
@@ -77,7 +78,7 @@ def methods(fit: Fit) -> str:
     low, high = model.bounds
     used = f"{fit.n:,} {'rows' if fit.weight_kind == 'frequency' else 'observations'}"
     used += f" of {fit.rows_given:,}" if fit.n < fit.rows_given else ""
-    outcome = model.outcome if model.trials is None else f"the share of {model.outcome} out of {model.trials}"
+    outcome = model.outcome if model.denominator is None else f"the share of {model.outcome} out of {model.denominator}"
     sentences = [
         f"We modelled {outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at the lower and "
         f"{ones:,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
@@ -98,8 +99,9 @@ def methods(fit: Fit) -> str:
     if fit.looked is not None:
         sentences += filter(None, [fit.looked.sentence(family.name)])
     sentences += [
-        _structure(fit),
-        *_group_terms(fit),
+        *setting_sentences(fit),
+        in_rate_name(_structure(fit), model),
+        *(in_rate_name(sentence, model) for sentence in _group_terms(fit)),
         _estimation(fit),
         f"The analysis used sltb-dashboard {__version__}.",
     ]
@@ -115,11 +117,13 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
     """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
     sentences = [caveat(fit)] if fit.warnings else []
     provisional = " (provisional: see the warning)" if fit.warnings else ""
+    if fit.model.delay_column and fit.is_finite:
+        sentences.append(f"The discount rate {rates_sentence(fit)}{provisional}.")
     table = slopes(fit)
     if not fit.mean_terms(slopes_only=True):
         table = fit.summary().assign(df=fit.degrees_of_freedom(), at="").loc[fit.mean_terms()]
     for term, row in table.iterrows():
-        subject = f"The coefficient of {term}" + (f", {row['at']}," if row["at"] else "")
+        subject = f"The coefficient of {in_rate_name(str(term), fit.model)}" + (f", {row['at']}," if row["at"] else "")
         if np.isnan(row.se) or not fit.is_finite:
             reason = "the fit has no finite answer for " + ("it" if np.isnan(row.se) else "some of its terms")
             if any(term in flag.terms for flag in fit.flags if flag.code == "empty_cells"):
@@ -129,7 +133,7 @@ def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]
         direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
         sentences.append(f"{subject} was {direction}, {_statistics(fit, row)}{provisional}.")
     sentences += [_trend(fit, str(term), row, provisional) for term, row in trends(fit).iterrows()]
-    for term, row in () if effects is None else effects.dropna(subset="se").iterrows():
+    for term, row in () if effects is None else without_delay(effects, fit).dropna(subset="se").iterrows():
         change = row.change
         if change.startswith(DIFFERENCE):
             change = f"the difference between its two values,{change.removeprefix(DIFFERENCE)}"
@@ -210,7 +214,10 @@ def _structure(fit: Fit) -> str:
         how = f"Log k depended on {terms}"
     if not fit.groupings and fit.intervals == "robust" and fit.cluster is not None:
         how = f"One curve was fitted to all subjects' points, with log k depending on {terms}"
-    return f"The discounting curve was {curve.label}, μ = {curve.text}, with D = {model.delay}. {how}.{coded}"
+    along = f"D = {model.delay}"
+    if model.axis == "probability":
+        along = f"θ = (1 − p)/p, the odds against, for the probability p in {model.delay}"
+    return f"The discounting curve was {curve.label}, μ = {curve_text(model)}, with {along}. {how}.{coded}"
 
 
 def _group_terms(fit: Fit) -> list[str]:
@@ -237,7 +244,7 @@ def _intervals(fit: Fit) -> str:
             "degrees of freedom"
         )
     if fit.intervals == "small-sample":
-        counted = "groups or rows" if fit.groupings else "rows"
+        counted = f"{fit.model.group_word}s or rows" if fit.groupings else "rows"
         return (
             f"small-sample t intervals, from the {fit.information} information with variances widened for the number "
             f"of {counted} and of terms"
@@ -252,7 +259,7 @@ def _estimation(fit: Fit) -> str:
             kind = _intervals(fit) if fit.intervals == "robust" else "t intervals"
             return f"Each subject's estimates are maximum likelihood, and the population's intervals are {kind}."
         rule = "Laplace's approximation" if fit.is_laplace else "adaptive Gauss-Hermite quadrature"
-        integral = f", with the group effects integrated out by {rule}" if fit.groupings else ""
+        integral = f", with the {fit.model.group_word} effects integrated out by {rule}" if fit.groupings else ""
         objective = "pseudo-likelihood" if fit.weight_kind == "survey" else "likelihood"
         objective = "quasi-likelihood" if fit.family.mean_only else objective
         return f"Estimation was by maximum {objective}{integral}; intervals are {_intervals(fit)}."

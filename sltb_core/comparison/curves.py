@@ -1,0 +1,133 @@
+"""Every discounting curve, and a flat line, fitted to the same points."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..curves import CURVES
+from ..errors import InputError, Progress, quietly
+from ..fit.result import Fit
+from ..fit.solve import interval_settings
+from ..fitting import attempt
+from ..flags import Remedy, code_list
+from ..models import Discounting
+from ..parallel import run_all, share_of
+from .heldout import HeldOut, Task, score_held_out
+from .models import CLOSE_AIC
+
+
+@dataclass(frozen=True, eq=False)
+class CurveRanking:
+    """``fits`` and ``failures`` are keyed by the curves' names, the flat line's being ``"flat"``.
+
+    Fits with no group effects also have ``held_out`` scores: where subjects differ, their AIC is too sure of itself.
+    """
+
+    fit: Fit
+    fits: Mapping[str, Fit]
+    failures: Mapping[str, str]
+    held_out: HeldOut | None = None
+
+    @property
+    def measure(self) -> str:
+        """What ranks the curves: ``"probability"``, ``"aic"``, or ``"mse"`` on held-out points."""
+        if not self.fit.has_one_likelihood:
+            return "probability"
+        return "aic" if self.fit.family.is_density else "mse"
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each curve, the best first. One with no finite fit has no figures."""
+        table = pd.DataFrame(index=pd.Index([*self.fits, *self.failures], name="curve"))
+        finite = {name: fit for name, fit in self.fits.items() if fit.is_finite}
+        if self.measure == "probability":
+            table["probability"] = self._probabilities.mean()
+            table["best_for"] = self._probabilities.idxmax(axis=1).value_counts().reindex(self.fits, fill_value=0)
+        else:
+            table["parameters"] = pd.Series({name: fit.n_parameters for name, fit in finite.items()}, dtype=float)
+        if self.measure == "aic":
+            table["aic"] = pd.Series({name: fit.aic for name, fit in finite.items()}, dtype=float)
+            table["delta_aic"] = table.aic - table.aic.min()
+        if self.held_out is not None or self.measure == "mse":
+            table["mse"] = np.nan if self.held_out is None else self.held_out.table.mse.reindex(finite)
+        warnings = {name: code_list(fit.warnings) for name, fit in self.fits.items()}
+        table["warnings"] = pd.Series(warnings | {name: f"Failed: {why}" for name, why in self.failures.items()})
+        return table.sort_values(self.measure, ascending=self.measure != "probability", kind="stable")
+
+    @cached_property
+    def leaders(self) -> list[str]:
+        """The best curve, then those that the data cannot tell from it."""
+        scores = self.table[self.measure].dropna()
+        if scores.empty:
+            return []
+        close = [] if self.held_out is None else self.held_out.leaders("mse")
+        if self.measure == "aic":
+            close += list(scores.index[scores - scores.iloc[0] < CLOSE_AIC])
+        elif self.measure == "probability":
+            gaps = self._probabilities.rsub(self._probabilities[scores.index[0]], axis=0)
+            close += list(gaps.columns[~(gaps.mean() > 2 * gaps.sem())])
+        return [name for name in scores.index if name == scores.index[0] or name in close]
+
+    @property
+    def remedy(self) -> Remedy | None:
+        """The change to the best curve, if the fit has another."""
+        model = self.fit.model
+        assert isinstance(model, Discounting)
+        if not self.leaders or self.leaders[0] == model.curve or CURVES[self.leaders[0]].is_flat:
+            return None
+        return Remedy(
+            f"Use the {CURVES[self.leaders[0]].label} curve", {"model": replace(model, curve=self.leaders[0])}
+        )
+
+    @quietly
+    def subjects(self) -> pd.DataFrame:
+        """For per-subject fits: each one's most probable curve, its log ED50, and every curve's probability."""
+        if self.measure != "probability":
+            raise InputError("Only a per-subject fit gives each subject a curve of their own. Use that pooling.")
+        chances = self._probabilities
+        best, ed50 = chances.idxmax(axis=1), {name: fit.groups().ed50 for name, fit in self.fits.items()}
+        table = pd.DataFrame({"curve": best, "probability": chances.max(axis=1)})
+        table["log_ed50"] = np.log([ed50[name].iloc[i] for i, name in enumerate(best)])
+        return table.join(chances.add_prefix("p_"))
+
+    @cached_property
+    def _probabilities(self) -> pd.DataFrame:
+        """In proportion to exp(-BIC/2) (Franck et al. 2015). A curve with no maximum is scored at its limit."""
+        bic = np.array([_subjects_bic(fit) for fit in self.fits.values()])
+        return pd.DataFrame(special.softmax(-bic / 2, axis=0).T, self.fit.group_ids, list(self.fits))
+
+
+@quietly
+def compare_curves(fit: Fit, *, progress: Progress | None = None, workers: int | None = None) -> CurveRanking:
+    """Fit this model with each curve, by maximum likelihood and with its kind of interval."""
+    if not isinstance(fit.model, Discounting):
+        raise InputError("Curves belong to a discounting model. To compare linear ones, use compare_models.")
+    model = replace(fit.model, drop_nonsystematic=False)  # the fit's rows have been screened already
+    tasks = [(replace(model, curve=name), fit.frame, fit.family, interval_settings(fit.solution)) for name in CURVES]
+    results = dict(
+        zip(CURVES, run_all(attempt, tasks, share_of(progress, 0, 0.8), "Fitting the curves", workers), strict=True)
+    )
+    fits = {name: each for name, each in results.items() if isinstance(each, Fit)}
+    failures = {name: each for name, each in results.items() if isinstance(each, str)}
+    if not fits:
+        raise InputError(f"No curve could be fitted. {failures[model.curve]}")
+    held_out = None
+    if not fit.groupings:
+        task = Task(
+            [fit], fit.frame, np.arange(fit.n), {name: (each.model, each.family) for name, each in fits.items()}
+        )
+        with contextlib.suppress(InputError):  # one subject, or rare levels: the AIC must do
+            held_out = score_held_out(task, 5, 0, share_of(progress, 0.8, 1), workers)
+    return CurveRanking(fit, fits, failures, held_out)
+
+
+def _subjects_bic(fit: Fit) -> np.ndarray:
+    solution, problem = fit.solution, fit.solution.problem
+    etas, group = problem.etas(solution.estimate.theta, problem.rows, solution.effects()), problem.rows.group
+    loglik = np.bincount(group, problem.row_jet(etas, problem.rows, problem.observed, False)[0])
+    return len(problem.grouping.effects) * np.log(np.bincount(group)) - 2 * loglik
