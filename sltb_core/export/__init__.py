@@ -5,6 +5,7 @@ from .files import to_csv, to_csv_archive, to_excel, to_latex, to_markdown
 from .results import fitted_rows, model_tables, tables
 from .saved import open_analysis, save_analysis
 from .script import python_script
+from .subjects import subject_table
 
 __all__ = [
     "fitted_rows",
@@ -14,6 +15,7 @@ __all__ = [
     "python_script",
     "result_sentences",
     "save_analysis",
+    "subject_table",
     "tables",
     "to_csv",
     "to_csv_archive",

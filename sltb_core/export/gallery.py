@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from .. import figures
 from ..comparison.cross_check import has_cross_check
+from ..comparison.curves import CurveRanking
 from ..comparison.verdict import Comparison
 from ..effects.predictors import predictors
 from ..errors import InputError
@@ -19,7 +20,10 @@ from .omissions import Omissions
 
 
 def gallery(
-    fit: Fit, comparison: Comparison | None = None, checked: pd.DataFrame | None = None
+    fit: Fit,
+    comparison: Comparison | None = None,
+    checked: pd.DataFrame | None = None,
+    curves: CurveRanking | None = None,
 ) -> dict[str, Callable[[], go.Figure]]:
     """Each figure is drawn when its function is called. One that cannot be drawn raises the reason.
 
@@ -38,7 +42,12 @@ def gallery(
     if has_cross_check(fit):
         found["Effects beside fractional regression's"] = partial(figures.cross_checked_effects, fit, checked)
     for i, (name, effect) in enumerate(drawable_effects(fit)):
-        found[f"Groups of {name}: {effect}" if i else "Groups"] = partial(figures.group_forest, fit, name, effect)
+        title = f"Groups of {name}: {effect}" if i else f"{fit.model.group_word.capitalize()}s"
+        found[title] = partial(figures.group_forest, fit, name, effect)
+    if fit.model.group_word == "subject" and fit.grouping is not None:
+        found["Subjects' curves"] = partial(figures.subject_grid, fit)
+    if curves is not None:
+        found["Every curve"] = partial(figures.curves_overlay, curves)
     if fit.method == "mcmc":
         found |= {
             "Traces": partial(figures.traces, fit),
@@ -59,10 +68,14 @@ def gallery(
 
 
 def drawn(
-    fit: Fit, comparison: Comparison | None, omissions: Omissions, checked: pd.DataFrame | None = None
+    fit: Fit,
+    comparison: Comparison | None,
+    omissions: Omissions,
+    checked: pd.DataFrame | None = None,
+    curves: CurveRanking | None = None,
 ) -> dict[str, go.Figure]:
     """The figures that can be drawn. The rest go into ``omissions``."""
-    drawers, found = gallery(fit, comparison, checked), {}
+    drawers, found = gallery(fit, comparison, checked, curves), {}
     for done, (name, draw) in enumerate(drawers.items()):
         omissions.progress(done / len(drawers), "Drawing the figures")
         with omissions.making(f"Figure: {name}"):

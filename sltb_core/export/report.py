@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..columns import column
+from ..comparison.curves import CurveRanking
 from ..comparison.models import Fits, Lineup, line_up
 from ..comparison.verdict import Comparison
 from ..fit.result import Fit
@@ -18,12 +19,14 @@ from ..read.describe import describe_columns
 from ..read.notes import changes_among
 from ..version import __version__
 from ..words import prose
+from ..words.discounting import curve_verdict
 from ..words.display import readable
 from ..words.headlines import cross_check_sentence, headline
 from ..words.lineup import ESTIMATES_NOTE, lineup_sentences
 from .gallery import drawn, embedded, plotly_script
 from .omissions import NOT_MADE, Omissions
 from .results import CROSS_CHECK, Tables, model_tables, tables
+from .subjects import for_readers
 
 _MOST_ROWS = 300
 _LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "emcee", "arviz-stats", "plotly")
@@ -38,19 +41,21 @@ def html_report(
     notes: Iterable[str] = (),
     results: Tables | None = None,
     models: Lineup | Fits | None = None,
+    curves: CurveRanking | None = None,
 ) -> str:
     """The report as a string. ``source`` names the data, and ``notes`` say how they were read (``Table.notes``).
 
     ``results`` takes what ``tables(fit, comparison)`` gave, to save computing it again. ``models`` are fits
     to set side by side, as ``compare_models`` takes them, or their ``line_up``.
+    ``curves`` is from ``compare_curves``.
     """
     if comparison is not None and fit.looked is None:
         fit = replace(fit, looked=comparison.looked)
-    named = dict(tables(fit, comparison) if results is None else results)
+    named = for_readers(tables(fit, comparison) if results is None else results, fit, curves)
     omissions, notes = Omissions.among(named), tuple(notes)
     for shown_elsewhere in ("Flags", NOT_MADE):
         named.pop(shown_elsewhere, None)
-    pictures, columns = drawn(fit, comparison, omissions, named.get(CROSS_CHECK)), ""
+    pictures, columns = drawn(fit, comparison, omissions, named.get(CROSS_CHECK), curves), ""
     with omissions.making("The description of the columns"):
         used = pd.DataFrame({name: column(fit.frame, name) for name in fit.columns})
         columns = _table(describe_columns(used).set_index("column").astype(str))
@@ -73,6 +78,7 @@ def html_report(
         _p(prose.methods(fit)),
         "<h2>Results</h2>",
         *map(_p, prose.result_sentences(fit, named.get("Marginal effects"))),
+        *([] if curves is None else [_p(curve_verdict(curves))]),
         *([_p(cross_check_sentence(fit, named[CROSS_CHECK]))] if CROSS_CHECK in named else []),
         *(["<h2>Does the conclusion hold?</h2>", _p(_verdict(fit, comparison))] if comparison else []),
         *([] if models is None else _models(models if isinstance(models, Lineup) else line_up(models))),
@@ -82,7 +88,8 @@ def html_report(
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>",
         "<h2>Figures</h2>",
         *(
-            f"<figure><figcaption>Figure {i}. {name}</figcaption>{embedded(figure, f'figure-{i}', 700)}</figure>"
+            f"<figure><figcaption>Figure {i}. {escape(name)}</figcaption>"
+            f"{embedded(figure, f'figure-{i}', 700)}</figure>"
             for i, (name, figure) in enumerate(pictures.items(), start=1)
         ),
         "<h2>Tables</h2>",

@@ -33,7 +33,7 @@ def coefficients(fit: Fit, *, profile: bool = False, progress: Progress | None =
         table = table.rename(columns={"z": "t"})
     if terms := [term for term in fit.variance_terms if term.startswith("var")]:
         table = pd.concat([table, _as_sds(fit, table.loc[terms])])
-    link = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
+    link = f"log {fit.model.rate_symbol}" if fit.model.delay_column else getattr(fit.model, "link", "")
     if profile:
         table["intervals"] = "profile intervals" + ("" if fit.intervals == "wald" else ", widened for a small sample")
     scale = link if fit.family.mean_only else f"{link} for the mean's terms, log for precision"

@@ -134,7 +134,7 @@ def _checked(analysis: Analysis) -> Analysis:
         isinstance(analysis.reading, dict) and set(analysis.reading) <= options,
         analysis.wide is None
         or (
-            isinstance(analysis.wide.get("delays") or {}, dict)
+            isinstance(analysis.wide.get("delays") or {}, dict | list)
             and set(analysis.wide) <= {"delays", "subject", "conditions", "unit"}
         ),
         all(isinstance(levels, list) for levels in (*analysis.keep.values(), *analysis.leave_out.values())),

@@ -1,14 +1,16 @@
 """Functions that return a Plotly figure. They work in a notebook as they do in the app."""
 
 from .comparison import held_out_scores, predictive_shares, sensitivity_paths, study_coverage
-from .curves import fitted_curve, prediction_bands, subject_curve
+from .curves import fitted_curve, prediction_bands
 from .distribution import density_overlay, end_zooms, four_steps, outcome_histogram
 from .effects import cross_checked_effects, effects_by_family
 from .estimates import forest, group_forest, posterior_densities, traces
 from .residuals import quantile_plot, residual_panels, residuals_against_fitted, residuals_against_predictors
+from .subjects import curves_overlay, subject_curve, subject_grid, subject_rates
 
 __all__ = [
     "cross_checked_effects",
+    "curves_overlay",
     "density_overlay",
     "effects_by_family",
     "end_zooms",
@@ -28,5 +30,7 @@ __all__ = [
     "sensitivity_paths",
     "study_coverage",
     "subject_curve",
+    "subject_grid",
+    "subject_rates",
     "traces",
 ]

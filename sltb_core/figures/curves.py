@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..columns import as_numbers, column
-from ..effects.predictions import prediction_curve, subject_curves, subject_rows
-from ..effects.predictors import movable, predictors
+from ..effects.predictions import prediction_curve, subject_rows
+from ..effects.predictors import levels_of, movable, predictors
 from ..fit.result import Fit
 from ..numerics.jets import Array
 from ..wording import level_name
@@ -64,11 +64,12 @@ def prediction_bands(
     data = fit.frame if group is None else subject_rows(fit, group)
     found, shown, figure = predictors(fit, with_precision=True), some_rows(len(data)), go.Figure()
     rows, splits = data.iloc[shown], list(dict.fromkeys(curve.split))
-    y = as_numbers(column(rows, fit.model.outcome))
-    if fit.model.trials is not None:
-        y = y / as_numbers(column(rows, fit.model.trials))
+    y, axis = outcome_values(fit, rows), fit.axis if over == fit.model.delay_column else None
     levels = list(dict.fromkeys(curve.x)) if found[over] else None
     x = _places(column(rows, over), levels)
+    if axis is not None and levels is None:
+        x, curve = axis.from_column(x), curve.assign(x=axis.from_column(as_numbers(curve.x)))
+    every = list(levels_of(fit, by)) if by and found[by] else splits  # a level keeps its colour when drawn alone
     member = _places(column(rows, by), splits) if by and found[by] else np.full(shown.size, -1)
     if (member < 0).any():
         figure.add_scatter(
@@ -81,7 +82,7 @@ def prediction_bands(
         )
     for i, split in enumerate(splits):
         part = curve[curve.split == split]
-        colour = level_colour(i) if by else family_colour(fit.family.label)
+        colour = level_colour(every.index(split)) if by else family_colour(fit.family.label)
         name = text(f"{by} = {split}") if by else "Estimate"
         offset = dodge(i, len(splits), 0.7) if levels else 0.0
         own = member == i
@@ -96,7 +97,7 @@ def prediction_bands(
                 legendgroup=name,
                 showlegend=False,
             )
-        _draw(figure, part, _places(part.x, levels) + offset, colour, name, levels is not None)
+        draw_estimate(figure, part, _places(part.x, levels) + offset, colour, name, levels is not None)
     if "new_lower" in curve:
         figure.add_scatter(
             x=[None],
@@ -115,38 +116,20 @@ def prediction_bands(
     if levels:
         figure.update_xaxes(tickvals=list(range(len(levels))), ticktext=[text(level, 24) for level in levels])
     elif over == fit.model.delay_column and log_delay:
-        _log_axis(figure, curve.x)
+        log_axis(figure, as_numbers(curve.x))
     note = " ".join(filter(None, [f"Scale: {curve.scale.iloc[0]}.", sample_note(len(data))]))
-    return finish(figure, 420, x=over, y=fit.model.outcome_label, note=note)
+    return finish(figure, 420, x=over if axis is None else axis.label, y=fit.model.outcome_label, note=note)
 
 
-def subject_curve(fit: Fit, subject: object, *, log_delay: bool = True) -> go.Figure:
-    """One subject's points, curve and 95% band, with the typical subject's curve behind."""
-    curves, rows = subject_curves(fit, subject), subject_rows(fit, subject)
-    figure, model = go.Figure(), fit.model
-    for i, (split, part) in enumerate(curves.groupby("split", sort=False)):
-        figure.add_scatter(
-            x=part.x,
-            y=part.typical,
-            mode="lines",
-            line={"color": GREY, "dash": "dash"},
-            name="Typical subject",
-            showlegend=not i,
-        )
-        if part.se.notna().any():
-            colour = level_colour(i) if split else family_colour(fit.family.label)
-            _draw(figure, part, part.x.to_numpy(), colour, text(split or f"Subject {level_name(subject)}"), False)
-    x, y = (as_numbers(column(rows, str(name))) for name in (model.delay_column, model.outcome))
-    figure.add_scatter(x=x, y=y, mode="markers", marker={"color": level_colour(1), "size": 10}, name="Their points")
-    if log_delay:
-        _log_axis(figure, curves.x)
-    figure.update_yaxes(range=model.own_units(np.array([-0.04, 1.04])))
-    return finish(figure, 380, x=model.delay_column, y=model.outcome, note=curves.attrs.get("note", ""))
+def outcome_values(fit: Fit, rows: pd.DataFrame) -> Array:
+    """Those of some of the fit's rows, in the units of its fitted values."""
+    values, total = as_numbers(column(rows, fit.model.outcome)), fit.model.denominator
+    return values if total is None else values / as_numbers(column(rows, total))
 
 
-def _log_axis(figure: go.Figure, delays: pd.Series) -> None:
-    low, high = np.log10(delays.agg(["min", "max"]))
-    decades = high - low
+def log_axis(figure: go.Figure, delays: Array, is_small: bool = False) -> None:
+    low, high = np.log10([delays.min(), delays.max()])
+    decades = np.inf if is_small else high - low
     if decades < 2.2:  # each limit keeps the ticks to about nine
         firsts = [1, 2, 5]
     elif decades < 4.5:
@@ -157,7 +140,7 @@ def _log_axis(figure: go.Figure, delays: pd.Series) -> None:
     figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{tick:,g}" for tick in ticks])
 
 
-def _draw(figure: go.Figure, part: pd.DataFrame, x: Array, colour: str, name: str, discrete: bool) -> None:
+def draw_estimate(figure: go.Figure, part: pd.DataFrame, x: Array, colour: str, name: str, discrete: bool) -> None:
     shared, dashed = {"x": x, "legendgroup": name, "name": name}, {"color": colour, "width": 1, "dash": "dash"}
     if "new_lower" in part and discrete:
         ends = np.column_stack([part.new_lower, part.new_upper, np.full(len(part), np.nan)]).ravel()

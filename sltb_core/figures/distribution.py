@@ -24,6 +24,7 @@ _SLTB_LINE = {"color": FAMILY_COLOURS["sltb"], "width": 3}
 
 def outcome_histogram(values: pd.Series, bounds: tuple[float, float] = (0, 1)) -> go.Figure:
     """Values exactly at a bound get bars of their own, just outside it."""
+    bounds = min(bounds), max(bounds)  # losses run downward
     y = to_unit(values.dropna().to_numpy(dtype=float), bounds)
     counts = np.bincount(bin_of(snapped(y[~outside(y)]), _BINS), minlength=_BINS + 2)
     width = (bounds[1] - bounds[0]) / _BINS

@@ -22,6 +22,7 @@ from .style import (
     text,
     whiskers,
 )
+from .subjects import subject_rates
 
 _MOST_GROUPS = 400
 _MOST_NAMED = 60  # groups whose names fit on the axis
@@ -51,7 +52,7 @@ def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | Non
 def forest(fit: Fit) -> go.Figure:
     """The mean's coefficients, without the intercept unless it is the only one."""
     terms = fit.mean_terms(slopes_only=True)
-    scale = "log k" if fit.model.delay_column else getattr(fit.model, "link", "")
+    scale = f"log {fit.model.rate_symbol}" if fit.model.delay_column else getattr(fit.model, "link", "")
     table = fit.summary().loc[terms or fit.mean_terms()].rename(index=lambda term: term.removeprefix("log_k:"))
     return interval_plot(
         table, family_colour(fit.family.label), f"Coefficient ({scale}), 95% interval", 0.0 if terms else None
@@ -69,6 +70,8 @@ def drawable_effects(fit: Fit) -> list[tuple[str, str]]:
 
 def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> go.Figure:
     """Every group's own effect, or every subject's log k, in order. By default, the first grouping's first effect."""
+    if fit.conditions and by in (None, fit.grouping) and effect in (None, "log_k") and fit.grouping is not None:
+        return subject_rates(fit)
     table = fit.groups(by=by)
     effects = [each for name, each in drawable_effects(fit) if name == str(table.index.name)]
     if not effects:
@@ -81,7 +84,7 @@ def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> 
     value = "log_k" if "log_k" in table else "estimate"
     table = table.dropna(subset=value).sort_values(value)
     note = (
-        f"{_MOST_GROUPS} of {len(table):,} groups are drawn, evenly spaced in rank."
+        f"{_MOST_GROUPS} of {len(table):,} {fit.model.group_word}s are drawn, evenly spaced in rank."
         if len(table) > _MOST_GROUPS
         else ""
     )
@@ -108,7 +111,9 @@ def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> 
     figure.update_yaxes(tickvals=place if named else [], ticktext=labels if named else [], showgrid=False)
     if value == "estimate":
         figure.add_vline(0, line=RULE)
-    axis = "log k" if value == "log_k" else "Departure from the typical group, on the link's scale"
+    axis = (
+        f"log {fit.model.rate_symbol}" if value == "log_k" else "Departure from the typical group, on the link's scale"
+    )
     if value == "estimate" and (len(effects) > 1 or len(fit.groupings) > 1):
         axis = f"{effect}: departure from the typical {table.index.name}"
     return finish(

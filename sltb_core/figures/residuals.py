@@ -82,7 +82,8 @@ def residuals_against_predictors(fit: Fit) -> go.Figure:
     names = movable(fit)[:MOST_PANELS]
     if not names:
         raise InputError("This model has no predictors to draw the residuals against.")
-    figure, places, rows = grid(names, 2 if len(names) in (2, 4) else 3, shared_yaxes=True)
+    titles = [fit.axis.label if fit.axis and name == fit.axis.column else name for name in names]
+    figure, places, rows = grid(titles, 2 if len(names) in (2, 4) else 3, shared_yaxes=True)
     residuals, shown = fit.residuals().to_numpy(), some_rows(fit.n)
     weights = np.ones(fit.n) if fit.weights is None else fit.weights.to_numpy()
     colour = family_colour(fit.family.label)
@@ -96,6 +97,8 @@ def residuals_against_predictors(fit: Fit) -> go.Figure:
             figure.update_xaxes(tickvals=list(range(len(labels))), ticktext=labels, **place)
         else:
             x, spread = as_numbers(series), np.zeros(shown.size)
+            if is_delay and fit.axis is not None:
+                x = fit.axis.from_column(x)
             figure.update_xaxes(type="log" if is_delay else "linear", **place)
         figure.add_scatter(x=x[shown] + spread, y=residuals[shown], mode="markers", marker=marker, **place)
         along, trend = _smooth(np.log(x) if is_delay else x, residuals, weights, is_levels=bool(codings[name]))

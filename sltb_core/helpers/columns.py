@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..bounds import outside, snapped, to_unit
 from ..columns import as_levels, as_numbers, is_numeric
+from ..models import Model
 from ..prepare.counts import is_counts, likely_trials
 from ..read.describe import (
     describe_columns,
@@ -12,6 +13,7 @@ from ..read.describe import (
     kind_of,
     likely_delay,
     likely_outcome,
+    likely_probability,
     likely_subject,
     suggest_bounds,
 )
@@ -27,9 +29,11 @@ __all__ = [
     "level_names",
     "likely_delay",
     "likely_outcome",
+    "likely_probability",
     "likely_subject",
     "likely_trials",
     "margin_suited_to",
+    "outcome_shares",
     "outside_bounds",
     "suggest_bounds",
 ]
@@ -49,3 +53,12 @@ def outside_bounds(values: pd.Series, bounds: tuple[float, float]) -> np.ndarray
 def margin_suited_to(values: pd.Series, bounds: tuple[float, float]) -> float | None:
     """The margin of SLTB that suits the step to which this outcome was recorded. None if it has no step."""
     return suited_margin(snapped(to_unit(as_numbers(values.dropna()), bounds)))
+
+
+def outcome_shares(frame: pd.DataFrame, model: Model) -> pd.Series:
+    """The outcome as the model's bounds apply to it: over its total, if it has one."""
+    if model.denominator is None:
+        return frame[model.outcome]
+    totals = as_numbers(frame[model.denominator])
+    shares = as_numbers(frame[model.outcome]) / np.where(totals == 0, np.nan, totals)
+    return pd.Series(shares, frame.index, name=model.outcome_label)

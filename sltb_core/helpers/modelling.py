@@ -7,9 +7,10 @@ from ..families import FAMILIES, objection
 from ..formula import GroupTerm, Term, collapsed_factors, factors_of, parse_groups, parse_terms, write_terms
 from ..inference.wald import INTERVALS
 from ..limits import LEVELS
-from ..models import CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, WEIGHT_KINDS
+from ..models import AXES, CODINGS, CURVE_NAMES, LINK_NAMES, POOLINGS, WEIGHT_KINDS
 
 __all__ = [
+    "AXES",
     "CODINGS",
     "CURVES",
     "CURVE_NAMES",

@@ -2,26 +2,32 @@
 
 from ..checks.advice import fractional_remedy
 from ..comparison.cross_check import has_cross_check, prefers_fractional
+from ..comparison.curves import CurveRanking
 from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
 from ..comparison.models import Lineup
 from ..effects.findings import no_odds_ratios
 from ..effects.predictions import no_end_chances
-from ..effects.predictors import categorical, interacting, levels_of, movable, predictors, typical_row
+from ..effects.predictors import categorical, interacting, levels_of, movable, of_interest, predictors, typical_row
+from ..effects.rates import compared_by
 from ..effects.term_tests import no_tests
 from ..export.results import coefficients, variances, with_interval_kind, with_warnings
 from ..figures.curves import default_axes
 from ..figures.estimates import drawable_effects, interval_plot
 from ..figures.style import family_colour
+from ..figures.subjects import GRID_SUBJECTS
 from ..fit.responses import GROUP_CHOICES
 
 __all__ = [
+    "GRID_SUBJECTS",
     "GROUP_CHOICES",
+    "CurveRanking",
     "HeldOut",
     "Lineup",
     "Pair",
     "categorical",
     "coefficients",
+    "compared_by",
     "default_axes",
     "drawable_effects",
     "family_colour",
@@ -34,6 +40,7 @@ __all__ = [
     "no_end_chances",
     "no_odds_ratios",
     "no_tests",
+    "of_interest",
     "predictors",
     "prefers_fractional",
     "rivals",
