@@ -52,9 +52,14 @@ def _reading(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _wide(options: argparse.Namespace) -> dict[str, Any] | None:
+    if options.delays and options.wide != []:
+        raise InputError("--delays goes with --wide alone, which finds the series of columns. Give it so.")
     if options.wide is None:
         return None
-    delays = typed_delays(_mapping(options.wide, "--wide"), options.delay_unit) if options.wide else None
+    delays: object = typed_delays(_mapping(options.wide, "--wide"), options.delay_unit) if options.wide else None
+    if options.delays:
+        typed = typed_delays({f"number {i}": text for i, text in enumerate(options.delays, 1)}, options.delay_unit)
+        delays = list(typed.values())
     return {"delays": delays, "subject": options.subject, "unit": options.delay_unit}
 
 
@@ -69,6 +74,7 @@ def _model(options: argparse.Namespace) -> Model:
         raise InputError("Give one of: a formula such as 'y ~ x'; --discounting VALUE DELAY; or --wide.")
     linear = _given(options, "precision", "link", "group", "trials", "weights", "weight_kind")
     curve = _given(options, "subject", "curve", "pooling", "rate", "subject_precision", "replicates", "correlated")
+    curve |= _given(options, "axis", "amount", "max_rise", "min_decline", "drop_nonsystematic")
     misplaced = list(curve if is_linear else linear)
     if misplaced:
         raise InputError(f"The setting {misplaced[0]} belongs to the other kind of model. Leave it out.")

@@ -6,9 +6,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sltb_core import Analysis, Fit, Table, cross_check
+from sltb_core import Analysis, Fit, Table, compare_curves, cross_check
 from sltb_core.helpers.results import coefficients, has_cross_check
-from sltb_core.helpers.sentences import cross_check_sentence
+from sltb_core.helpers.sentences import (
+    cross_check_sentence,
+    curve_verdict,
+    rates_sentence,
+    with_curve_labels,
+    with_rate_name,
+)
 from sltb_core.helpers.text import quote, quoted, readable
 
 from .analysis import analysis_from
@@ -28,7 +34,10 @@ def run_fit(options: argparse.Namespace) -> None:
         _print_cross_check(fit)
     if options.groups:
         for name in fit.groupings or [None]:
-            print(f"\n{fit.groups(by=name).to_string()}")
+            print(f"\n{with_rate_name(fit.groups(by=name, conditions=True), fit.model).to_string()}")
+    if options.compare_curves:
+        ranking = compare_curves(fit)
+        print(f"\n{readable(with_curve_labels(ranking.table))[0].to_string(index=False)}\n\n{curve_verdict(ranking)}")
     print()
     _print_doubts(fit, table)
 
@@ -42,6 +51,8 @@ def _print_estimates(fit: Fit, profile: bool) -> None:
     print(f"\n{scale}\n")
     for name, value in fit.statistics().items():
         print(f"{name}: {value:.7g}")
+    if fit.model.delay_column is not None and fit.is_finite:
+        print(f"\n{rates_sentence(fit)}.")
 
 
 def _print_cross_check(fit: Fit) -> None:
@@ -69,7 +80,8 @@ def _print_doubts(fit: Fit, table: Table) -> None:
 def _as_typed(table: Table, analysis: Analysis) -> Table:
     """Let a name on the command line differ in case from its column, if only one column could be meant."""
     assert analysis.model is not None
-    wide_columns = (analysis.wide or {}).get("delays") or ()
+    delays = (analysis.wide or {}).get("delays")
+    wide_columns = delays if isinstance(delays, dict) else ()
     typed = [*analysis.model.columns(), *analysis.keep, *analysis.leave_out, *wide_columns]
     typed += [] if analysis.cluster is None else [analysis.cluster]
     names = {}  # from a column's own name to the one that was typed

@@ -4,7 +4,16 @@ import argparse
 from typing import Any
 
 from sltb_core import __version__
-from sltb_core.helpers.modelling import CODINGS, CURVE_NAMES, FAMILIES, INTERVALS, LINK_NAMES, POOLINGS, WEIGHT_KINDS
+from sltb_core.helpers.modelling import (
+    AXES,
+    CODINGS,
+    CURVE_NAMES,
+    FAMILIES,
+    INTERVALS,
+    LINK_NAMES,
+    POOLINGS,
+    WEIGHT_KINDS,
+)
 from sltb_core.helpers.reading import DAYS, TYPES
 
 
@@ -91,6 +100,9 @@ def _add_discounting_options(fit: argparse.ArgumentParser) -> None:
         metavar="COLUMN=DELAY",
         help="a wide file; alone, reads the delays from the headers",
     )
+    add("--delays", nargs="+", metavar="DELAY", help="with --wide alone: for each series of columns, in order")
+    add("--axis", choices=AXES, help="with probability, the curve is over the odds against")
+    add("--amount", metavar="COLUMN", help="each row's full reward")
     add("--subject", metavar="COLUMN")
     add("--curve", choices=CURVE_NAMES)
     add("--pooling", choices=POOLINGS)
@@ -98,6 +110,10 @@ def _add_discounting_options(fit: argparse.ArgumentParser) -> None:
     add("--shared-precision", dest="subject_precision", action="store_false", default=None)
     add("--correlated", action="store_true", default=None, help="let a subject's log k and log φ be correlated")
     add("--replicates", action="store_true", default=None, help="a subject's repeated delays are replicates")
+    add("--max-rise", type=float, metavar="SHARE", help="of a systematic series; by default 0.2")
+    add("--min-decline", type=float, metavar="SHARE", help="of a systematic series; by default 0.1")
+    add("--drop-nonsystematic", action="store_true", default=None, help="leave out the subjects who fail those")
+    add("--compare-curves", action="store_true", help="also fit every curve, and rank them")
     add("--delay-unit", choices=list(DAYS), help="of bare numbers among delays with units")
 
 

@@ -156,3 +156,7 @@ def _remembered(session: Session, question: object, answer: Callable[[], T]) -> 
     if question not in answers:
         answers[question] = answer()
     return answers[question]
+
+
+def intercepts(column: str) -> tuple[GroupTerm, ...]:
+    return (GroupTerm(((),), (column,)),)

@@ -1,5 +1,6 @@
 """Choosing the outcome and its bounds, and settling any values outside them."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sltb_core import Model
-from sltb_core.helpers.columns import is_counts, kind_of, likely_outcome, likely_trials, outside_bounds, suggest_bounds
+from sltb_core.helpers.columns import (
+    is_counts,
+    kind_of,
+    likely_outcome,
+    likely_trials,
+    outcome_shares,
+    outside_bounds,
+    suggest_bounds,
+)
 from sltb_core.helpers.text import count, markdown, quote
 
 from ..shell.callbacks import callback
@@ -27,10 +36,10 @@ _OUTSIDE = {
 class Outcome(NamedTuple):
     column: str
     bounds: Bounds
-    trials: str | None = None
+    total: str | None = None  # the column of trials, or of a curve's amounts
 
 
-def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None, can_count: bool) -> Outcome:
+def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None, is_curve: bool) -> Outcome:
     numeric = [name for name in frame if kind_of(frame[name]) != "category"]
     if not numeric:
         raise TooEarly("No column holds numbers, so none can be the outcome. Check how the file was read.", "Data")
@@ -42,7 +51,11 @@ def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None, c
     old = old if old and old.outcome == outcome else None
     totals = [name for name in numeric if name != outcome]
     is_whole = session.remember("counts", (session.shaped(), outcome), lambda: is_counts(frame[outcome]))
-    if can_count and totals and is_whole:
+    if is_curve and totals:
+        label = "The rewards differ in size: take each row's amount from a column"
+        if st.checkbox(label, bool(old and old.amount), key=session.key(f"amounts {outcome}")):
+            return _out_of(session, rest, frame[outcome], totals, (old and old.amount) or _likely_amount(totals), True)
+    elif totals and is_whole:
         guess = session.remember("trials", (session.shaped(), outcome), lambda: likely_trials(frame, outcome))
         is_count = st.checkbox(
             "The outcome is a count out of another column",
@@ -51,16 +64,28 @@ def outcome_controls(session: Session, frame: pd.DataFrame, old: Model | None, c
             key=session.key(f"count {outcome}"),
         )
         if is_count:
-            return Outcome(outcome, (0.0, 1.0), _trials(session, rest, outcome, totals, (old and old.trials) or guess))
-    return Outcome(outcome, _bounds(session, rest, frame[outcome], old if old and old.trials is None else None))
+            return _out_of(session, rest, frame[outcome], totals, (old and old.trials) or guess, False)
+    old = old if old and old.denominator is None else None
+    return Outcome(outcome, _bounds(session, rest, frame[outcome], old, is_curve))
 
 
-def _trials(session: Session, place: DeltaGenerator, outcome: str, totals: list[str], start: str | None) -> str:
+def _likely_amount(names: list[str]) -> str | None:
+    return next((name for name in names if re.search("amount|magnitude|reward", name, re.IGNORECASE)), None)
+
+
+def _out_of(
+    session: Session, place: DeltaGenerator, values: pd.Series, totals: list[str], start: str | None, is_curve: bool
+) -> Outcome:
     box, button = place.columns([2.4, 2], vertical_alignment="bottom")
     with box:
-        trials = choose("Out of", totals, start, key=f"trials {outcome}")
-    _confirm(session, button, Outcome(outcome, (0.0, 1.0), trials), "Total confirmed", "Confirm this total")
-    return trials
+        total = choose("Out of", totals, start, key=f"total {values.name} {is_curve}")
+    ranges = suggest_bounds(values), suggest_bounds(session.shaped().frame[total])
+    are_losses = is_curve and ranges[0][0] < 0 and ranges[1][0] == 0
+    if are_losses:
+        st.caption("The values are negative and the amounts positive, so the values are taken as losses.")
+    choice = Outcome(str(values.name), (0.0, -1.0 if are_losses else 1.0), total)
+    _confirm(session, button, choice, "Total confirmed", "Confirm this total")
+    return choice
 
 
 def _confirm(session: Session, place: DeltaGenerator, choice: Outcome, done: str, label: str) -> bool:
@@ -71,9 +96,9 @@ def _confirm(session: Session, place: DeltaGenerator, choice: Outcome, done: str
     return session.confirmed == choice
 
 
-def _bounds(session: Session, place: DeltaGenerator, values: pd.Series, old: Model | None) -> Bounds:
+def _bounds(session: Session, place: DeltaGenerator, values: pd.Series, old: Model | None, is_curve: bool) -> Bounds:
     outcome, (second, third, fourth) = str(values.name), place.columns([1.2, 1.2, 2], vertical_alignment="bottom")
-    start = old.bounds if old else suggest_bounds(values)
+    start = sorted(old.bounds if old else suggest_bounds(values))
     hint = (
         "The bounds are what the outcome could have been, not what it was: 0 and 1, 0 and 100, or 0 and the reward's "
         "amount."
@@ -85,6 +110,10 @@ def _bounds(session: Session, place: DeltaGenerator, values: pd.Series, old: Mod
         "Highest possible", value=start[1], step=1.0, format="%g", key=session.key(f"high {outcome}"), help=hint
     )
     bounds = float(low), float(high)
+    if is_curve and low < high == 0:
+        label = f"These are losses: the curve starts at {low:g}, and fades to 0"
+        if st.checkbox(label, old is None or old.kind == "linear" or old.bounds[1] != 0, key=session.key("losses")):
+            bounds = 0.0, float(low)
     if not _confirm(session, fourth, Outcome(outcome, bounds), "Bounds confirmed", "Confirm these bounds"):
         st.caption(hint + (" On 0 to 100, a 1 is 1%." if high == 100 else ""))
     return bounds
@@ -93,16 +122,13 @@ def _bounds(session: Session, place: DeltaGenerator, values: pd.Series, old: Mod
 def outside_controls(session: Session, model: Model) -> None:
     """List the values outside the bounds. They are clipped or dropped only if the user says so."""
     frame = session.shaped().frame
-    bad = outside_bounds(frame[model.outcome], model.bounds)
+    bad = outside_bounds(outcome_shares(frame, model), model.bounds)
     if model.trials is not None or not bad.any():
         session.update(outside="refuse")
         return
     with st.container(border=True):
-        st.markdown(
-            markdown(
-                f"{count(int(bad.sum()), 'value')} of {quote(model.outcome)} lie outside the bounds, in these rows:"
-            )
-        )
+        which = f"{count(int(bad.sum()), 'value')} of {quote(model.outcome_label)}"
+        st.markdown(markdown(f"{which} lie outside the bounds, in these rows:"))
         preview(frame.iloc[np.flatnonzero(bad)])
         session.update(
             outside=switch(

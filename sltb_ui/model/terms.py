@@ -1,10 +1,12 @@
 """Point-and-click for the right-hand side of a formula."""
 
 import itertools
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from sltb_core import Model
 from sltb_core.helpers.columns import is_numeric, level_names
 from sltb_core.helpers.modelling import (
     LEVELS,
@@ -27,6 +29,7 @@ from . import shapes
 from .groups import Before, can_be_clicked, group_controls
 
 INTERCEPT: Term = ()  # a term is a product of factors, and this one has none
+_CODINGS = {"treatment": "Treatment (0/1): against the reference", "effect": "Effect (−1/+1): against the average"}
 _GRAMMAR = (
     "Column names, + - : * ( ) 0 1, factor(x), scale(x), log(x), log(x + 1), sqrt(x), I(x^2), poly(x, 2) and "
     "spline(x, 3). Groups as in lme4: (1 | site/plot), "
@@ -96,7 +99,15 @@ def predictor_controls(
     return terms, clicked(terms, known=old)
 
 
-def reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
+def coding_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: Model | None) -> dict[str, Any]:
+    """The model's ``reference`` and ``coding``."""
+    return {
+        "reference": _reference_controls(frame, terms, dict(old.reference or {}) if old else {}),
+        "coding": choose("Coding of categories", list(_CODINGS), old.coding if old else None, _CODINGS.__getitem__),
+    }
+
+
+def _reference_controls(frame: pd.DataFrame, terms: tuple[Term, ...], old: dict[str, str]) -> dict[str, str]:
     """A box for each categorical predictor. Only a level other than the first is recorded."""
     chosen = {}
     for factor in factors_of(terms):
