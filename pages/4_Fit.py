@@ -1,7 +1,8 @@
 import streamlit as st
 
-from sltb_ui.fit import sections
+from sltb_ui.fit import discounting, sections
 from sltb_ui.fit.controls import fit_controls
+from sltb_ui.fit.subjects import subjects
 from sltb_ui.shell.current_fit import await_fit
 from sltb_ui.shell.page import guarded, page
 
@@ -13,8 +14,16 @@ with page("Fit") as session:
     is_running = await_fit(session)
     if (result := session.result) is not None:
         sections.opening(session, result)
+        is_curve = result.fit.model.delay_column is not None
+        if is_curve:
+            discounting.rates(session, result)
         sections.pictures(result)
         sections.notes(session, result)
+        if is_curve:
+            with guarded():
+                discounting.every_curve(session, result)
+        if result.fit.model.group_word == "subject":
+            subjects(session, result)
         sections.estimates(session, result)
         if result.fit.method == "mcmc":
             sections.chains(result)

@@ -1,5 +1,6 @@
 """The tabs of the Effects page."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -20,23 +21,36 @@ from sltb_core.helpers.results import (
     no_end_chances,
     no_odds_ratios,
     no_tests,
+    of_interest,
     prefers_fractional,
     with_interval_kind,
     with_warnings,
 )
-from sltb_core.helpers.sentences import cross_check_sentence, effect_headline
+from sltb_core.helpers.sentences import cross_check_sentence, effect_headline, with_rate_name
 from sltb_core.helpers.text import count, markdown
 
-from ..shell.callbacks import deferred
-from ..shell.curve_axes import GROUP_VIEWS, axis_controls
+from ..shell.curve_axes import axis_controls, group_views
 from ..shell.omissions import part
 from ..shell.remedies import remedy_button
 from ..shell.session import Result, Session
-from ..shell.widgets import answer, chart, choose, section, show_table, switch, work
+from ..shell.widgets import answer, chart, choose, csv_button, section, show_table, switch, work
 from .new_rows import new_rows
 
 _MOST_SIMULATED = 2000
 _CHANGE_AXIS = "Average change in the outcome, with its 95% interval"
+
+
+def views_of(fit: Fit) -> dict[str, Callable[[Session, Result], None]]:
+    """The tabs that this fit has something to show in."""
+    return {
+        "Average effects": average_effects,
+        **({"Within levels": within_levels} if len(movable(fit)) > 1 else {}),
+        **({} if no_odds_ratios(fit) else {"Odds ratios": odds}),
+        "Group means": group_means,
+        "Curves": curves,
+        "Predictions": predictions,
+        "Tests of terms": tests,
+    }
 
 
 def average_effects(session: Session, result: Result) -> None:
@@ -48,7 +62,8 @@ def average_effects(session: Session, result: Result) -> None:
             return
         table, checked = found
         if table.empty:
-            st.info("This model has no predictors, so it has no effects. Predictions gives its mean.")
+            where = "Fit gives its rate" if fit.model.delay_column else "Predictions gives its mean"
+            st.info(f"This model has no predictors, so it has no effects. {where}.")
             return
         answer(effect_headline(fit, table), "effects")
         if checked is None:
@@ -67,7 +82,7 @@ def average_effects(session: Session, result: Result) -> None:
 
 def _effects_and_check(fit: Fit, groups: str, progress: Progress) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Fractional regression describes the population, so a typical group's effects have no counterpart in it."""
-    table = sltb.marginal_effects(fit, groups=groups, progress=progress)
+    table = sltb.marginal_effects(fit, groups=groups, columns=of_interest(fit), progress=progress)
     return table, sltb.cross_check(fit, progress=progress) if has_cross_check(fit) and groups == "average" else None
 
 
@@ -91,15 +106,12 @@ def _effects_beside_fractional(session: Session, fit: Fit, checked: pd.DataFrame
 def within_levels(session: Session, result: Result) -> None:
     fit = result.fit
     names = list(dict.fromkeys([*interacting(fit), *movable(fit)]))
-    if len(names) < 2:
-        st.info("With two predictors in the model, the effect of one is shown here at each level of the other.")
-        return
+    names = [name for name in names if set(of_interest(fit)) - {name}]
     within = choose("Within each level of", names, None, key=f"within {names}")
     groups = _population(result, "within")
-    key = (result, within, groups)
-    table = work(
-        session, "within", key, lambda step: sltb.marginal_effects(fit, groups=groups, within=within, progress=step)
-    )
+    columns = [name for name in of_interest(fit) if name in movable(fit)]
+    effects = partial(sltb.marginal_effects, fit, groups=groups, columns=columns, within=within)
+    table = work(session, "within", (result, within, groups), lambda step: effects(progress=step))
     if table is None:
         return
     with part("Figure: Effects within levels"):
@@ -114,9 +126,6 @@ def within_levels(session: Session, result: Result) -> None:
 
 def odds(session: Session, result: Result) -> None:
     fit = result.fit
-    if reason := no_odds_ratios(fit):
-        st.info(reason)
-        return
     table = session.remember("odds", result, lambda: sltb.odds_ratios(fit))
     if table.empty:
         st.info("This model has no straight term, and a curve has no one odds ratio.")
@@ -133,7 +142,8 @@ def group_means(session: Session, result: Result) -> None:
     fit, names = result.fit, categorical(result.fit)
     by = choose("Compare the levels of", names, None, key=f"levels of {names}") if names else None
     if fit.model.delay_column:
-        section("k and ED50", "ED50 is the delay at which a reward has lost half its value.")
+        where = "odds against" if fit.model.axis == "probability" else "delay"
+        section(f"{fit.model.rate_symbol} and ED50", f"ED50 is the {where} at which a reward has lost half its value.")
         with part("k and ED50"):
             _show(fit, session.remember("rates", (result, by), lambda: sltb.discount_rates(fit, by)))
         if by:
@@ -181,7 +191,7 @@ def predictions(session: Session, result: Result) -> None:
     if fit.groupings:
         groups = switch(
             "Predict for",
-            {"known": "A group in the data"} | GROUP_VIEWS,
+            {"known": f"A {fit.model.group_word} in the data"} | group_views(fit),
             groups,
             help="; ".join(GROUP_CHOICES.values()),
         )
@@ -215,14 +225,7 @@ def predictions(session: Session, result: Result) -> None:
             st.caption("The interval is for the mean. A range for new values needs a family with a distribution.")
         further = frame.drop(columns=found.columns.intersection(frame.columns))
         both = pd.concat([further, with_warnings(found, fit)], axis=1)
-        st.download_button(
-            "Predictions (CSV)",
-            deferred(sltb.export.to_csv, both),
-            "predictions.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        csv_button("Predictions (CSV)", "predictions.csv", lambda: both)
 
 
 def tests(session: Session, result: Result) -> None:
@@ -243,10 +246,15 @@ def tests(session: Session, result: Result) -> None:
 
 
 def _show(fit: Fit, table: pd.DataFrame) -> None:
-    show_table(with_interval_kind(table, fit))
+    show_table(with_rate_name(with_interval_kind(table, fit), fit.model))
 
 
 def _population(result: Result, place: str) -> str:
     if not result.fit.groupings:
         return "average"
-    return switch("Group effects", GROUP_VIEWS, "average", key=f"population {place}")
+    return switch(
+        f"{result.fit.model.group_word.capitalize()} effects",
+        group_views(result.fit),
+        "average",
+        key=f"population {place}",
+    )

@@ -16,15 +16,17 @@ from sltb_core.helpers.exporting import (
     Tables,
     drawn,
     embedded,
+    for_readers,
     gallery,
     plotly_script,
     with_fitted_rows,
 )
 from sltb_core.helpers.progress import Progress
-from sltb_core.helpers.results import Lineup, with_warnings
+from sltb_core.helpers.results import CurveRanking, Lineup, with_warnings
 from sltb_core.helpers.sentences import CITATION
 
 from ..shell.callbacks import deferred
+from ..shell.curves import finished_ranking
 from ..shell.lineup import is_made, lineup_of
 from ..shell.omissions import part, show_omissions
 from ..shell.page import guarded
@@ -45,7 +47,7 @@ def report_and_tables(session: Session, result: Result) -> None:
     )
     if named is None:
         return
-    downloads(result, comparison, named, _other_models(session))
+    downloads(result, comparison, named, _other_models(session), finished_ranking(session, result))
     not_made(session, result, comparison, named)
     with part("Text for your paper"):
         words(result, named)
@@ -62,17 +64,23 @@ def _other_models(session: Session) -> Lineup | None:
     return None
 
 
-def downloads(result: Result, comparison: Comparison | None, own: Tables, lineup: Lineup | None) -> None:
-    named = {**own, **({} if lineup is None else export.model_tables(lineup))}
+def downloads(
+    result: Result, comparison: Comparison | None, own: Tables, lineup: Lineup | None, curves: CurveRanking | None
+) -> None:
     fit, analysis = result.fit, result.analysis
     rows = partial(_fitted_rows, result)
 
+    def named() -> Tables:
+        return for_readers(own, fit, curves) | ({} if lineup is None else export.model_tables(lineup))
+
     def everything() -> Tables:
         notes = pd.DataFrame({"note": [analysis.file_name, *result.notes]})
-        return with_fitted_rows(named, rows) | {"Reading notes": notes}
+        return with_fitted_rows(named(), rows) | {"Reading notes": notes}
 
     def report() -> str:
-        return html_report(fit, comparison, source=analysis.file_name, notes=result.notes, results=own, models=lineup)
+        return html_report(
+            fit, comparison, source=analysis.file_name, notes=result.notes, results=own, models=lineup, curves=curves
+        )
 
     _button(result, "Report (HTML)", "report.html", report, primary=True)
     section(
@@ -83,8 +91,8 @@ def downloads(result: Result, comparison: Comparison | None, own: Tables, lineup
     with st.container(horizontal=True):
         _button(result, "Excel workbook", "tables.xlsx", lambda: export.to_excel(everything()))
         _button(result, "CSV files (ZIP)", "tables.zip", lambda: export.to_csv_archive(everything()))
-        _button(result, "Markdown", "tables.md", lambda: export.to_markdown(named))
-        _button(result, "LaTeX", "tables.tex", lambda: export.to_latex(named))
+        _button(result, "Markdown", "tables.md", lambda: export.to_markdown(named()))
+        _button(result, "LaTeX", "tables.tex", lambda: export.to_latex(named()))
         _button(result, "Fitted values (CSV)", "fitted.csv", lambda: export.to_csv(rows()))
         if fit.method == "mcmc":
             _button(
@@ -116,7 +124,7 @@ def words(result: Result, named: Tables) -> None:
 
 def figure_saver(session: Session, result: Result, comparison: Comparison | None) -> None:
     section("Figures")
-    drawers = gallery(result.fit, comparison)
+    drawers = gallery(result.fit, comparison, curves=finished_ranking(session, result))
     name = choose("Figure to save as SVG or PNG", [None, *drawers], None, lambda name: name or "Choose a figure")
     if name is None:
         return

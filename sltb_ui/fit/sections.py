@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients, drawable_effects, variances
-from sltb_core.helpers.sentences import convergence, headline, prior_words, reading_aids
-from sltb_core.helpers.text import count, level_name, markdown, quote
+from sltb_core.helpers.sentences import convergence, headline, prior_words, reading_aids, with_rate_name
+from sltb_core.helpers.text import count, markdown, quote
 
 from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
@@ -142,7 +141,7 @@ def estimates(session: Session, result: Result) -> None:
         profiled = work(session, "profile", result, lambda progress: coefficients(fit, profile=True, progress=progress))
         table = table if profiled is None else profiled
     with place:
-        show_table(table)
+        show_table(with_rate_name(table, fit.model))
         for aid in session.remember("reading aids", result, lambda: reading_aids(fit)):
             st.caption(f":material/info: {markdown(aid)}")
     show_table(fit.statistics().rename_axis("figure").to_frame())
@@ -173,49 +172,21 @@ def chains(result: Result) -> None:
 
 
 def groups(session: Session, result: Result) -> None:
+    """Those with effects of their own. A curve's subjects have a section to themselves."""
     fit, by, effect = result.fit, None, None
+    has_subjects = fit.model.group_word == "subject"
     if fit.groupings and fit.has_one_likelihood:
-        section("How much the groups differ", "On the link's scale. An SD is the root of its variance.")
-        show_table(session.remember("variances", result, lambda: variances(fit)))
-    place, options = st.container(), drawable_effects(fit)
-    if len(options) > 1:
-        by, effect = choose("Show", options, None, lambda pair: f"{pair[0]}: {pair[1]}", key=f"effect {result.key}")
-    table = session.remember("groups", (result, by), lambda: fit.groups(by=by))
-    is_curve = "auc" in table
-    with place:
-        _groups_heading(is_curve)
-    if options:
-        left, right = st.columns(2, gap="medium") if is_curve and fit.grouping else (st.container(), None)
-        with left:
-            kept_chart("Groups", (result, by, effect), lambda: figures.group_forest(fit, by, effect))
-        if right is not None:
-            with right:
-                _one_subject(result, table)
-    show_table(table)
-
-
-def _groups_heading(is_curve: bool) -> None:
-    if is_curve:
         section(
-            "Subjects",
-            "ED50 is the delay that halves the value. AUC is the area under a subject's own points: lower is steeper.",
+            f"How much the {fit.model.group_word}s differ", "On the link's scale. An SD is the root of its variance."
         )
-    else:
-        section("Groups")
-
-
-def _one_subject(result: Result, subjects: pd.DataFrame) -> None:
-    flags = dict(zip(map(level_name, subjects.index), subjects["flags"], strict=True))
-
-    def label(name: str) -> str:
-        return f"{name} ({flags[name]})" if flags[name] else name
-
-    subject = choose("Subject", list(flags), None, label, key=f"subject {result.key}")
-    log_delay = st.toggle("Log delay axis", True)
-    kept_chart(
-        "One subject",
-        (result, subject, log_delay),
-        lambda: figures.subject_curve(result.fit, subject, log_delay=log_delay),
-    )
-    if "no_finite_maximum" in flags[subject]:
-        st.caption(markdown(f"Subject {subject} has no finite fit, so no curve is drawn."))
+        show_table(with_rate_name(session.remember("variances", result, lambda: variances(fit)), fit.model))
+    options = [pair for pair in drawable_effects(fit) if not has_subjects or pair[0] != fit.model.cluster]
+    if has_subjects and not options:
+        return
+    section("Groups")
+    if options:
+        by, effect = options[0]
+        if len(options) > 1:
+            by, effect = choose("Show", options, None, lambda pair: f"{pair[0]}: {pair[1]}", key=f"effect {result.key}")
+        kept_chart("Groups", (result, by, effect), lambda: figures.group_forest(fit, by, effect))
+    show_table(session.remember("groups", (result, by), lambda: fit.groups(by=by)))

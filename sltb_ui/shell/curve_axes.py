@@ -12,7 +12,6 @@ from sltb_core.helpers.text import level_name
 from .widgets import choose, or_none
 
 _MOST_LISTED = 5000
-GROUP_VIEWS = {"typical": "A typical group", "average": "Averaged over groups"}
 
 
 class Axes(NamedTuple):
@@ -23,6 +22,10 @@ class Axes(NamedTuple):
     groups: str = "typical"
     group: str | None = None
     log_delay: bool = True
+
+
+def group_views(fit: Fit) -> dict[str, str]:
+    return {"typical": f"A typical {fit.model.group_word}", "average": f"Averaged over {fit.model.group_word}s"}
 
 
 def axis_controls(fit: Fit, place: str) -> Axes:
@@ -50,9 +53,9 @@ def _whose_curve(fit: Fit, place: str) -> tuple[str, str | None]:
 
     def label(option: tuple[str, str]) -> str:
         view, name = option
-        return GROUP_VIEWS.get(view, f"{ids.name} = {name}")
+        return group_views(fit).get(view, f"{ids.name} = {name}")
 
-    options = [(view, "") for view in GROUP_VIEWS] + [("known", level_name(each)) for each in ids[:_MOST_LISTED]]
+    options = [(view, "") for view in group_views(fit)] + [("known", level_name(each)) for each in ids[:_MOST_LISTED]]
     hint = f"The first {_MOST_LISTED:,} of {len(ids):,} are listed." if len(ids) > _MOST_LISTED else None
     view, name = choose("Curve for", options, ("typical", ""), label, key=f"groups {place}", help=hint)
     return ("typical", name) if view == "known" else (view, None)

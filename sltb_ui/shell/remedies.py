@@ -25,6 +25,7 @@ def remedy_button(session: Session, remedy: Remedy, is_first_choice: bool = Fals
         key=f"remedy {remedy.label}",
     ):
         session.analysis = session.analysis.remedied(remedy)
+        session.confirm_outcome()  # the remedy may have turned the bounds round
         session.reset_widgets()
         session.start_fit()
         go_to("Fit")

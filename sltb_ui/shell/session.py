@@ -93,7 +93,7 @@ class Session:
         self.awaited: Saved | None = None  # a saved analysis that came without its data
         self.result: Result | None = None
         self.shelf = Shelf()
-        self.confirmed: tuple[str, tuple[float, float], str | None] | None = None  # an outcome, its bounds and trials
+        self.confirmed: tuple[str, tuple[float, float], str | None] | None = None  # an outcome, its bounds and total
         self.choices: dict[str, Any] = {}  # of widgets that are no part of the analysis
         self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
         self.news: list[str] = []  # of what was kept, reset or adjusted, shown once
@@ -161,8 +161,8 @@ class Session:
         model = self.analysis.model
         if model is None:
             return _NO_MODEL
-        if self.confirmed != (model.outcome, model.bounds, model.trials):
-            return _GUESSED_BOUNDS if model.trials is None else _GUESSED_TOTAL
+        if self.confirmed != (model.outcome, model.bounds, model.denominator):
+            return _GUESSED_BOUNDS if model.denominator is None else _GUESSED_TOTAL
         if model.weights is not None and model.weight_kind is None:
             return _UNKNOWN_WEIGHTS
         if self.repeats(model):
@@ -172,7 +172,7 @@ class Session:
     def confirm_outcome(self) -> None:
         """For an analysis whose outcome was settled earlier."""
         model = self.analysis.model
-        self.confirmed = None if model is None else (model.outcome, model.bounds, model.trials)
+        self.confirmed = None if model is None else (model.outcome, model.bounds, model.denominator)
 
     def require_model(self) -> None:
         self.require_source()

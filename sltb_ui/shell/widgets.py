@@ -7,11 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from sltb_core import Flag
+from sltb_core import Flag, export
 from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.text import count, heading, level_name, markdown, readable
 
-from .callbacks import callback
+from .callbacks import callback, deferred
 from .jobs import Job
 from .session import Session, current
 
@@ -50,6 +50,10 @@ FLAG_TITLES = {
     "subjects_differ": "One curve does not do for all",
     "read_from_data": "Read from the data",
     "nonsystematic": "Subjects to look at",
+    "subjects_dropped": "Subjects left out",
+    "subjects_break_fit": "Some subjects break the fit",
+    "values_rise": "The values rise",
+    "no_present_bias": "No present bias",
     "binomial": "No extra scatter to estimate",
     "share_of_trials": "The totals are not used",
     "weights": "What the weights mean",
@@ -138,6 +142,17 @@ def _sortable_table(table: pd.DataFrame) -> None:
 def _has_one_kind(table: pd.DataFrame) -> bool:
     """Then the note under the table names it."""
     return "intervals" in table and table["intervals"].nunique() == 1
+
+
+def csv_button(label: str, file_name: str, make: Callable[[], pd.DataFrame]) -> None:
+    st.download_button(
+        label,
+        deferred(lambda: export.to_csv(make())),
+        file_name,
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
 
 
 def preview(frame: pd.DataFrame) -> None:

@@ -1,5 +1,6 @@
 """The app in real Chromium."""
 
+import io
 import os
 import subprocess
 import sys
@@ -59,6 +60,11 @@ class User:
         self.page.keyboard.press("Escape")
         return self.settle()
 
+    def type(self, label, text):
+        self.main.get_by_role("textbox", name=label).fill(text)
+        self.page.keyboard.press("Enter")
+        return self.settle()
+
     def upload(self, path):
         self.settle().go("Data").main.locator("input[type=file]").set_input_files(path)
         return self.sees(f"{path.name} has").settle()
@@ -94,7 +100,7 @@ def test_from_upload_through_both_estimators_to_the_residuals(user, browser, add
         "The chains converged"
     )
     user.go("Residuals").sees("by Bayesian").sees("On all 44 rows")
-    expect(user.main.locator(".js-plotly-plot")).to_have_count(3)
+    expect(user.main.locator(".js-plotly-plot")).to_have_count(4)
     expect(user.main.locator(".boxlayer path.box")).to_have_count(2)
     User(browser, f"{address}/Fit").sees("There are no data yet").page.context.close()
 
@@ -216,7 +222,7 @@ def test_the_report_draws_offline(browser, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(path.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(page.locator(".js-plotly-plot")).to_have_count(8)
     assert requests == [path.as_uri()] and not errors
 
 
@@ -231,19 +237,20 @@ def test_river_cover_needs_no_editing(user, outside):
     )
 
 
-def test_both_caregiver_files_give_the_same_estimates(user, outside):
-    user.upload(outside("dd_caregiver_wide.csv")).click("Reshape").sees("Give a delay for")
-    user.main.get_by_role("textbox", name="Delays, in the columns' order").fill("7, 14, 30, 60, 90, 180, 270, 365, 730")
-    user.page.keyboard.press("Enter")
-    wide = (
-        user.settle()
-        .click("Reshape")
-        .sees("936 rows")
-        .go("Model")
-        .click("Confirm these bounds")
-        .click("Fit it")
-        .estimates()
-    )
-    user.upload(outside("dd_caregiver_long.csv")).click("Leave out some rows").pick("Filter by", "commodity")
-    user.pick("Leave out", "behavior").sees("936 rows")
-    assert user.go("Model").click("Confirm these bounds").click("Fit it").estimates() == wide and "var_log_k" in wide
+def test_the_wide_caregiver_file_to_a_report_that_agrees_with_the_long_one(user, outside):
+    user.upload(outside("dd_caregiver_wide.csv")).sees("2 series").click("Reshape").sees("Give a delay for")
+    user.type("Delays, in the columns' order", "7, 14, 30, 60, 90, 180, 270, 365, 730")
+    user.type("Condition of SSR.Value.Money.1", "money").type("Condition of SSR.Value.1", "behavior")
+    user.click("Reshape").sees("1,872 rows").go("Model").click("Confirm these bounds").click("Fit it")
+    user.click("Use the rounded beta").click("Fit every curve").sees("The best curve is Rachlin")
+    subjects = pd.read_csv(io.BytesIO(user.download(user.main.get_by_text("Subjects' table (CSV)"))))
+    report = user.go("Export").download(user.main.get_by_text("Report (HTML)")).decode()
+
+    rate = "commodity + (1 + commodity | id)"
+    model = sltb.Discounting("value", "delay_days", subject="id", pooling="hierarchical", rate=rate, bounds=(0, 100))
+    long = sltb.fit_mle(model, pd.read_csv(outside("dd_caregiver_long.csv")), sltb.RoundedBeta())
+    assert f"ratio of k for money / behavior is {sltb.rate_ratios(long, 'commodity').estimate.iloc[0]:.2f}" in report
+    assert "The best curve is Rachlin" in report and "correlated" in report
+    own = sltb.export.subject_table(long)
+    assert list(zip(subjects.id, subjects.condition, strict=True)) == list(own.index)
+    assert subjects[["k", "auc_log"]].to_numpy() == pytest.approx(own[["k", "auc_log"]].to_numpy(), rel=1e-4)

@@ -1,0 +1,55 @@
+"""A discounting fit's rates, and the choice between curves."""
+
+import streamlit as st
+
+import sltb_core as sltb
+from sltb_core.helpers.results import compared_by, with_interval_kind
+from sltb_core.helpers.sentences import curve_verdict, with_curve_labels, with_rate_name
+
+from ..shell.curves import is_started, rank_curves
+from ..shell.omissions import part
+from ..shell.remedies import remedy_button
+from ..shell.session import Result, Session
+from ..shell.widgets import answer, csv_button, kept_chart, section, show_table
+
+_MEASURES = {
+    "aic": "A lower AIC is better, and curves within 2 of the lowest cannot be told from it.",
+    "mse": "This family has no likelihood, so the curves are ranked by their error on held-out points.",
+    "probability": "Each subject's probabilities are in proportion to exp(−BIC/2), as in Franck et al. (2015).",
+}
+
+
+def rates(session: Session, result: Result) -> None:
+    """k and ED50 for each level of the first predictor that has few, and their ratios."""
+    fit, by = result.fit, next(iter(compared_by(result.fit)), None)
+    if not fit.is_finite:
+        return
+    with part("k and ED50"):
+        tables = session.remember(
+            "opening rates",
+            result,
+            lambda: [sltb.discount_rates(fit, by), *([sltb.rate_ratios(fit, by)] if by else [])],
+        )
+        for table in tables:
+            shown = with_interval_kind(table, fit).drop(columns=["k_df", "ed50_df"], errors="ignore")
+            show_table(with_rate_name(shown, fit.model))
+
+
+def every_curve(session: Session, result: Result) -> None:
+    section("Which curve?")
+    if not is_started(session, result) and not st.button("Fit every curve", icon=":material/stacked_line_chart:"):
+        st.caption("Six curves and a flat line are fitted to the same points, overlaid and ranked.")
+        return
+    if (ranking := rank_curves(session, result)) is None:
+        return
+    answer(curve_verdict(ranking), "curves")
+    if ranking.remedy is not None:
+        remedy_button(session, ranking.remedy)
+    with part("Figure: Every curve"):
+        kept_chart("Every curve", ranking, lambda: sltb.figures.curves_overlay(ranking))
+    show_table(with_curve_labels(ranking.table))
+    st.caption(f"{_MEASURES[ranking.measure]} The rate means something else in each curve; ED50 compares across them.")
+    if ranking.measure == "probability":
+        table = session.remember("own curves", ranking, lambda: with_curve_labels(ranking.subjects()))
+        show_table(table)
+        csv_button("Each subject's curve (CSV)", "subjects_curves.csv", lambda: table)
