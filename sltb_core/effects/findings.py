@@ -16,7 +16,7 @@ from ..numerics.jets import Array
 from ..prepare.codings import Categorical
 from ..prepare.design import Design, Part, factor_name
 from ..wording import listing, number
-from .predictors import curved_columns, typical_row
+from .predictors import categorical, curved_columns, typical_row
 from .wald_tests import wald_test
 
 _DRAWS = 4000
@@ -56,7 +56,8 @@ def trends(fit: Fit) -> pd.DataFrame:
     rows = []
     for names, own in members.items():
         weights = readings.weights[own]
-        test = wald_test(solution, (weights @ solution.problem.to_raw).T)
+        # Raw powers are so alike that only an orthonormal basis of them can be tested.
+        test = wald_test(solution, np.linalg.qr((weights @ solution.problem.to_raw).T)[0])
         p = np.nan if weights[:, solution.problem.confounded].any() else test.p
         rows.append((test.chi2, test.df, test.F, test.df_error, p, len(names) > 1, readings.place(own[0])))
     index = pd.Index([":".join(names) for names in members], name="term")
@@ -86,7 +87,10 @@ def odds_ratios(fit: Fit, level: float = 0.95) -> pd.DataFrame:
     if fit.intervals not in ("wald", "credible"):
         table = table.assign(df=found.df, intervals=fit.interval_words)
     whose = ", within one group" if fit.groupings else ""
-    return table.assign(at=found["at"], scale=f"ratio of the odds {fit.family.odds}{whose}")
+    against = ""
+    if fit.model.coding == "effect" and categorical(fit):
+        against = "; with effect coding, a level is set against the average of the levels, not against the reference"
+    return table.assign(at=found["at"], scale=f"ratio of the odds {fit.family.odds}{whose}{against}")
 
 
 class _Readings:
@@ -97,17 +101,19 @@ class _Readings:
         self.curved = curved_columns(fit)
         self.weights = np.eye(len(self.design.columns), fit.solution.problem.size)
         self._partners: list[dict[Factor, None]] = [{} for _ in self.design.columns]
-        higher = [(k, set(parts)) for k, parts in enumerate(self.design.columns) if len(parts) > 1]
+        every = self.design.columns + (() if self.design.lost is None else self.design.lost.columns)
+        higher = [(k, parts) for k, parts in enumerate(every) if len(parts) > 1]
         self._typical = typical_row(fit) if higher else {}
         self._values = _values_at_means(fit, self.design, self._typical) if higher else {}
         for j, parts in enumerate(self.design.columns):
-            own = {self.curved.get(part.factor.column, part.factor.column) for part in parts}
-            for k, others in higher:
-                rest = [part for part in self.design.columns[k] if part not in parts]
-                is_apart = all(self.curved.get(part.factor.column, part.factor.column) not in own for part in rest)
-                if parts and set(parts) < others and is_apart:
-                    self.weights[j, k] = np.prod([self._value(part) for part in rest])
+            own, factors = set(map(self._predictor, parts)), {part.factor for part in parts}
+            for k, others in higher if parts else ():
+                rest = [part for part in others if part.factor not in factors]
+                share = np.prod([sum(self._overlap(part, other) for other in others) for part in parts])
+                if rest and share and own.isdisjoint(map(self._predictor, rest)):
                     self._partners[j] |= dict.fromkeys(part.factor for part in rest)
+                    if k < len(self.design.columns):
+                        self.weights[j, k] = share * np.prod([self._value(part) for part in rest])
 
     def place(self, j: int) -> str:
         """Such as: where Grade is 9 (its mean) and Gender is Female."""
@@ -125,6 +131,17 @@ class _Readings:
                 settings.append(f"{name} is {number(self._typical[name])} (its mean)")
         phrases = (("where", dict.fromkeys(settings)), ("averaged over", averaged))
         return ", ".join(f"{start} {listing(items)}" for start, items in phrases if items)
+
+    def _predictor(self, part: Part) -> str:
+        return self.curved.get(part.factor.column, part.factor.column)
+
+    def _overlap(self, part: Part, other: Part) -> float:
+        """How much of the other's coefficient this part takes. In ``g + g:x`` each level has a slope of its own."""
+        coding = self.design.codings[part.factor]
+        if not (isinstance(coding, Categorical) and part.factor == other.factor and part.contrast > other.contrast):
+            return float(part == other)
+        baseline = 1 / len(coding.levels) if self.design.effect_coded else float(other.level == coding.reference)
+        return (other.level == part.level) - baseline
 
     def _value(self, part: Part) -> float:
         return float(self._values[part.factor][part.level or 0]) if part.factor in self._values else 0.0

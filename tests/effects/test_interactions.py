@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 import sltb_core as sltb
-from sltb_core.effects.findings import slopes
+from sltb_core.effects.findings import slopes, trends
 from sltb_core.simulate.data import simulate_linear
 from sltb_core.words.headlines import headline
 
@@ -119,3 +119,35 @@ def test_the_chances_of_the_ends_are_those_of_the_family(family):
     assert table.columns[0] == "x2" and table.beyond[0] == "" and table.beyond[1].startswith("x2 is outside -")
     with pytest.raises(sltb.InputError, match="no probability"):
         sltb.predictions(sltb.fit_mle(result.model, frame, sltb.Fractional()), frame, ends=True)
+
+
+@pytest.mark.parametrize("coding", ["treatment", "effect"])
+def test_a_slope_for_each_level_is_read_as_the_crossed_model_is(coding):
+    frame = factorial("none").assign(z=np.linspace(50, 60, 120))
+    nested, crossed = (
+        slopes(sltb.fit_mle(sltb.Linear(formula, coding=coding), frame)).loc[["variety[b]", "variety[c]"]]
+        for formula in ("y ~ variety + variety:z", "y ~ variety * z")
+    )
+    assert_allclose(nested[["estimate", "se"]], crossed[["estimate", "se"]], atol=1e-6)
+    assert list(nested["at"]) == list(crossed["at"])
+
+
+def test_a_level_with_an_empty_cell_still_says_where_it_holds():
+    assert (
+        slopes(sltb.fit_mle(sltb.Linear("y ~ variety * year"), factorial()))["at"]["variety[c]"]
+        == "where year is first"
+    )
+
+
+def test_raw_powers_are_tested_as_a_polynomial_is():
+    frame = factorial("none").assign(yr=np.tile(np.arange(1950.0, 2010, 3), 6))
+    raw, poly = (
+        trends(sltb.fit_mle(sltb.Linear(f"y ~ {terms}"), frame)).p.iloc[0]
+        for terms in ("yr + I(yr^2) + I(yr^3)", "poly(yr, 3)")
+    )
+    assert raw == pytest.approx(poly, rel=1e-3)
+
+
+def test_odds_ratios_say_what_effect_coding_sets_a_level_against():
+    fit = sltb.fit_mle(sltb.Linear("y ~ year", coding="effect"), factorial())
+    assert "against the average of the levels" in sltb.odds_ratios(fit).scale.iloc[0]
