@@ -40,6 +40,8 @@ def _binomial(solution: Solution) -> Iterator[Flag]:
             "The counts scatter no more than a binomial's do, so this is the binomial fit. φ is then without limit: "
             "its value is only where the search stopped. The other terms stand."
         )
+        if solution.intervals == "small-sample":
+            message += " Small-sample intervals count the rows, so they are wider than a binomial regression's."
     elif lost:
         cause = "scatter no more than a binomial's" if is_binomial[trials > 1].any() else "are all or nothing"
         message = f"Some or all of the counts {cause}, so {quoted(lost)} has no finite estimate. The other terms stand."

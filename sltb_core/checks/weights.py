@@ -6,8 +6,11 @@ from dataclasses import replace
 from ..fit.solution import Solution
 from ..flags import Flag, Remedy
 from ..models import Linear
-from ..wording import quote
+from ..wording import quote, row_name
 from .advice import fractional_remedy
+
+DOMINANT = 0.15  # one row's share of the weight
+_TIMES_THE_MEAN = 5  # so that a small sample with even weights passes
 
 
 def check(solution: Solution) -> Iterator[Flag]:
@@ -30,6 +33,15 @@ def check(solution: Solution) -> Iterator[Flag]:
             "intervals."
         )
         yield Flag("weights", "warning", message, remedy=as_survey)
+    assert solution.data.weights is not None
+    share = solution.data.weights.max() / solution.data.weights.sum()
+    if kind != "frequency" and share > max(DOMINANT, _TIMES_THE_MEAN / solution.data.y.size):
+        row = solution.data.frame.index[solution.data.weights.argmax()]
+        message = (
+            f"One row, {row_name(row)}, has {share:.0%} of all the weight of {name}. The fit leans toward it and "
+            "cannot tell how far off it is, so the intervals are too narrow. Check that weight, or trim the largest ones."
+        )
+        yield Flag("dominant_weight", "warning", message, rows=(row,))
     if kind != "frequency" and solution.problem.groupings:
         message = (
             f"The weights of {name} act within the groups only. If groups, and not just rows, had unequal chances of "

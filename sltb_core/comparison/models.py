@@ -70,7 +70,7 @@ class Lineup:
         if name in self.left_out:
             remarks.append(f"Fitted again without {count(self.left_out[name], 'row')} that another model lacks.")
         if name not in self.ranked_by_aic:
-            remarks.append(f"No AIC: {_why_no_aic(self.fits[name])}.")
+            remarks.append(f"No AIC: {_why_no_aic(self.fits[name], self.fits.values())}.")
         elif self.fits[name].is_laplace and any(
             self.fits[other].groupings and not self.fits[other].is_laplace for other in self.ranked_by_aic
         ):
@@ -163,10 +163,21 @@ def _require_same_outcome(fits: dict[str, Fit], places: Mapping[str, np.ndarray]
                     f"one explains {quote(first.model.outcome_label)}, and the other {quote(fit.model.outcome_label)}"
                 )
             raise InputError(f"{pair} are not models of the same outcome: {cause}. Compare models of one outcome.")
-        if (first.model.weights, first.weight_kind) != (fit.model.weights, fit.weight_kind):
+        totals = [data.trials[places[own]] for data, own in ((ours, head), (theirs, name)) if data.trials is not None]
+        if totals and not np.array_equal(totals[0], totals[-1]):
+            raise InputError(f"{pair} have different totals in the same rows. Compare models of one outcome.")
+        if first.weight_kind != fit.weight_kind or not np.allclose(
+            _weights(first, places[head]), _weights(fit, places[name])
+        ):
             raise InputError(
                 f"{pair} weight the rows differently, so their fits do not compare. Give both the same weights."
             )
+
+
+def _weights(fit: Fit, rows: np.ndarray) -> np.ndarray:
+    """Those of these rows. The scale of survey weights means nothing."""
+    weights = np.ones(rows.size) if fit.weights is None else fit.weights.to_numpy()[rows]
+    return weights / weights.mean() if fit.weight_kind == "survey" else weights
 
 
 def _columns_beyond(fit: Fit, frame: pd.DataFrame) -> dict[str, object]:
@@ -190,16 +201,19 @@ def _likelihood_kind(fit: Fit) -> object:
 
 
 def _can_be_tested(fit: Fit) -> bool:
-    return fit.method == "mle" and fit.is_finite and fit.family.has_mean
+    counts_rightly = fit.weight_kind != "plain" or fit.intervals == "robust"
+    return fit.method == "mle" and fit.is_finite and fit.family.has_mean and counts_rightly
 
 
-def _why_no_aic(fit: Fit) -> str:
+def _why_no_aic(fit: Fit, fits: Iterable[Fit]) -> str:
     if fit.method != "mle":
         return "it belongs to maximum likelihood"
-    if not fit.family.is_density or fit.weight_kind == "survey":
+    if not fit.family.is_density or fit.weight_kind in ("survey", "plain"):
         return "this fit has no likelihood"
     if fit.aic is None or not fit.is_finite:
         return "the likelihood has no finite maximum"
+    if not any(other is not fit and other.aic is not None and other.is_finite for other in fits):
+        return "no other model has one to set it against"
     if not fit.has_one_likelihood:
         return "that of separate subjects compares only with its own kind"
     return f"the likelihood of {fit.family.label} does not compare with the others'"

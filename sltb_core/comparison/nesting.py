@@ -42,7 +42,7 @@ def is_nested(small: Fit, large: Fit) -> bool:
 def between(small: Fit, large: Fit) -> Outcome:
     """The likelihood ratio where that holds. Otherwise an F test, from the larger fit's own kind of interval."""
     inner, outer = small.solution.problem, large.solution.problem
-    held, has_new_variances = _held_at_zero(inner, outer), len(outer.variance_places) > len(inner.variance_places)
+    held, has_new_variances = _held_at_zero(inner, outer), len(outer.sd_places) > len(inner.sd_places)
     assert held is not None
     is_at_limit = has_new_variances or (outer.precision > inner.precision and outer.may_run_off.any())
     if is_at_limit and large.intervals == "robust":

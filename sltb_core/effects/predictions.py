@@ -15,6 +15,7 @@ from ..wording import level_name, listing, number, quote, quoted
 from .predictors import levels_of, mean_response, predictors, scale_words, typical_row, values_to_hold
 
 _NEW_DRAWS = 4000
+_NEED_PHI = ["new_lower", "new_upper", "p_zero", "p_one"]
 _POINTS = 50
 _MOST_CONDITIONS = 8
 
@@ -62,6 +63,8 @@ def predictions(
             for end, name in enumerate(("p_zero", "p_one")):
                 chances = solution.values(responses.end_chance(end, solution.recording[0]), part, groups)
                 table[name] = np.where(table.se.isna(), np.nan, chances)
+        if part.trials is not None and fit.family.counts and np.all(solution.data.trials == 1):
+            table.loc[part.trials > 1, table.columns.intersection(_NEED_PHI)] = np.nan  # single trials say nothing of φ
         parts.append(table)
     table = pd.concat(parts).set_index(positions).reindex(range(len(frame))).set_index(frame.index)
     if inputs:

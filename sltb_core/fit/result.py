@@ -206,8 +206,8 @@ class Fit:
     def aic(self) -> float | None:
         """``compare_models`` knows which fits' AICs compare.
 
-        None for MCMC, fractional regression, survey weights and the published normalizer, and where a subject has
-        no finite maximum.
+        None for MCMC, fractional regression, weights that are no frequencies and the published normalizer, and where
+        a subject has no finite maximum.
         """
         return self._penalised(2.0)
 
@@ -353,7 +353,7 @@ class Fit:
     def _penalised(self, penalty: float) -> float | None:
         effects = self.solution.estimate.effects
         comparable = self.method == "mle" and self.family.is_density and not (effects and effects.lost.any())
-        comparable &= self.weight_kind != "survey"
+        comparable &= self.weight_kind in (None, "frequency")
         return penalty * self.n_parameters - 2 * self.loglik if comparable else None
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:

@@ -109,3 +109,28 @@ def test_the_report_and_the_tables_hold_them_all():
     assert list(estimates.loc["x2"]) == ["", f"{row.estimate:.3f} ({row.se:.3f})***"]
     report = sltb.html_report(fits["both"], models=fits)
     assert "main &lt;b&gt;" in report and "main <b>" not in report and "“both” has the lowest AIC" in report
+
+
+def test_an_added_correlation_is_not_at_a_limit():
+    frame = subjects_in_sites(0)
+    small, large = (fit(f"y ~ x + (1 + x {bar} s)", sltb.Beta(), frame) for bar in ("||", "|"))
+    assert sltb.compare_models([small, large], folds=2).p.iloc[1] == pytest.approx(
+        stats.chi2.sf(2 * (large.loglik - small.loglik), 1)
+    )
+
+
+def test_weights_must_be_the_same_numbers_and_count_observations_for_an_aic():
+    ones, twos, halves = (fit("y ~ x1", frame=ROWS.assign(w=w), weights="w") for w in (1, 2, 0.5))
+    with pytest.raises(sltb.InputError, match="weight the rows differently"):
+        sltb.compare_models([ones, twos])
+    table = sltb.compare_models([halves, fit("y ~ x1 + x2", frame=ROWS.assign(w=0.5), weights="w")])
+    assert table[["aic", "p"]].isna().all(axis=None)
+
+
+def test_totals_must_be_the_same_numbers():
+    counts = ROWS.assign(k=(10 * ROWS.y).round(), n=10)
+    few, many = (
+        fit("k ~ x1", sltb.BetaBinomial(), counts.assign(k=counts.k * m, n=10 * m), trials="n") for m in (1, 10)
+    )
+    with pytest.raises(sltb.InputError, match="different totals"):
+        sltb.compare_models([few, many])

@@ -123,3 +123,10 @@ def test_a_count_without_its_trials_is_pointed_to_them():
         sltb.fit_mle(sltb.Linear("dead ~ dose"), assay())
     with pytest.raises(sltb.InputError, match="count out of a total"):
         sltb.fit_mle(sltb.Linear("dose ~ 1", bounds=(0, 4)), assay(), FAMILY)
+
+
+def test_single_trials_predict_no_spread_for_larger_totals():
+    frame = pd.DataFrame({"k": [0, 1, 1, 0, 1] * 8, "n": 1})
+    fit = sltb.fit_mle(sltb.Linear("k ~ 1", trials="n"), frame, sltb.BetaBinomial())
+    table = sltb.predictions(fit, pd.DataFrame({"n": [1, 10]}), ends=True, new_observation=True)
+    assert table.p_zero[0] == pytest.approx(0.4) and table.loc[1, ["p_zero", "new_lower"]].isna().all()

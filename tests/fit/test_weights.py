@@ -118,3 +118,12 @@ def test_weights_of_zero_are_counted_and_bad_ones_named():
         frame.loc[4, "w"] = value
         with pytest.raises(sltb.InputError, match="row 5"):
             sltb.fit_mle(replace(model, weight_kind=kind), frame)
+
+
+def test_one_row_with_much_of_the_weight_is_a_warning():
+    frame, model = (
+        pd.DataFrame({"y": np.linspace(0.1, 0.9, 60)}),
+        sltb.Linear("y ~ 1", weights="w", weight_kind="survey"),
+    )
+    uneven, even = (sltb.fit_mle(model, frame.assign(w=[first] + [1] * 59), sltb.Fractional()) for first in (60, 3))
+    assert [flag.rows for flag in uneven.warnings if flag.code == "dominant_weight"] == [(0,)] and not even.warnings
