@@ -1,12 +1,14 @@
 """A wide file's series of columns. Each series is one condition, over the same delays."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
+
+import numpy as np
 
 from ..errors import InputError
 from ..wording import count, quoted
-from .delays import stated_columns, stated_delays, stated_series
+from .delays import DAYS, Delay, parse_delay, stated_columns, stated_delays, stated_series
 
 T = TypeVar("T")
 _FEWEST_NUMBERED = 4  # columns that make a series when their names only count them
@@ -47,20 +49,46 @@ def conditions_of(points: Sequence[str]) -> dict[str, str]:
     return {header: named[header] for header in points}
 
 
-def spread(delays: Sequence[T], points: Sequence[str]) -> dict[str, T]:
+def spread(delays: Sequence[T], points: Sequence[str], conditions: Mapping[str, str] | None = None) -> dict[str, T]:
     """Delays that were given once, for each series in turn; or for every column."""
     series: dict[str, list[str]] = {}
-    for header, condition in conditions_of(points).items():
+    for header, condition in (conditions or conditions_of(points)).items():
         series.setdefault(condition, []).append(header)
-    if series and all(len(members) == len(delays) for members in series.values()):
-        given = {header: delay for members in series.values() for header, delay in zip(members, delays, strict=True)}
-        return {header: given[header] for header in points}
-    if not points or not delays or len(points) % len(delays) or (series and len(points) != len(delays)):
+    runs = list(series.values()) or [list(points)]
+    if len(delays) == len(points) > 0:
+        given = dict(zip(points, delays, strict=True))
+    elif delays and all(len(members) == len(delays) for members in runs):
+        given = {header: delay for members in runs for header, delay in zip(members, delays, strict=True)}
+    else:
         raise InputError(
             f"There are {count(len(points), 'column')} of points but {count(len(delays), 'delay')}. Give one delay for "
-            "each column of a series."
+            "each column of a series; or if the series cannot be told by their names, for every column."
         )
-    return dict(zip(points, list(delays) * (len(points) // len(delays)), strict=True))
+    for members in runs:
+        _require_order(members, [given[header] for header in members])
+    return {header: given[header] for header in points}
+
+
+def _require_order(members: list[str], delays: Sequence[object]) -> None:
+    """Delays go to columns by their place, which a file sorted by name has jumbled: 1, 10, 2 or 1d, 30d, 7d."""
+    typed, stated = [parse_delay(str(delay)) for delay in delays], stated_delays(members)
+    numbers = [re.findall(r"\d+", str(header)) for header in members]
+    if not all(typed) or not all(numbers):
+        return
+    given = np.sign(np.diff([_length(delay) for delay in typed if delay]))
+    if len(stated) == len(members):
+        is_jumbled = (given != np.sign(np.diff([_length(stated[header]) for header in members]))).any()
+    else:
+        is_jumbled = len(set(given)) == 1 and {-1, 1} <= set(np.sign(np.diff([int(each[-1]) for each in numbers])))
+    if is_jumbled:
+        raise InputError(
+            f"The columns {quoted(members)} are not in the order of the delays that were given. Give each column "
+            "its own delay, or choose the columns in that order."
+        )
+
+
+def _length(delay: Delay) -> float:
+    return delay[0] * DAYS[delay[1] or "days"]
 
 
 def unused_series_note(headers: Sequence[str], points: Sequence[str]) -> str | None:

@@ -119,7 +119,7 @@ class Table:
         numeric = [name for name, values in frame.items() if kind_of(values) != "category"]
         if isinstance(delays, list | tuple):
             found = list(conditions or likely_points(numeric))
-            delays, conditions = spread(delays, found), conditions or conditions_of(found)
+            delays, conditions = spread(delays, found, conditions), conditions or conditions_of(found)
         if not isinstance(delays, Mapping) or not delays:
             raise InputError("delays must map each column to its delay, such as {'Money.1': 7, 'Money.2': 30}.")
         if bad := [

@@ -49,3 +49,15 @@ def test_a_series_that_is_not_used_is_named():
     assert len(reshaped.frame) == 4 and "“bdi1”" in reshaped.notes[-1]
     with pytest.raises(sltb.InputError, match="8 columns of points but 2 delays"):
         table(*numbered("a", "b")).to_long([1, 7])
+
+
+def test_given_conditions_decide_the_series():
+    headers = [f"ip{i}_{reward}" for i in range(1, 5) for reward in ("food", "cash")]
+    long = table(*headers).to_long([1, 7, 30, 90], conditions={name: name[4:] for name in headers}).frame
+    assert long.groupby("condition").delay.agg(list).tolist() == [[1, 7, 30, 90]] * 2
+
+
+@pytest.mark.parametrize("headers", [["a_1d", "a_30d", "a_7d", "a_90d"], ["a_1", "a_10", "a_2", "a_3"]])
+def test_columns_sorted_by_name_do_not_take_delays_in_order(headers):
+    with pytest.raises(sltb.InputError, match="not in the order"):
+        table(*headers).to_long([1, 7, 30, 90])
