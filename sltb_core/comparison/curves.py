@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..curves import CURVES
+from ..curves import CURVES, FLAT_LINE
 from ..errors import InputError, Progress, quietly
 from ..fit.result import Fit
 from ..fit.solve import interval_settings
@@ -19,6 +19,8 @@ from ..models import Discounting
 from ..parallel import run_all, share_of
 from .heldout import HeldOut, Task, score_held_out
 from .models import CLOSE_AIC
+
+_TIE = 1.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class CurveRanking:
         finite = {name: fit for name, fit in self.fits.items() if fit.is_finite}
         if self.measure == "probability":
             table["probability"] = self._probabilities.mean()
-            table["best_for"] = self._probabilities.idxmax(axis=1).value_counts().reindex(self.fits, fill_value=0)
+            table["best_for"] = self._most_probable.value_counts().reindex(self.fits, fill_value=0)
         else:
             table["parameters"] = pd.Series({name: fit.n_parameters for name, fit in finite.items()}, dtype=float)
         if self.measure == "aic":
@@ -63,6 +65,8 @@ class CurveRanking:
     def leaders(self) -> list[str]:
         """The best curve, then those that the data cannot tell from it."""
         scores = self.table[self.measure].dropna()
+        if self.measure == "probability" and scores.get(FLAT_LINE, 1) < 0.5:
+            scores = scores.drop(FLAT_LINE)  # the curves share out among them the probability that there is one
         if scores.empty:
             return []
         close = [] if self.held_out is None else self.held_out.leaders("mse")
@@ -84,16 +88,28 @@ class CurveRanking:
             f"Use the {CURVES[self.leaders[0]].label} curve", {"model": replace(model, curve=self.leaders[0])}
         )
 
+    def require_for(self, fit: Fit) -> None:
+        """Refuse a fit of other rows, or of a model that differs in more than its curve."""
+        ours, theirs = (each.model.to_dict() | {"curve": None} for each in (self.fit, fit))
+        if ours != theirs or self.fit.family != fit.family or not self.fit.observed.equals(fit.observed):
+            raise InputError("This ranking of curves is of other rows, or another model or family. Rank them again.")
+
     @quietly
     def subjects(self) -> pd.DataFrame:
         """For per-subject fits: each one's most probable curve, its log ED50, and every curve's probability."""
         if self.measure != "probability":
             raise InputError("Only a per-subject fit gives each subject a curve of their own. Use that pooling.")
         chances = self._probabilities
-        best, ed50 = chances.idxmax(axis=1), {name: fit.groups().ed50 for name, fit in self.fits.items()}
+        best, ed50 = self._most_probable, {name: fit.groups().ed50 for name, fit in self.fits.items()}
         table = pd.DataFrame({"curve": best, "probability": chances.max(axis=1)})
         table["log_ed50"] = np.log([ed50[name].iloc[i] for i, name in enumerate(best)])
         return table.join(chances.add_prefix("p_"))
+
+    @cached_property
+    def _most_probable(self) -> pd.Series:
+        """For a subject who never discounts, the curves become the flat line and tie with it. It then wins."""
+        chances = self._probabilities
+        return (chances * np.where(chances.columns == FLAT_LINE, _TIE, 1)).idxmax(axis=1)
 
     @cached_property
     def _probabilities(self) -> pd.DataFrame:
@@ -107,7 +123,7 @@ def compare_curves(fit: Fit, *, progress: Progress | None = None, workers: int |
     """Fit this model with each curve, by maximum likelihood and with its kind of interval."""
     if not isinstance(fit.model, Discounting):
         raise InputError("Curves belong to a discounting model. To compare linear ones, use compare_models.")
-    model = replace(fit.model, drop_nonsystematic=False)  # the fit's rows have been screened already
+    model = fit.model
     tasks = [(replace(model, curve=name), fit.frame, fit.family, interval_settings(fit.solution)) for name in CURVES]
     results = dict(
         zip(CURVES, run_all(attempt, tasks, share_of(progress, 0, 0.8), "Fitting the curves", workers), strict=True)

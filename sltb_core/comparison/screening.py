@@ -12,6 +12,7 @@ from ..fitting import fit_mle
 from ..flags import code_list
 from ..models import Discounting
 from ..parallel import share_of
+from ..prepare.prepared import SCREENED
 
 
 def screening_check(fit: Fit, frame: pd.DataFrame, *, progress: Progress | None = None) -> pd.DataFrame:
@@ -21,6 +22,8 @@ def screening_check(fit: Fit, frame: pd.DataFrame, *, progress: Progress | None 
     """
     if not isinstance(fit.model, Discounting) or fit.model.subject is None:
         raise InputError("Screening belongs to a discounting model with subjects. Name the subject column.")
+    if frame.attrs.get(SCREENED, ("", ()))[1]:
+        raise InputError("These rows have been screened already. Give the frame with everyone in it.")
     tables = {}
     for i, (name, is_screened) in enumerate((("all", False), ("systematic", True))):
         model, own = replace(fit.model, drop_nonsystematic=is_screened), fit

@@ -44,6 +44,8 @@ def for_readers(named: Tables, fit: Fit, curves: CurveRanking | None = None) -> 
 
     A curve's rates come first, its groups are subjects, and the average effect of its delay is left out.
     """
+    if curves is not None:
+        curves.require_for(fit)
     if fit.model.delay_column is None:
         return dict(named)
     found, omissions = {}, Omissions.among(named)

@@ -264,12 +264,12 @@ class Fit:
         solution, y = self.solution, self.solution.data.y
         if kind == "response":
             return self._series((y - solution.fitted) * solution.span, "residual")
-        return self._series(solution.quantile_residuals(np.arange(y.size), seed), "quantile residual")
+        return self._series(self.repeated_residuals(np.arange(y.size), seed), "quantile residual")
 
     @quietly
     def repeated_residuals(self, positions: np.ndarray, seed: int = 0) -> np.ndarray:
         """Quantile residuals for the rows at these positions. A row that comes twice gets a draw each time."""
-        return self.solution.quantile_residuals(positions, seed)
+        return np.sign(self.solution.span) * self.solution.quantile_residuals(positions, seed)  # losses run downward
 
     @quietly
     def predict(

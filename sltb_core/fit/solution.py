@@ -306,7 +306,7 @@ class SubjectSolution(Solution):
 
 
 def _known_codes(frame: pd.DataFrame, grouping: Grouping) -> Array:
-    remedy = 'For a new group, ask for a typical one or the average: groups="typical".'
+    remedy = "For a new group, ask for a typical one or the average."
     columns = [column(frame, name) for name in grouping.columns]
     labels = columns[0] if len(columns) == 1 else pd.Series(joint_labels(columns), frame.index, name=grouping.name)
     return codes_for(labels, tuple(map(level_name, grouping.ids)), remedy)

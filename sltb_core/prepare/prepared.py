@@ -22,6 +22,8 @@ from .outcome import share_of_amount, unit_outcome
 from .screening import CRITERIA, by_subject, rule_words, screen, series_of
 from .weights import weights_of, without_weight
 
+SCREENED = "sltb_screened_out"  # in the attrs of a screened fit's frame
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -179,8 +181,13 @@ def _systematic_only(model: Discounting, frame: pd.DataFrame, ends: str) -> Prep
     is_kept = np.ones(len(frame), dtype=bool)
     is_kept[everyone.positions[fails[everyone.group]]] = False
     rest, gone = prepare(unscreened, frame[is_kept], ends), tuple(everyone.ids[fails])
+    # A refit is given the rows that were kept, and must still say who was left out.
+    rule, earlier = frame.attrs.get(SCREENED, ("", ()))
+    gone = (*(earlier if rule == rule_words(model) else ()), *gone)
+    subjects = count(len(gone) + int((~fails).sum()), "subject")
+    rest.frame.attrs[SCREENED] = rule_words(model), gone
     message = (
-        f"As asked, {len(gone):,} of {count(fails.size, 'subject')} were left out as nonsystematic (Johnson and "
+        f"As asked, {len(gone):,} of {subjects} were left out as nonsystematic (Johnson and "
         f"Bickel 2008), because {rule_words(model)}: {listing(map(level_name, gone)) or 'nobody'}."
     )
     flags = (*rest.flags, Flag("subjects_dropped", "note", message, subjects=gone))

@@ -16,18 +16,20 @@ _TOLERANCE = 1e-9  # so that 0.8 - 0.6 counts as exactly 0.2
 
 
 def series_of(model: Discounting, columns: Mapping[str, pd.Series], delay: Array) -> Groups:
-    """Its columns are the subject's, then the conditions: those that vary within subjects, but not with each point."""
+    """Its columns are the subject's, then the conditions: which tell apart points at a delay, or split the delays."""
     subject = str(model.subject)
     own = [(name, term) for name, term in model.group_terms if model.subject in term.columns]
-    candidates = [factor.column for factor in factors_of(model.mean_terms + terms_of_groups(own))]
+    predictors = [factor.column for factor in factors_of(model.mean_terms + terms_of_groups(own))]
+    others = [*(name for _, term in model.group_terms for name in term.columns), *filter(None, [model.amount])]
     series = Groups.of({subject: columns[subject]})
-    for name in dict.fromkeys([*candidates, *([] if model.amount is None else [model.amount])]):
-        if name == model.delay or nests(series.codes, Groups.of({name: columns[name]}).codes):
+    for name in dict.fromkeys([*predictors, *others]):
+        levels = Groups.of({name: columns[name]}).codes
+        if name == model.delay or nests(series.codes, levels):
             continue
-        if name not in candidates and not pd.DataFrame({"series": series.codes, "delay": delay}).duplicated().any():
-            continue  # amounts make conditions only where they tell apart points at one delay
+        tells_apart = pd.DataFrame({"series": series.codes, "delay": delay}).duplicated().any()
+        has_own_delays = name in predictors and nests(pd.factorize(delay)[0], levels)
         finer = Groups.of({each: columns[each] for each in (*series.columns, name)})
-        if 2 * len(finer.ids) <= delay.size:
+        if (tells_apart or has_own_delays) and 2 * len(finer.ids) <= delay.size:
             series = finer
     return series
 

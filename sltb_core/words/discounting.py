@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..comparison.curves import CurveRanking
-from ..curves import CURVES
+from ..curves import CURVES, FLAT_LINE
 from ..effects.averages import discount_rates, rate_ratios
 from ..effects.rates import compared_by
 from ..factors import Factor
@@ -24,9 +24,10 @@ def rates_sentence(fit: Fit) -> str:
     """k and ED50, for each level of the first predictor that has few; and their ratios. It has no full stop."""
     rate, by = fit.model.rate_symbol, next(iter(compared_by(fit)), None)
     table, is_odds = discount_rates(fit, by), fit.model.axis == "probability"
-    unit = "with ED50 as odds against" if is_odds else f"in the unit of {quote(fit.model.delay_column)}"
+    unit = "with ED50 as odds against" if is_odds else f"with ED50 in the unit of {quote(fit.model.delay_column)}"
+    is_powered = isinstance(fit.model, Discounting) and CURVES[fit.model.curve].powers_delay
     if by is None:
-        row, each = table.iloc[0], "" if is_odds else " for each unit of delay"
+        row, each = table.iloc[0], "" if is_odds or is_powered else " for each unit of delay"
         half = (
             "" if np.isnan(row.ed50) else f", and ED50 is {number(row.ed50, 3)}{' (odds against)' if is_odds else ''}"
         )
@@ -71,6 +72,8 @@ def curve_verdict(ranking: CurveRanking) -> str:
         sentence += f": the next is {ranking.table.delta_aic.iloc[1]:,.1f} behind"
     flat = any(CURVES[name].is_flat for name in ranking.leaders)
     doubts = [" A flat line does as well as any curve, so the points show no clear discounting." if flat else ""]
+    if ranking.measure == "probability" and (level := int(ranking.table.best_for.get(FLAT_LINE, 0))):
+        doubts.append(f" For {level:,} of {len(ranking.subjects()):,} subjects a flat line is the most probable.")
     doubts.append(" Its fit has a warning." if ranking.fits[ranking.leaders[0]].warnings else "")
     if unranked := ranking.table.index[ranking.table[ranking.measure].isna()].tolist():
         doubts.append(f" No finite fit was found for {listing(CURVES[name].label for name in unranked)}.")

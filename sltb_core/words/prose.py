@@ -80,8 +80,8 @@ def methods(fit: Fit) -> str:
     used += f" of {fit.rows_given:,}" if fit.n < fit.rows_given else ""
     outcome = model.outcome if model.denominator is None else f"the share of {model.outcome} out of {model.denominator}"
     sentences = [
-        f"We modelled {outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at the lower and "
-        f"{ones:,} at the upper) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
+        f"We modelled {outcome} ({used}; bounds {low:g} and {high:g}, with {zeros:,} at {low:g} and "
+        f"{ones:,} at {high:g}) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
     ]
     if isinstance(family, SLTB):
         sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")

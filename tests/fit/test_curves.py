@@ -98,3 +98,11 @@ def test_each_subjects_probabilities_follow_from_their_own_bic():
     assert table.filter(like="p_").sum(axis=1).to_numpy() == pytest.approx(1)
     truth = np.log(np.log(2)) - frame.groupby("id").log_k.first()
     assert table.log_ed50.to_numpy() == pytest.approx(truth.to_numpy(), abs=0.4)
+
+
+def test_a_few_subjects_who_never_discount_are_flat_and_the_study_is_not():
+    frame = study(subjects=12, phi=15)
+    frame = frame.assign(value=frame.value.where(frame.id > 3, 1).round(2))
+    model = sltb.Discounting("value", "delay", subject="id", pooling="per-subject")
+    ranking = sltb.compare_curves(sltb.fit_mle(model, frame, sltb.RoundedBeta()))
+    assert list(ranking.subjects().curve[:4]) == ["flat"] * 4 and "no clear discounting" not in curve_verdict(ranking)

@@ -74,3 +74,8 @@ def test_a_subject_at_one_end_is_named():
     flag = analysis.fit(frame).warnings[0]
     assert flag.subjects == (99,) and "(99) lies at a bound" in flag.message
     assert analysis.remedied(flag.remedy).fit(frame).is_finite
+
+
+def test_both_kinds_of_residual_of_a_loss_point_the_same_way():
+    fit = sltb.fit_mle(replace(ON_ODDS, value="loss", bounds=(0, -100)), gambles(), sltb.RoundedBeta())
+    assert fit.residuals().corr(fit.residuals("quantile")) > 0.8 and "9 at -100" in sltb.export.methods(fit)

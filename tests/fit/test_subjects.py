@@ -91,3 +91,27 @@ def test_the_report_has_the_fields_terms_and_no_effect_of_a_day(both):
     assert "<h3>Subjects</h3>" in report and "<h3>Groups</h3>" not in report and "The ratio of k for b / a" in report
     assert "effect of reward" in report and "effect of delay" not in report and "per unit" not in report
     assert "delay" in sltb.export.tables(both)["Marginal effects"].index  # as programs expect
+
+
+def test_a_refit_still_says_who_was_left_out():
+    frame = study(subjects=10)
+    frame.loc[(frame.id == 4) & (frame.delay == 90), "value"] = 0.1
+    fit = sltb.fit_mle(replace(POOLED, drop_nonsystematic=True), frame)
+    ranking = sltb.compare_curves(fit)
+    for other in (sltb.beside(fit, sltb.Normal()).second, ranking.fits["rachlin"]):
+        assert "left out 1 of 10 subjects" in sltb.export.methods(other)
+    assert not frame.attrs
+    with pytest.raises(sltb.InputError, match="screened already"):
+        sltb.screening_check(fit, fit.frame)
+    with pytest.raises(sltb.InputError, match="Rank them again"):
+        sltb.html_report(sltb.fit_mle(POOLED, frame), curves=ranking)
+
+
+def test_a_series_is_split_by_a_grouping_and_not_by_a_covariate_of_each_point():
+    assert sltb.fit_mle(
+        replace(POOLED, rate="(1 | session)"), two_rewards().assign(session=lambda rows: rows.reward + rows.arm)
+    ).conditions == ("session",)
+    sides = study().assign(side=np.random.default_rng(0).choice(["left", "right"], 180))
+    assert (
+        sltb.fit_mle(replace(POOLED, rate="side"), sides).groups().auc.equals(sltb.fit_mle(POOLED, sides).groups().auc)
+    )
