@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from .errors import quietly
 from .families import SLTB, Beta
+from .numerics.special import beta_density
 
 TEACHING = SLTB(1.08, 0.04)
 PRESETS = {"Paper's default": SLTB(), "beezdiscounting (R)": SLTB(1 + 1e-7, 1e-8), "Teaching figure": TEACHING}
@@ -22,7 +23,7 @@ def cut_off(family: SLTB, mu: float, phi: float) -> tuple[float, float]:
 
 @quietly
 def against_beta(family: SLTB, mu: float, phi: float) -> pd.DataFrame:
-    ends = stats.beta.pdf([0, 1], mu * phi, (1 - mu) * phi)
+    ends = beta_density(np.array([0.0, 1.0]), mu * phi, (1 - mu) * phi)
     table = pd.DataFrame(
         {
             "Beta": [*ends, mu, Beta().var(mu, phi)],

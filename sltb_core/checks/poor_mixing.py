@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
 
-from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, room_for_steps
+from ..estimate.diagnostics import TARGET_ESS, TARGET_RHAT, room_for_steps, split_rhat
 from ..estimate.records import Chains
 from ..fit.solution import Solution
 from ..flags import Flag, Level, Remedy
@@ -34,7 +33,7 @@ def check(solution: Solution) -> Iterator[Flag]:
 
 
 def _slow_groups(ids: pd.Index, effects: Array, is_main: bool) -> Iterator[Flag]:
-    rhat = array_stats.rhat(effects.transpose(2, 1, 0).astype(float), method="split")
+    rhat = split_rhat(effects.transpose(2, 1, 0).astype(float))
     if (slow := rhat > _GROUP_RHAT).any():
         message = (
             f"The chains disagree about the own effect of {count(int(slow.sum()), 'group')} ({listing(ids[slow])}), "

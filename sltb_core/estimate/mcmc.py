@@ -7,21 +7,21 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from .. import limits
 from ..errors import InputError, Progress
 from ..likelihood.problem import Problem
 from ..numerics.jets import Array
+from .diagnostics import TARGET_ESS, diagnose, is_mixed, room_for_steps
 from .ensemble import Ensembles
+from .hierarchy import Hierarchy
 from .joint_mcmc import JointSampler
 from .joint_mle import joint_effects
 from .priors import Choice, Prior
 from .records import Chains, Estimate, GroupEffects
+from .separate import Separate
 from .sweep import Sweep
 
-TARGET_ESS = 400
-TARGET_RHAT = 1.01
 _WORK = 6e8  # evaluations of one row's likelihood: a minute or two
 _MOST_STEPS = 8000
 _KEPT_EFFECTS = 250  # steps whose group effects are stored
@@ -30,8 +30,10 @@ Sampler = Sweep | Ensembles | JointSampler
 
 
 def sample(
-    problem: Problem, kind: type[Sampler], priors: Choice, seed: int, max_steps: int | None, progress: Progress
+    problem: Problem, is_separate: bool, priors: Choice, seed: int, max_steps: int | None, progress: Progress
 ) -> Estimate:
+    """``is_separate`` gives each subject a posterior of their own."""
+    kind = _sampler_for(problem, is_separate)
     n_groups = sum(grouping.n_groups for grouping in problem.groupings)
     if problem.size > limits.MCMC_TERMS or n_groups > limits.MCMC_GROUPS:
         raise InputError(
@@ -72,20 +74,12 @@ def sample(
     return _summarise(sampler, chains)
 
 
-def room_for_steps(walkers: int, terms: int) -> int:
-    return limits.MCMC_BYTES // (8 * walkers * terms)
-
-
-def diagnose(draws: Array, runs: int) -> tuple[Array, Array]:
-    """Rank-normalised R-hat across independent runs, and bulk ESS with each walker as a chain."""
-    steps, walkers, terms = draws.shape
-    by_run = draws.reshape(steps, runs, walkers // runs, terms).transpose(3, 1, 0, 2).reshape(terms, runs, -1)
-    rhat, ess = array_stats.rhat(by_run), array_stats.ess(draws.transpose(2, 1, 0))
-    return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(ess)
-
-
-def is_mixed(rhat: Array, ess: Array) -> bool:
-    return bool(rhat.max() <= TARGET_RHAT and ess.min() >= TARGET_ESS)
+def _sampler_for(problem: Problem, is_separate: bool) -> type[Sampler]:
+    if is_separate:
+        return Separate
+    if problem.needs_laplace:
+        return JointSampler
+    return Hierarchy if problem.groupings else Ensembles
 
 
 def _summarise(sampler: Sampler, chains: Chains) -> Estimate:

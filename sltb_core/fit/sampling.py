@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..estimate.mcmc import TARGET_ESS, TARGET_RHAT, is_mixed
+from ..estimate.diagnostics import TARGET_ESS, TARGET_RHAT, is_mixed
 from ..estimate.records import Chains
 
 

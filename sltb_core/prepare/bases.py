@@ -6,8 +6,8 @@ formulaic's own give no derivatives, which average slopes need, and its natural 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads scipy.interpolate only when it is used
 from numpy.polynomial import chebyshev
-from scipy.interpolate import BSpline
 
 from ..numerics.jets import Array
 from ..numerics.weighted import quantiles
@@ -46,7 +46,7 @@ class NaturalSpline:
     """Cubic between knots at quantiles, and straight beyond the fitted range."""
 
     ends: tuple[float, float]
-    spline: BSpline
+    spline: "scipy.interpolate.BSpline"
 
     @classmethod
     def learn(cls, x: Array, size: int, repeats: Array | None) -> "NaturalSpline":
@@ -56,9 +56,9 @@ class NaturalSpline:
             knots = np.quantile(np.unique(x), shares)
         padded = np.pad(knots, _DEGREE, mode="edge")
         pieces = np.eye(size + _DEGREE)[:, 1:]  # the intercept stands in for the first
-        bends = BSpline(padded, pieces, _DEGREE)(knots[[0, -1]], 2)
+        bends = scipy.interpolate.BSpline(padded, pieces, _DEGREE)(knots[[0, -1]], 2)
         straight_at_the_ends = np.linalg.qr(bends.T, "complete").Q[:, 2:]
-        return cls((knots[0], knots[-1]), BSpline(padded, pieces @ straight_at_the_ends, _DEGREE))
+        return cls((knots[0], knots[-1]), scipy.interpolate.BSpline(padded, pieces @ straight_at_the_ends, _DEGREE))
 
     @property
     def size(self) -> int:
