@@ -11,6 +11,7 @@ from ..flags import Flag
 from ..numerics import jets
 from ..numerics.jets import Array
 from ..numerics.shapes import Shapes
+from ..numerics.special import log_logistic
 from .base import Family, Parameters
 from .beta import interior_draw, interior_loglik, observe_interior
 
@@ -70,8 +71,9 @@ class Inflated(Family):
 
 def bernoulli(logit: Array, yes: Array, no: Array, derivatives: bool) -> tuple[Array, ...]:
     """The log-likelihood of a logistic trial, then its two derivatives. A row may be neither outcome."""
-    value = yes * special.log_expit(logit) + no * special.log_expit(-logit)
+    log_p, log_q = log_logistic(logit)
+    value = yes * log_p + no * log_q
     if not derivatives:
         return (value,)
-    p, q = special.expit(logit), special.expit(-logit)
+    p, q = np.exp(log_p), np.exp(log_q)
     return value, yes * q - no * p, (yes | no) * -p * q

@@ -219,5 +219,5 @@ class SLTB(Family):
         if not self.is_density:
             raise InputError(
                 "SLTB with the published normalizer is not a density, so it has no CDF, exact mean or "
-                'draws. Use the default, normalizer="exact", for these.'
+                "draws. Use the exact normalizer, which is the default, for these."
             )

@@ -17,6 +17,11 @@ def log_logistic(t: Array) -> tuple[Array, Array]:
     return np.minimum(t, 0) - rest, -np.maximum(t, 0) - rest
 
 
+def beta_density(x: Array, a: float, b: float) -> Array:
+    """With its limits at 0 and 1. SciPy's own is in ``scipy.stats``, which is slow to import."""
+    return np.exp(special.xlogy(a - 1, x) + special.xlog1py(b - 1, -x) - special.betaln(a, b))
+
+
 def gamma_jet(x: Array) -> tuple[Array, Array, Array]:
     """log Γ, digamma and trigamma together, for 0 < x < 1e30.
 

@@ -4,7 +4,7 @@ The fast path is the series (DLMF 8.17.8), whose terms are all positive:
 
     ∫_0^x t^(a-1) (1-t)^(b-1) dt = x^a (1-x)^b / a · Σ_n (a+b)_n / (a+1)_n · x^n
 
-Rows for which it converges slowly, or for which 1 - tails would cancel, go to ``quadrature``.
+Rows for which it converges slowly, or for which 1 - tails would cancel, go to ``fixed_rule`` or ``quadrature``.
 """
 
 import math
@@ -12,7 +12,7 @@ import math
 import numpy as np
 from scipy import special
 
-from . import jets
+from . import fixed_rule, jets
 from .jets import Array
 from .quadrature import log_integral
 from .shapes import Shapes
@@ -20,6 +20,7 @@ from .shapes import Shapes
 SLOWEST_RATIO = 0.25  # between successive terms of the series
 LEAST_RETAINED = 1e-3  # below this Z, the subtraction has lost three digits
 TINY = 3e-7  # margin x precision below which two terms of the series are enough
+_MOST_NODES = 200  # up to which the fixed rule beats the general quadrature
 _NEGLIGIBLE = -36.0  # log of a tail that cannot change Z
 
 
@@ -59,8 +60,12 @@ def log_retained(shapes: Shapes, log_beta: Array, lower: float, upper: float, ti
     both, whole, margins = shapes.both.reshape(2, -1), log_beta.reshape(len(log_beta), -1), np.array([[lower], [upper]])
     is_tiny = max(lower, upper) * (1 + shapes.phi.max(initial=0)) < tiny
     jet, hard = (_less_first_terms if is_tiny else _less_series)(both, whole, margins)
+    limits, derivatives = (logit(lower), -logit(upper)), len(whole) > 1
+    if hard.any() and fixed_rule.node_count(*limits) <= _MOST_NODES:
+        rows = np.flatnonzero(hard & fixed_rule.suits(both, max(lower, upper)))
+        jet[:, rows], hard[rows] = fixed_rule.log_integral(both.take(rows, axis=1), *limits, derivatives), False
     if hard.any():
-        jet[:, hard] = log_integral(both[0, hard], both[1, hard], logit(lower), -logit(upper), len(jet) > 1)
+        jet[:, hard] = log_integral(both[0, hard], both[1, hard], *limits, derivatives)
     return jet.reshape(log_beta.shape)
 
 
