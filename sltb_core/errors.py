@@ -1,7 +1,10 @@
 """What the package raises, and how long work reports its progress."""
 
 import functools
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
 from typing import ParamSpec, TypeVar
 
@@ -25,6 +28,34 @@ Progress = Callable[[float, str], object]
 
 def silent(share: float, message: str) -> None:
     """The ``Progress`` that reports to nobody."""
+
+
+_ON_CHECKPOINT: ContextVar[Callable[[], object] | None] = ContextVar("on_checkpoint", default=None)
+_CHECK_EVERY = 0.05  # seconds
+
+
+def checkpoint() -> None:
+    """Inner loops call this, so that work can be stopped between its reports of progress."""
+    if (check := _ON_CHECKPOINT.get()) is not None:
+        check()
+
+
+@contextmanager
+def interruptible(check: Callable[[], object]) -> Iterator[None]:
+    """Within the block, ``check`` is called many times a second, and may raise ``Cancelled``."""
+    due = 0.0
+
+    def when_due() -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            check()
+            due = time.monotonic() + _CHECK_EVERY
+
+    token = _ON_CHECKPOINT.set(when_due)
+    try:
+        yield
+    finally:
+        _ON_CHECKPOINT.reset(token)
 
 
 def quietly(function: Callable[P, T]) -> Callable[P, T]:

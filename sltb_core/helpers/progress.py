@@ -1,6 +1,7 @@
-"""How long work reports its progress, and is stopped."""
+"""How long work reports its progress, is stopped, and is spread over the cores."""
 
-from ..errors import Cancelled, Progress
-from ..parallel import share_of
+from ..errors import Cancelled, Progress, interruptible
+from ..parallel import share_of, sharing
+from ..pool import Pool
 
-__all__ = ["Cancelled", "Progress", "share_of"]
+__all__ = ["Cancelled", "Pool", "Progress", "interruptible", "share_of", "sharing"]

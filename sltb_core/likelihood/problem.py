@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..errors import checkpoint
 from ..factors import Factor
 from ..families import Family
 from ..numerics import jets, weighted
@@ -265,6 +266,7 @@ class Problem:
 
     def etas(self, theta: Array, rows: Rows, effects: Sequence[Array] = ()) -> list[Array]:
         """Each block's linear predictor. ``effects`` has each grouping's, with axes (..., group, effect); or none."""
+        checkpoint()  # every pass over the rows comes through here
         etas = [theta[..., block.span] @ z for block, z in zip(self.blocks, rows.designs, strict=True)]
         if effects:
             for grouping, members, own in zip(self.groupings, rows.members, effects, strict=True):

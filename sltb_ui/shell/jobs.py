@@ -1,6 +1,6 @@
 """Work off the page's thread. A job makes no Streamlit call, so a click or a page change cannot stop it.
 
-A thread cannot be interrupted, so a job is paused or stopped when it next reports its progress.
+A thread cannot be interrupted, so a job is paused or stopped at its next checkpoint, which is a moment away.
 """
 
 import atexit
@@ -12,14 +12,18 @@ from collections.abc import Callable, Hashable
 from concurrent import futures
 from typing import Any, Generic, TypeVar
 
-from sltb_core.helpers.progress import Cancelled, Progress
+from sltb_core.helpers.progress import Cancelled, Pool, Progress, interruptible, sharing
 
 from .places import NO_FREE_PLACE, Owner, Places, Ticket
+from .server import is_serving
 
 T = TypeVar("T")
 MOST_AT_ONCE = max(1, int(os.environ.get("SLTB_MAX_JOBS", "4")))
 HEAD_START = 5.0  # seconds of a job's own processor time, so that a busy server does not shorten it
 _WAIT_AT_EXIT = 1.0  # seconds
+_WORKERS = int(os.environ.get("SLTB_WORKERS", min(os.cpu_count() or 1, 4)))
+_QUICK = 0.3  # seconds of processor time, after which a job hands its tasks to the worker processes
+_POOL = Pool(_WORKERS)
 _PLACES = Places(MOST_AT_ONCE)
 _JOBS: "weakref.WeakSet[Job[Any]]" = weakref.WeakSet()
 
@@ -43,7 +47,7 @@ class Job(Generic[T]):
         self.key, self.share, self.message = key, 0.0, NO_FREE_PLACE
         self.was_abandoned = False  # stopped because its tab was gone, rather than by the user
         self._ticket, self._places, self._clock = Ticket(owner or Owner(), may_be_quick), places, clock
-        self._began = 0.0
+        self._began, self.may_be_quick = 0.0, may_be_quick
         self._stop = threading.Event()
         self._future: futures.Future[T] = futures.Future()
         _JOBS.add(self)
@@ -58,7 +62,7 @@ class Job(Generic[T]):
         return self.cancelled or self.ended(wait)
 
     def ended(self, wait: float = 0.0) -> bool:
-        """Whether the work itself is over. A cancelled job is done at once, but runs on until it next reports."""
+        """Whether the work itself is over. A cancelled job is done at once, but runs on to its next checkpoint."""
         return bool(futures.wait([self._future], wait).done)
 
     def result(self) -> T:
@@ -86,9 +90,19 @@ class Job(Generic[T]):
             self._places.wait(self._ticket, self._announce)
             self._began = self._clock()
             self._announce("Working")
-            return work(self._report)
+            pool = _POOL if _WORKERS > 0 and is_serving() else None
+            with interruptible(lambda: self._check_in(pool)), sharing(pool, self._is_long):
+                return work(self._report)
         finally:
             self._places.leave(self._ticket)
+
+    def _is_long(self) -> bool:
+        return not self.may_be_quick or self._clock() - self._began > _QUICK
+
+    def _check_in(self, pool: Pool | None) -> None:
+        if pool is not None and self._is_long():
+            pool.start()
+        self._report(self.share, self.message)
 
     def _report(self, share: float, message: str) -> None:
         self.share = min(max(share, 0.0), 1.0)
@@ -119,3 +133,4 @@ def _stop_at_exit() -> None:
     for job in unfinished:
         job.cancel()
     futures.wait([job._future for job in unfinished], _WAIT_AT_EXIT)
+    _POOL.stop()

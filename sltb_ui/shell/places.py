@@ -21,6 +21,10 @@ class Owner:
         self._is_connected, self._clock = is_connected, clock
         self._missed_at: float | None = None
 
+    def follow(self, is_connected: Callable[[], bool]) -> None:
+        """The tab has been reloaded, and has a new connection."""
+        self._is_connected, self._missed_at = is_connected, None
+
     def has_left(self) -> bool:
         """Whether its tab has been disconnected at every look for the whole of the grace."""
         if self._is_connected():

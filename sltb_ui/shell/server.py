@@ -17,6 +17,11 @@ def connection_check() -> Callable[[], bool]:
     return partial(runtime.get_instance().is_active_session, context.session_id)
 
 
+def is_serving() -> bool:
+    """False in a script or a test, where there is no server or only a stand-in."""
+    return runtime.exists() and type(runtime.get_instance()) is runtime.Runtime
+
+
 def is_stopping() -> bool:
     stopping = (runtime.RuntimeState.STOPPING, runtime.RuntimeState.STOPPED)
     return runtime.exists() and runtime.get_instance().state in stopping
