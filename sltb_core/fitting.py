@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from .checks import flags_of
+from .checks import CHECKS, Check, flags_of
 from .errors import InputError, Progress, quietly, require_choice, require_count, require_seed, silent
+from .estimate.hints import Hint
 from .estimate.priors import Choice
 from .families import SLTB, Family, suited
 from .fit.result import Fit
@@ -112,14 +113,33 @@ def with_intervals(fit: Fit, intervals: str) -> Fit:
     return replace(fit, solution=solution, flags=flags_of(solution))
 
 
-def attempt(model: Model, frame: pd.DataFrame, family: Family, settings: Mapping[str, Any] | None = None) -> Fit | str:
-    """The maximum-likelihood fit, or why there is none."""
-    return _or_reason(lambda: fit_mle(suited(model, family), frame, family, **(settings or {})))
+def attempt(
+    model: Model,
+    frame: pd.DataFrame,
+    family: Family,
+    settings: Mapping[str, Any] | None = None,
+    hint: Hint | None = None,
+    checks: tuple[Check, ...] = CHECKS,
+) -> Fit | str:
+    """The maximum-likelihood fit, or why there is none. ``settings`` are its ``intervals`` and ``cluster``."""
+
+    def fit() -> Fit:
+        began = time.perf_counter()
+        solution = by_maximum_likelihood(suited(model, family), frame, family, silent, **(settings or {}), hint=hint)
+        return Fit(solution, flags_of(solution, checks), time.perf_counter() - began, len(frame))
+
+    return _or_reason(fit)
 
 
-def attempt_unchecked(model: Model, frame: pd.DataFrame, family: Family) -> Solution | str:
+def attempt_unchecked(model: Model, frame: pd.DataFrame, family: Family, hint: Hint | None = None) -> Solution | str:
     """The same without its checks, for fits whose flags nobody reads."""
-    return _or_reason(lambda: by_maximum_likelihood(suited(model, family), frame, family, silent))
+    return _or_reason(lambda: by_maximum_likelihood(suited(model, family), frame, family, silent, hint=hint))
+
+
+def is_as_attempted(fit: Fit, family: Family) -> bool:
+    """Whether ``attempt`` would only make this fit again."""
+    is_same_cluster = interval_settings(fit.solution)["cluster"] == fit.solution.cluster
+    return fit.method == "mle" and fit.information == "observed" and fit.family == family and is_same_cluster
 
 
 @quietly

@@ -13,7 +13,8 @@ from ..likelihood.plain import Plain
 from ..likelihood.problem import Problem
 from ..numerics import weighted
 from ..numerics.jets import Array
-from .mle import maximum_likelihood
+from .hints import Hint
+from .mle import has_many_rows, maximum_likelihood
 from .newton import maximize
 from .records import Estimate
 
@@ -23,9 +24,9 @@ _ROUNDING = 1e-11  # of a distance, as a share of the largest
 _SAME_HEIGHT = 0.01  # in log-likelihood
 
 
-def best_maximum(problem: Problem, progress: Progress) -> tuple[Problem, Estimate]:
+def best_maximum(problem: Problem, progress: Progress, hint: Hint | None = None) -> tuple[Problem, Estimate]:
     """The maximum-likelihood estimate, with the problem in whose coordinates it is."""
-    first = maximum_likelihood(problem, progress)
+    first = _from_hint(problem, progress, hint) or maximum_likelihood(problem, progress)
     furthest = max(np.abs(eta).max() for eta in problem.etas(first.theta, problem.rows))
     if first.converged and not first.lost.size and not first.rough and furthest < _EXTREME:
         return problem, first
@@ -38,6 +39,19 @@ def best_maximum(problem: Problem, progress: Progress) -> tuple[Problem, Estimat
         return problem, first
     is_better = second.converged and second.loglik > first.loglik - _SAME_HEIGHT
     return (rescaled, second) if is_better else (problem, first)
+
+
+def _from_hint(problem: Problem, progress: Progress, hint: Hint | None) -> Estimate | None:
+    """None unless it ends as cleanly as its neighbour did. Any trouble is left to a search from the usual start."""
+    if hint is None or hint.terms != problem.terms:
+        return None
+    if has_many_rows(problem) and not hint.runaways:  # a sample of them is the quicker start
+        return None
+    try:
+        found = maximum_likelihood(problem, progress, hint=hint)
+    except InputError:
+        return None
+    return found if found.converged and not found.flat and len(found.lost) <= hint.runaways else None
 
 
 def _start(problem: Problem, near: Array) -> Array:

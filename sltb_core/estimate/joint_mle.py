@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special, stats
+import scipy  # which loads scipy.stats only when it is used
+from scipy import special
 
 from ..likelihood.joint import Joint, Mode, row_jets
 from ..likelihood.marginal import gauss_hermite
@@ -102,7 +103,7 @@ def _group_errors(mode: Mode) -> Array:
 def _rule(effects: int) -> tuple[Array, Array]:
     if effects in _NODES:
         return gauss_hermite(_NODES[effects], effects)
-    half = special.ndtri(stats.qmc.Sobol(effects, seed=0).random(64))
+    half = special.ndtri(scipy.stats.qmc.Sobol(effects, seed=0).random(64))
     half = half @ np.linalg.inv(np.linalg.cholesky(half.T @ half / len(half))).T
     return np.vstack([half, -half]), np.full(2 * len(half), 0.5 / len(half))
 

@@ -13,12 +13,14 @@ from ..likelihood.problem import HIGHEST_LOG_PHI, Problem
 from ..numerics import jets, weighted
 from ..numerics.jets import Array
 from . import joint_mle
+from .hints import Hint
 from .newton import FLAT, Summit, ascent, invert, maximize
 from .profile import Profiler
 from .records import Estimate, GroupEffects
 
 _PILOT_ROWS = 4000
 _ERROR_A_GROUP = 1e-3  # in log-likelihood, by which two rules may differ
+_SETTLED = 10 * _ERROR_A_GROUP  # a change in one group's that leaves the finer rule about that error
 _SMALL_MOVE = 0.15  # standard errors
 _SAFE_STEP = 0.1  # in theta: short enough to take on trust, without another pass over the rows
 _SAFE_BEND = 0.3  # the same for a step whose error the sample then mends
@@ -28,13 +30,21 @@ _RUNAWAY_STEPS = 20  # each divides a runaway's curvature by about e
 EachStep = Callable[[int], object]
 
 
-def maximum_likelihood(problem: Problem, progress: Progress, start: Array | None = None) -> Estimate:
+def maximum_likelihood(
+    problem: Problem, progress: Progress, start: Array | None = None, hint: Hint | None = None
+) -> Estimate:
     def each_step(step: int) -> None:
         progress(0.9 - 0.9 / (1 + step / 4), "Climbing the likelihood")
 
-    objective, start = objective_for(problem), starting_point(problem) if start is None else start
+    objective = objective_for(problem)
+    if hint is not None:
+        start = hint.start(problem)
+        if isinstance(objective, Marginal) and (effects := hint.effects(problem)):
+            objective.place(*effects, start)
+    start = starting_point(problem) if start is None else start
+    rules = 1 if hint is not None and hint.may_be_rough and hint.rule <= 1 else None
     for _ in range(3):
-        estimate = _climb(objective, start, each_step)
+        estimate = _climb(objective, start, each_step, rules)
         if not estimate.converged or problem.family.mean_only:  # only a likelihood has a profile
             break
         profiler = Profiler(objective, estimate, lambda: progress(0.9, "Checking the shape of the likelihood"))
@@ -64,9 +74,14 @@ def objective_for(problem: Problem) -> Plain | Marginal | Joint:
     return Marginal(problem) if problem.groupings else Plain(problem)
 
 
+def has_many_rows(problem: Problem) -> bool:
+    """With no groups or weights, so that a sample can stand for them."""
+    return not problem.groupings and problem.rows.weights is None and problem.rows.size >= 4 * _PILOT_ROWS
+
+
 def thinned(problem: Problem) -> Problem:
     """A fixed sample of the rows, if there are many and they have no groups or weights."""
-    if problem.groupings or problem.rows.weights is not None or problem.rows.size < 4 * _PILOT_ROWS:
+    if not has_many_rows(problem):
         return problem
     index = np.sort(np.random.default_rng(0).integers(problem.rows.size, size=_PILOT_ROWS))
     return replace(problem, rows=problem.rows.take(index), y=problem.y[index], observed=problem.observed[:, index])
@@ -96,10 +111,10 @@ def _corrected(problem: Problem, pilot: Problem, theta: Array) -> Array:
     return theta + step + ascent(unforeseen, whole.hessian + scale * (after.hessian - before.hessian), 1.0)
 
 
-def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachStep) -> Estimate:
+def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachStep, rules: int | None) -> Estimate:
     problem, rough = objective.problem, False
     if isinstance(objective, Marginal):
-        summit, rough = _refine(objective, start, each_step)
+        summit, rough = _refine(objective, start, each_step, rules)
         if summit.converged:
             summit = _follow_runaways(objective, summit, each_step)
     elif isinstance(objective, Joint):
@@ -126,20 +141,25 @@ def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachSte
     return _with_effects(estimate, objective) if isinstance(objective, Marginal) else estimate
 
 
-def _refine(objective: Marginal, start: Array, each_step: EachStep) -> tuple[Summit, bool]:
-    """Climb with ever finer quadrature, until a finer rule no longer changes the answer."""
-    problem, summit = objective.problem, None
-    for fineness in range(len(NODE_COUNTS[objective.q])):
-        objective.use_rule(fineness)
+def _refine(objective: Marginal, start: Array, each_step: EachStep, rules: int | None) -> tuple[Summit, bool]:
+    """Climb with ever finer quadrature, until a finer rule no longer changes the answer.
+
+    A group that two rules agree on keeps the finer of them. With a number of ``rules``, the last is taken on trust.
+    """
+    problem, summit, unsettled = objective.problem, None, np.ones(objective.grouping.n_groups, dtype=bool)
+    for fineness in range(rules or len(NODE_COUNTS[objective.q])):
+        objective.use_rule(fineness, unsettled)
         point = None
         if summit is not None and summit.point.is_finite:
+            coarse = objective.values.copy()
             start, point = summit.theta, objective(summit.theta, True)
+            unsettled = unsettled & ~(np.abs(objective.values - coarse) < _SETTLED)
             if point.is_finite and summit.converged and (last := _confirmed(objective, summit, point)):
                 return last, False
         settings = {"noise": objective.noise, "tolerance": 1e-4}
         summit = maximize(objective, start, problem.reach, point=point, each_step=each_step, **settings)
     assert summit is not None
-    return summit, True
+    return summit, rules is None
 
 
 def _confirmed(objective: Marginal, summit: Summit, finer: Point) -> Summit | None:

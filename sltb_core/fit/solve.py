@@ -1,39 +1,21 @@
 """From a model and its data to a solution. The estimator that suits the model's pooling is chosen here, once."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from ..errors import InputError, Progress
-from ..estimate.ensemble import Ensembles
 from ..estimate.far_rows import best_maximum
-from ..estimate.hierarchy import Hierarchy
-from ..estimate.joint_mcmc import JointSampler
-from ..estimate.mcmc import Sampler, sample
+from ..estimate.hints import Hint
 from ..estimate.mle import with_expected_information
 from ..estimate.priors import Choice
-from ..estimate.records import Estimate
-from ..estimate.separate import Separate
 from ..estimate.subjects import separate_fits
 from ..families import Family
 from ..inference.clusters import clusters_of
 from ..likelihood.build import build
-from ..likelihood.problem import Problem
 from ..models import Discounting, Linear, Model
-from ..prepare.prepared import Prepared
-from .end_levels import EndLevel, end_levels, with_runaways
+from .end_levels import end_levels, with_runaways
 from .solution import Solution, SubjectSolution
-
-Maximum = tuple[Problem, Estimate, tuple[EndLevel, ...]]
-
-
-@dataclass(frozen=True)
-class Estimator:
-    maximize: Callable[[Problem, Prepared, Progress], Maximum]
-    sampler: type[Sampler]
-    solution: type[Solution]
 
 
 def by_maximum_likelihood(
@@ -44,15 +26,21 @@ def by_maximum_likelihood(
     information: str = "observed",
     intervals: str = "wald",
     cluster: str | None = None,
+    hint: Hint | None = None,
 ) -> Solution:
     problem, data = build(model, frame, family)
     clusters_of(model, data, cluster)  # so that a bad column is refused before the work
-    estimator = _estimator_for(model, problem)
-    problem, estimate, levels = estimator.maximize(problem, data, progress)
+    kind: type[Solution] = Solution
+    if _is_separate(model):  # the subjects of a level at an end each have their own k withheld, so no term needs to be
+        kind, estimate, levels = SubjectSolution, separate_fits(problem, progress), end_levels(problem, data)
+    else:
+        problem, estimate = best_maximum(problem, progress, hint)
+        levels = end_levels(problem, data)
+        estimate = with_runaways(problem, estimate, levels)
     if information == "expected":
         estimate = with_expected_information(problem, estimate)
     intervals = "robust" if is_always_robust(model, family) else intervals
-    return estimator.solution(model, problem, data, estimate, levels, intervals, cluster)
+    return kind(model, problem, data, estimate, levels, intervals, cluster)
 
 
 def is_always_robust(model: Model, family: Family) -> bool:
@@ -80,9 +68,11 @@ def by_mcmc(
         raise InputError("Survey weights give no likelihood, and so no posterior. Fit by maximum likelihood.")
     if not family.is_density:
         raise InputError(f"{family.label} has no posterior. Fit it by maximum likelihood, or use the exact normalizer.")
-    estimator = _estimator_for(model, problem)
-    estimate = sample(problem, estimator.sampler, priors, seed, max_steps, progress)
-    return estimator.solution(model, problem, data, estimate, end_levels(problem, data), cluster=cluster)
+    from ..estimate.mcmc import sample  # here, since emcee is slow to import
+
+    estimate = sample(problem, _is_separate(model), priors, seed, max_steps, progress)
+    kind = SubjectSolution if _is_separate(model) else Solution
+    return kind(model, problem, data, estimate, end_levels(problem, data), cluster=cluster)
 
 
 def interval_settings(solution: Solution) -> dict[str, Any]:
@@ -103,20 +93,10 @@ def _cluster_outside_the_mean(solution: Solution) -> str | None:
     return columns[0] if columns is not None and len(columns) == 1 and columns not in in_mean else None
 
 
-def _estimator_for(model: Model, problem: Problem) -> Estimator:
-    if isinstance(model, Discounting) and model.pooling == "per-subject":
-        return Estimator(_each_subject, Separate, SubjectSolution)
-    if problem.needs_laplace:
-        return Estimator(_all_at_once, JointSampler, Solution)
-    return Estimator(_all_at_once, Hierarchy if problem.groupings else Ensembles, Solution)
+def _is_separate(model: Model) -> bool:
+    return isinstance(model, Discounting) and model.pooling == "per-subject"
 
 
-def _all_at_once(problem: Problem, data: Prepared, progress: Progress) -> Maximum:
-    problem, estimate = best_maximum(problem, progress)
-    levels = end_levels(problem, data)
-    return problem, with_runaways(problem, estimate, levels), levels
-
-
-def _each_subject(problem: Problem, data: Prepared, progress: Progress) -> Maximum:
-    """The subjects of a level at an end each have their own k withheld, so no term needs to be."""
-    return problem, separate_fits(problem, progress), end_levels(problem, data)
+def hint_from(solution: Solution) -> Hint | None:
+    is_usable = solution.method == "mle" and solution.has_one_likelihood and solution.is_finite
+    return Hint.of(solution.problem, solution.estimate) if is_usable else None

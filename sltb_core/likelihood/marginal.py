@@ -6,6 +6,7 @@ which suits SLTB's skewed posteriors better than a mode does.
 """
 
 import itertools
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -43,6 +44,12 @@ def gauss_hermite(nodes: int, dimensions: int) -> tuple[Array, Array]:
     return x[grid], (w / w.sum())[grid].prod(axis=1)
 
 
+@cache
+def _outermost(dimensions: int) -> Array:
+    """How far out each rule's nodes reach."""
+    return np.array([gauss_hermite(nodes, 1)[0].max() for nodes in NODE_COUNTS[dimensions]])
+
+
 class Marginal:
     """An ``Objective``. After a call, ``mean``, ``cov`` and ``slope`` describe each group's z."""
 
@@ -57,14 +64,24 @@ class Marginal:
         self.slope = np.zeros((n_groups, self.q, problem.size))  # of the mean, by theta
         self.scores = np.zeros((problem.size, n_groups))  # each group's part of the gradient
         self._centre, self._spread = self.mean.copy(), self.cov.copy()  # where the nodes are
-        self._value = np.zeros(n_groups)
+        self.values = np.zeros(n_groups)  # each group's log-likelihood
         self._last: Array | None = None
-        self.use_rule(0)
+        self._rules = np.zeros(n_groups, dtype=int)
 
-    def use_rule(self, fineness: int) -> None:
-        self.rule = fineness
-        self.nodes, weights = gauss_hermite(NODE_COUNTS[self.q][fineness], self.q)
-        self._log_weights = np.log(weights) + 0.5 * (self.nodes**2).sum(axis=1)
+    def use_rule(self, fineness: int, chosen: Array | slice = slice(None)) -> None:
+        """For all groups, or the chosen ones."""
+        self._rules[chosen] = fineness
+
+    @property
+    def rule(self) -> int:
+        """The finest in use."""
+        return int(self._rules.max())
+
+    def _runs(self, chosen: Array | bool = True) -> Iterator[Run]:
+        """Each has groups of one rule."""
+        for rule in np.unique(self._rules):
+            if (own := (self._rules == rule) & chosen).any():
+                yield from self.grouped.runs(NODE_COUNTS[self.q][rule] ** self.q, own)
 
     def place(self, mean: Array, cov: Array, theta: Array) -> None:
         """Put the nodes where the groups' effects, σ z, are known to lie at this theta."""
@@ -84,7 +101,7 @@ class Marginal:
         return point
 
     def _evaluate(self, theta: Array, derivatives: bool) -> Point:
-        everyone = np.ones(self._value.size, dtype=bool)
+        everyone = np.ones(self.values.size, dtype=bool)
         # Close to the last point the nodes rarely need to move, and one pass does everything.
         if derivatives and self._last is not None and np.abs(theta - self._last).max() < _NEARBY:
             point = self._differentiate(theta)
@@ -92,26 +109,28 @@ class Marginal:
                 return point
         moving = everyone
         for attempt in range(_MOST_PASSES):
-            for run in self.grouped.runs(len(self.nodes), moving):
+            for run in self._runs(moving):
                 self._weigh(run, theta, False)
-            if not np.isfinite(self._value).all() or self._value.min() < IMPOSSIBLE:
+            if not np.isfinite(self.values).all() or self.values.min() < IMPOSSIBLE:
                 return Point(-np.inf)
             moving = self._follow(moving, 1.0 + _PATIENCE_GROWTH * attempt)
             if not moving.any():
                 break
-        return self._differentiate(theta) if derivatives else Point(float(self._value.sum()))
+        return self._differentiate(theta) if derivatives else Point(float(self.values.sum()))
 
     def _weigh(self, run: Run, theta: Array, derivatives: bool) -> tuple[Array, Array, Array]:
         """The run's nodes, their posterior weights, and the rows' jets there."""
+        nodes, weights = gauss_hermite(NODE_COUNTS[self.q][self._rules[run.groups[0]]], self.q)
+        log_weights = np.log(weights) + 0.5 * (nodes**2).sum(axis=1)
         root = np.linalg.cholesky(self._spread[run.groups])
-        z = self._centre[run.groups] + np.einsum("gij,qj->qgi", root, self.nodes)
+        z = self._centre[run.groups] + np.einsum("gij,qj->qgi", root, nodes)
         jet = self.grouped.jet(run, theta, z * self.grouping.covariance.sds(theta), derivatives)
-        log_weight = run.total(jet[0]) + self._log_weights[:, None] - 0.5 * (z * z).sum(axis=-1)
+        log_weight = run.total(jet[0]) + log_weights[:, None] - 0.5 * (z * z).sum(axis=-1)
         top = log_weight.max(axis=0)
         weight = np.exp(log_weight - top)
         total = weight.sum(axis=0)
         weight /= total
-        self._value[run.groups] = top + np.log(total * np.diagonal(root, axis1=1, axis2=2).prod(axis=1))
+        self.values[run.groups] = top + np.log(total * np.diagonal(root, axis1=1, axis2=2).prod(axis=1))
         self.mean[run.groups] = mean = np.einsum("qg,qgi->gi", weight, z)
         self.cov[run.groups] = np.einsum("qgi,qgj->gij", (z - mean) * weight[..., None], z - mean)
         return z, weight, jet
@@ -124,7 +143,7 @@ class Marginal:
         has_rescaled = np.abs(np.log(now / then + 1e-300)) > _LOG_VARIANCE_ALLOWED * patience
         moving = chosen & (has_shifted | has_rescaled).any(axis=1)
         # A posterior that falls between nodes or beyond them looks too narrow: shrink by steps.
-        is_beyond = shift.max(axis=1) > _OUTER_NODES * self.nodes.max()
+        is_beyond = shift.max(axis=1) > _OUTER_NODES * _outermost(self.q)[self._rules]
         has_collapsed = np.linalg.det(self.cov) < _COLLAPSED**self.q * np.linalg.det(self._spread)
         kept = np.where(has_collapsed, np.where(is_beyond, 1.0, _KEPT_IF_COLLAPSED), _KEPT_ALWAYS)
         self._spread[moving] = (self.cov + kept[:, None, None] * self._spread)[moving]
@@ -156,7 +175,7 @@ class Marginal:
 
     def _differentiate(self, theta: Array) -> Point:
         hessian = np.zeros((theta.size, theta.size))
-        for run in self.grouped.runs(len(self.nodes)):
+        for run in self._runs():
             z, weight, jet = self._weigh(run, theta, True)
             if (lost := weight < _NO_WEIGHT).any():  # their jets may hold anything
                 jet[:, lost[:, run.rows.group]] = 0
@@ -165,4 +184,4 @@ class Marginal:
             nodes = Nodes(z, weight, jet, np.where(known > _LEAST_KNOWN, known, 0.0))
             scores, slope = add_derivatives(self.problem, run, theta, nodes, hessian)
             self.scores[:, run.groups], self.slope[run.groups] = scores, slope
-        return Point(float(self._value.sum()), self.scores.sum(axis=1), hessian)
+        return Point(float(self.values.sum()), self.scores.sum(axis=1), hessian)
