@@ -36,6 +36,7 @@ from . import (
     subjects_differ,
     truncation_bites,
     weights,
+    wide_margins,
     worse_than_constant,
     zero_variance,
 )
@@ -70,6 +71,7 @@ CHECKS = (
     Check(level_at_end.check),
     Check(worse_than_constant.check),
     Check(depends_on_margins.check, kind=Solution),
+    Check(wide_margins.check),
     Check(truncation_bites.check),
     Check(shape_moves_effects.check),
     Check(errors_too_small.check),
@@ -89,8 +91,12 @@ CHECKS = (
     Check(subjects_differ.check),
 )
 
+_NOT_IN_A_SWEEP = (depends_on_margins, errors_too_small, shape_moves_effects, nonsystematic, bent_trend, lone_level)
+OF_THE_SEARCH = tuple(check for check in CHECKS if all(check.find is not each.check for each in _NOT_IN_A_SWEEP))
+"""Without the costly checks, for a fit that is one point of a sweep and will not be reported."""
 
-def flags_of(solution: Solution) -> tuple[Flag, ...]:
+
+def flags_of(solution: Solution, checks: tuple[Check, ...] = CHECKS) -> tuple[Flag, ...]:
     """Warnings first, then notes; each in the order of ``CHECKS``, and those of preparing the rows last."""
-    flags = [flag for check in CHECKS if check.applies_to(solution) for flag in check.find(solution)]
+    flags = [flag for check in checks if check.applies_to(solution) for flag in check.find(solution)]
     return tuple(sorted([*flags, *solution.data.flags], key=lambda flag: flag.level != "warning"))

@@ -25,7 +25,7 @@ def check(solution: Solution) -> Iterator[Flag]:
 
 def _no_stretch(solution: Solution, names: tuple[str, ...]) -> Flag:
     message = (
-        "XBX's stretch ν went to 0, so this is the standard beta and log_nu has no standard error. "
+        "XBX's stretch ν went to 0, so this is the standard beta and ν has no standard error. "
         "That is usual when no value lies at an end."
     )
     return Flag("no_stretch", "note", message, names)

@@ -25,7 +25,7 @@ def check(solution: Solution) -> Iterator[Flag]:
             yield Flag("no_present_bias", "note", message, subjects=tuple(problem.grouping.ids[high]))
     elif logit_beta > NEAR_LIMIT:
         message = (
-            "β has gone to 1 or nearly, so this is the exponential curve, and logit_beta is poorly known. The rest "
+            "β has gone to 1 or nearly, so this is the exponential curve, and “logit_beta” is poorly known. The rest "
             "stands."
         )
         remedy = Remedy("Use the exponential curve", {"model": replace(model, curve="exponential")})

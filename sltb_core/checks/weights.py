@@ -39,7 +39,7 @@ def check(solution: Solution) -> Iterator[Flag]:
         row = solution.data.frame.index[solution.data.weights.argmax()]
         message = (
             f"One row, {row_name(row)}, has {share:.0%} of all the weight of {name}. The fit leans toward it and "
-            "cannot tell how far off it is, so the intervals are too narrow. Check that weight, or trim the largest ones."
+            "cannot tell how far off it is, so the intervals are too narrow. Check or trim that weight."
         )
         yield Flag("dominant_weight", "warning", message, rows=(row,))
     if kind != "frequency" and solution.problem.groupings:
