@@ -65,7 +65,7 @@ class Advice:
 
     @property
     def sentences(self) -> list[str]:
-        return [self._accuracy(), self._way_on(), *self._against_constant(self.choice or self._own)]
+        return [self.accuracy(), self._way_on(), *self._against_constant(self.choice or self._own)]
 
     @property
     def _own(self) -> str:
@@ -101,7 +101,7 @@ class Advice:
         # With no predictors a fit is that constant, give or take rounding.
         return bool((scores.loc[label] > 1.001 * scores.loc[CONSTANT]).any())
 
-    def _accuracy(self) -> str:
+    def accuracy(self) -> str:
         if self.held_out is None:
             return "Held-out accuracy could not be computed."
         leaders, scored = [label for label in self._leaders if label != CONSTANT], self.held_out.table.crps.count() - 1

@@ -1,6 +1,7 @@
 """A fit's average effects beside those of fractional regression, which assumes nothing but the mean."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from ..fit.uncertainty import p_values
 from ..fitting import fit_mle
 from ..formula import GroupTerm, factors_of
 from ..likelihood.build import own_terms
-from ..models import Linear
+from ..models import Linear, Model
 from ..numerics import weighted
 from ..numerics.jets import Array
 from ..parallel import share_of
@@ -59,12 +60,36 @@ def cross_check(fit: Fit, level: float = 0.95, *, progress: Progress | None = No
     require_level(level)
     if reason := no_cross_check(fit):
         raise InputError(reason)
+    return beside_twin(fit, None, level, progress)
+
+
+class Twin(NamedTuple):
+    """A fractional fit with its effects, which several families' cross-checks can share."""
+
+    fit: Fit
+    effects: AverageEffects | None
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Twin":
+        return cls(fit, quietly(average_effects)(fit, "typical", None, None))
+
+
+@quietly
+def beside_twin(fit: Fit, twin: Twin | None, level: float = 0.95, progress: Progress | None = None) -> pd.DataFrame:
+    """``cross_check``. The ``twin`` is of the same rows, and is used if it has the model that this fit calls for."""
     groups = population_choice(fit, "average")
-    own = average_effects(fit, groups, None, share_of(progress, 0, 0.5))
+    own = (
+        twin.effects
+        if twin and fit.family.mean_only
+        else average_effects(fit, groups, None, share_of(progress, 0, 0.5))
+    )
     if own is None:
         return pd.DataFrame(columns=COLUMNS, index=pd.Index([], name="term"), dtype=float)
-    other = fractional_twin(fit)
-    theirs = average_effects(other, "typical", dict.fromkeys(own.columns), share_of(progress, 0.5, 1))
+    if twin and twin.effects and twin.effects.terms == own.terms and _is_twin(twin.fit, fit):
+        other, theirs = twin
+    else:
+        other = fractional_twin(fit)
+        theirs = average_effects(other, "typical", dict.fromkeys(own.columns), share_of(progress, 0.5, 1))
     assert theirs is not None
     ours, fractional = effect_table(fit, own, level, groups), effect_table(other, theirs, level, "typical")
 
@@ -108,14 +133,22 @@ def fractional_twin(fit: Fit) -> Fit:
     """Fractional regression on the same rows, with every predictor that moves this fit's mean."""
     if fit.family.mean_only:
         return fit
+    return fit_mle(_twin_model(fit), fit.frame, Fractional(), cluster=fit.solution.cluster)
+
+
+def _is_twin(other: Fit, fit: Fit) -> bool:
+    same_clusters = other.solution.clusters.columns == fit.solution.clusters.columns
+    return same_clusters and other.model.mean_terms == _twin_model(fit).mean_terms
+
+
+def _twin_model(fit: Fit) -> Model:
     model = suited(fit.model, Fractional)
     further = tuple(term for term in own_terms(fit.family) if term and term not in model.mean_terms)
     # A predictor with a slope in each group moves the mean too, even with no coefficient of its own.
     used = {factor.column for factor in factors_of(model.mean_terms + further)}
     further += tuple((Factor(name),) for name in predictors(fit) if name not in used)
     groups = [GroupTerm(((),), each.columns) for each in fit.solution.data.groups.values()]
-    model = model.with_mean(model.mean_terms + further, groups)
-    return fit_mle(model, fit.frame, Fractional(), cluster=fit.solution.cluster)
+    return model.with_mean(model.mean_terms + further, groups)
 
 
 def _influence(fit: Fit, effects: AverageEffects, groups: str) -> Array:

@@ -135,7 +135,11 @@ def compare_curves(fit: Fit, *, progress: Progress | None = None, workers: int |
     held_out = None
     if not fit.groupings:
         task = Task(
-            [fit], fit.frame, np.arange(fit.n), {name: (each.model, each.family) for name, each in fits.items()}
+            [fit],
+            fit.frame,
+            np.arange(fit.n),
+            {name: (each.model, each.family) for name, each in fits.items()},
+            list(fits.values()),
         )
         with contextlib.suppress(InputError):  # one subject, or rare levels: the AIC must do
             held_out = score_held_out(task, 5, 0, share_of(progress, 0.8, 1), workers)

@@ -24,7 +24,7 @@ from ..families import (
 )
 from ..fit.result import Fit
 from ..fit.solve import interval_settings
-from ..fitting import attempt, refit
+from ..fitting import attempt, is_as_attempted, refit
 from ..flags import code_list
 from ..likelihood.build import own_columns
 from ..numerics.jets import Array
@@ -103,9 +103,10 @@ def compare_families(
     """Fit each family to this fit's model and rows, by maximum likelihood and with its kind of interval."""
     named, usable = shared_rows(fit, families)
     frame, settings = fit.frame[usable], interval_settings(fit.solution)
-    tasks = [(fit.model, frame, each, settings) for each in named.values()]
-    results = run_all(attempt, tasks, progress, "Fitting the families", workers)
-    pairs = list(zip(named, results, strict=True))
+    wanted = {label: each for label, each in named.items() if not (usable.all() and is_as_attempted(fit, each))}
+    tasks = [(fit.model, frame, each, settings) for each in wanted.values()]
+    results = dict(zip(wanted, run_all(attempt, tasks, progress, "Fitting the families", workers), strict=True))
+    pairs = [(label, results.get(label, fit)) for label in named]
     return SideBySide(
         {label: result for label, result in pairs if isinstance(result, Fit)},
         {label: result for label, result in pairs if isinstance(result, str)},

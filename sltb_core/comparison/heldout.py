@@ -10,9 +10,11 @@ import pandas as pd
 from ..columns import column
 from ..effects.predictors import predictors
 from ..errors import InputError, Progress, quietly, require_count, require_seed
-from ..families import Family
+from ..estimate.hints import Hint
+from ..families import Family, suited
 from ..fit import responses
 from ..fit.result import Fit
+from ..fit.solve import hint_from
 from ..fit.uncertainty import simulate
 from ..fitting import attempt_unchecked
 from ..models import Linear, Model
@@ -25,7 +27,8 @@ from .families import shared_rows
 from .predictive import as_recorded
 
 CONSTANT = "No predictors (the other rows' values)"
-_DRAWS = 100
+_DRAWS_IN_ALL = 600_000  # CRPS is estimated without bias, so many rows need few draws each
+_FEWEST_DRAWS, _MOST_DRAWS, _DRAWS_IF_NOT_FINITE = 6, 1000, 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +63,31 @@ def cross_validate(
     workers: int | None = None,
 ) -> HeldOut:
     """K-fold cross-validation by maximum likelihood. Where there are groups or clusters, whole ones are held out."""
-    named, usable = shared_rows(fit, families)
-    contenders = {label: (fit.model, family) for label, family in named.items()}
-    task = Task([fit], fit.frame[usable], np.flatnonzero(usable), contenders)
-    return score_held_out(task, folds, seed, progress, workers)
+    return score_held_out(task_of(fit, families, [fit]), folds, seed, progress, workers)
 
 
 class Task(NamedTuple):
-    """``frame`` has the rows at ``positions`` among those that all the ``fits`` share."""
+    """``frame`` has the rows at ``positions`` among those that all the ``fits`` share.
+
+    A contender's folds start from its fit to all the rows, if that is among the ``neighbours``.
+    """
 
     fits: Sequence[Fit]
     frame: pd.DataFrame
     positions: Array
     contenders: Mapping[str, tuple[Model, Family]]
+    neighbours: Sequence[Fit] = ()
+
+    def hint(self, model: Model, family: Family) -> Hint | None:
+        own = (each for each in self.neighbours if (each.model, each.family) == (suited(model, family), family))
+        found = next((hint_from(each.solution) for each in own), None)
+        return found and found._replace(may_be_rough=True)
+
+
+def task_of(fit: Fit, families: Iterable[Family] | None, neighbours: Iterable[Fit]) -> Task:
+    named, usable = shared_rows(fit, families)
+    contenders = {label: (fit.model, family) for label, family in named.items()}
+    return Task([fit], fit.frame[usable], np.flatnonzero(usable), contenders, list(neighbours))
 
 
 def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None, workers: int | None) -> HeldOut:
@@ -95,10 +110,11 @@ def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None,
     if not scored.any():
         raise InputError("Every held-out row has a level that the other folds lack. Merge rare levels.")
     tests = [(fold == k) & scored for k in range(folds)]
+    splits = [(frame[fold != k], frame[test], y[test]) for k, test in enumerate(tests)]
     tasks = [
-        (model, frame[fold != k], frame[test], y[test], family, seed + k)
+        (model, *split, family, seed + k, task.hint(model, family))
         for model, family in task.contenders.values()
-        for k, test in enumerate(tests)
+        for k, split in enumerate(splits)
     ]
     results = iter(run_all(_score, tasks, progress, "Predicting held-out rows", workers))
     scores, remarks = {}, {}
@@ -145,10 +161,10 @@ def crps(draws: Array, y: Array) -> Array:
 
 @quietly
 def _score(
-    model: Model, train: pd.DataFrame, test: pd.DataFrame, y: Array, family: Family, seed: int
+    model: Model, train: pd.DataFrame, test: pd.DataFrame, y: Array, family: Family, seed: int, hint: Hint | None
 ) -> tuple[Array, str]:
     """Each held-out row's squared error and CRPS, and a remark."""
-    solution, scores = attempt_unchecked(model, train, family), np.full((2, y.size), np.nan)
+    solution, scores = attempt_unchecked(model, train, family, hint), np.full((2, y.size), np.nan)
     if isinstance(solution, str):
         return scores, f"Failed in a fold: {solution}"
     if not y.size:
@@ -158,9 +174,9 @@ def _score(
     if rows.size < y.size:
         return scores, "Failed in a fold: the other rows cannot estimate a term that the held-out ones need."
     scores[0] = (y - solution.values(responses.fitted, rows, groups)) ** 2
-    count = int(np.clip(1e6 // len(train), _DRAWS // 4, 10 * _DRAWS))
+    count = int(np.clip(_DRAWS_IN_ALL // len(train), _FEWEST_DRAWS, _MOST_DRAWS))
     if not solution.is_finite:  # its draws are slow to make, and it is never advised
-        count = _DRAWS // 4
+        count = min(count, _DRAWS_IF_NOT_FINITE)
     for i, (index, part) in enumerate(rows.chunks() if family.is_density else ()):
         draws = simulate(solution, part, groups, count, seed, uncertain=False, stream=i)
         scores[1, index] = crps(as_recorded(draws, *solution.recording, part.trials), y[index])

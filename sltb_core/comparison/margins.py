@@ -1,5 +1,7 @@
 """How SLTB's answer depends on s and l."""
 
+import bisect
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,11 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..checks import CHECKS, OF_THE_SEARCH
 from ..errors import Progress
+from ..estimate.hints import Hint
 from ..families import SLTB
 from ..fit.result import Fit
-from ..fit.solve import interval_settings
-from ..fitting import attempt
+from ..fit.solve import hint_from, interval_settings
+from ..fitting import attempt, is_as_attempted
 from ..flags import code_list
 from ..models import Model
 from ..parallel import run_all
@@ -19,6 +23,8 @@ from ..step import suited_margin
 from ..wording import quoted
 
 MARGINS = tuple(10.0**power for power in range(-12, -1))
+_MANY_ROWS = 5000
+_STRETCHES = (5e-7, 5e-3)  # where the sweep is cut into tasks, the same for any number of workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +75,22 @@ def sensitivity(
 ) -> Sensitivity:
     """Fit SLTB by maximum likelihood at each equal margin, at the suited one, and at the ``chosen`` s and l.
 
-    By default the chosen ones are the fit's own.
+    By default the chosen ones are the fit's own. They and the suited margin get every check. The rest skip
+    the slow ones.
     """
     chosen = fit.family if isinstance(fit.family, SLTB) and chosen is None else chosen or SLTB()
     suited, terms = suited_margin(fit.solution.data.y), fit.mean_terms()
     grid = sorted({*margins, *([suited] if suited else [])})
     families = [SLTB(SLTB.with_margins(margin).s, margin, chosen.normalizer) for margin in grid]
     families = list(dict.fromkeys([*families, chosen]))
-    tasks = [(fit.model, fit.frame, family, terms, interval_settings(fit.solution)) for family in families]
-    tables = run_all(_at, tasks, progress, "Refitting along the margins", workers)
+    reported = {chosen, *([families[grid.index(suited)]] if suited else [])}  # only these need every check
+    others = [family for family in families if not is_as_attempted(fit, family)]
+    start = _next_start(fit) if isinstance(fit.family, SLTB) else None
+    common = (fit.model, fit.frame, terms, interval_settings(fit.solution), reported)
+    stretches = [(list(own), start, *common) for _, own in itertools.groupby(others, _stretch)]
+    found = run_all(_along, stretches[::-1], progress, "Refitting along the margins", workers)  # the slowest first
+    by_family = {family: table for each in found for family, table in each.items()}
+    tables = [by_family[family] if family in others else _table(fit, family, terms) for family in families]
     marked = [table.assign(chosen=family == chosen) for table, family in zip(tables, families, strict=True)]
     passing = None
     if suited and (tables[grid.index(suited)].warnings == "").all():
@@ -85,8 +98,35 @@ def sensitivity(
     return Sensitivity(pd.concat(marked).sort_values("margin", kind="stable", ignore_index=True), suited, passing)
 
 
-def _at(model: Model, frame: pd.DataFrame, family: SLTB, terms: list[str], settings: Mapping[str, Any]) -> pd.DataFrame:
-    fit = attempt(model, frame, family, settings)
+def _next_start(fit: Fit | str) -> Hint | None:
+    """None where a fit takes milliseconds. From the usual start, the sweep repeats a user's own refit to the digit."""
+    if isinstance(fit, str) or (not fit.groupings and fit.n < _MANY_ROWS):
+        return None
+    return hint_from(fit.solution)
+
+
+def _stretch(family: SLTB) -> int:
+    return bisect.bisect(_STRETCHES, family.l)
+
+
+def _along(
+    families: list[SLTB],
+    hint: Hint | None,
+    model: Model,
+    frame: pd.DataFrame,
+    terms: list[str],
+    settings: Mapping[str, Any],
+    reported: set[SLTB],
+) -> dict[SLTB, pd.DataFrame]:
+    """Each fit starts where the last one ended."""
+    tables = {}
+    for family in families:
+        fit = attempt(model, frame, family, settings, hint, CHECKS if family in reported else OF_THE_SEARCH)
+        tables[family], hint = _table(fit, family, terms), _next_start(fit)
+    return tables
+
+
+def _table(fit: Fit | str, family: SLTB, terms: list[str]) -> pd.DataFrame:
     columns = ["estimate", "se", "lower", "upper", "p"]
     if isinstance(fit, str):
         table = pd.DataFrame(np.nan, terms, columns).assign(sound=False, warnings=f"Failed: {fit}")

@@ -103,7 +103,7 @@ def line_up(
     # One model may use a column that another's frame lacks.
     frame = reduce(lambda left, right: left.assign(**_columns_beyond(right, left)), others, first.frame)
     contenders = {name: (fit.model, fit.family) for name, fit in named.items()}
-    task = Task(list(named.values()), frame, np.arange(first.n), contenders)
+    task = Task(list(named.values()), frame, np.arange(first.n), contenders, list(named.values()))
     held_out: HeldOut | str
     try:
         _require_same_columns(named, frame)

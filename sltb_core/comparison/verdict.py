@@ -1,6 +1,6 @@
 """All the comparisons together, and what they come to in a few sentences."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,9 +19,9 @@ from ..models import Discounting
 from ..parallel import run_all, share_of
 from .advice import Advice, with_sound_intervals
 from .conclusions import Conclusions
-from .cross_check import cross_check, no_cross_check
+from .cross_check import Twin, beside_twin, no_cross_check
 from .families import SideBySide, compare_families, listed
-from .heldout import HeldOut, cross_validate
+from .heldout import HeldOut, score_held_out, task_of
 from .margins import Sensitivity, sensitivity
 from .predictive import PredictiveCheck, predictive_check
 
@@ -57,6 +57,11 @@ class Comparison:
     def advice(self) -> list[str]:
         """The second half: which fit to report."""
         return self._advice.sentences
+
+    @property
+    def accuracy(self) -> str:
+        """Which families predict best. It opens the advice, and is all of it that belongs in a paper."""
+        return self._advice.accuracy()
 
     @property
     def suggestion(self) -> Fit | None:
@@ -157,21 +162,32 @@ def compare(
     seed: int = 0,
     progress: Progress | None = None,
     workers: int | None = None,
+    on_verdict: Callable[[Comparison], object] | None = None,
 ) -> Comparison:
     """Run ``sensitivity``, ``compare_families``, ``cross_check``, ``cross_validate`` and ``predictive_check``.
 
-    Each fit has this one's kind of interval, or the kind that its own warnings call for.
+    Each fit has this one's kind of interval, or the kind that its own warnings call for. ``on_verdict`` is given the
+    comparison as soon as its verdict stands, while it still lacks the sweep and the predictive checks.
     """
     families = listed(fit, families, chosen)
-    sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=share_of(progress, 0, 0.25), workers=workers)
-    side, effects = _fit_families(fit, families, share_of(progress, 0.25, 0.5), workers)
-    held_out = _held_out(fit, families, folds, seed, share_of(progress, 0.5, 0.9), workers)
+    side, effects = _fit_families(fit, families, share_of(progress, 0, 0.25), workers)
+    held_out = _held_out(fit, families, side, folds, seed, share_of(progress, 0.25, 0.65), workers)
+    found = Comparison(fit, Sensitivity(pd.DataFrame(), None), side, held_out, {}, effects, _fallback(fit, side))
+    if on_verdict is not None:
+        on_verdict(found)
+    stage = share_of(progress, 0.65, 0.9)
+    sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=stage, workers=workers)
     checks, count = {}, len(side.fits)
     for i, (label, each) in enumerate(side.fits.items()):
         if each.family.is_density:
             stage = share_of(progress, 0.9 + 0.1 * i / count, 0.9 + 0.1 * (i + 1) / count)
-            checks[label] = predictive_check(each, 200 if each.n < 20_000 else 40, seed=seed, progress=stage)
-    return Comparison(fit, sweep, side, held_out, checks, effects, _fallback(fit, side))
+            checks[label] = predictive_check(each, _replications(each.n), seed=seed, progress=stage)
+    return replace(found, sensitivity=sweep, checks=checks)
+
+
+def _replications(rows: int) -> int:
+    """Of a predictive check. On many rows their range is narrow beside any misfit that matters."""
+    return 200 if rows < 20_000 else 20
 
 
 def advise(fit: Fit, *, workers: int | None = None) -> Advice:
@@ -183,7 +199,7 @@ def advise(fit: Fit, *, workers: int | None = None) -> Advice:
     side, effects = _fit_families(fit, families, silent, workers)
     if fit.warnings:
         families = [each.family for each in side.fits.values() if not each.warnings]
-    held_out = _held_out(fit, families, 5, 0, silent, workers)
+    held_out = _held_out(fit, families, side, 5, 0, silent, workers)
     return Advice(fit, side.fits, effects, held_out if isinstance(held_out, HeldOut) else None)
 
 
@@ -192,16 +208,21 @@ def _fit_families(
 ) -> tuple[SideBySide, dict[str, pd.DataFrame]]:
     side = compare_families(fit, families, progress=share_of(progress, 0, 0.6), workers=workers)
     side = replace(side, fits={label: with_sound_intervals(each) for label, each in side.fits.items()})
-    finite = {label: (each,) for label, each in side.fits.items() if each.is_finite}
+    twin = (
+        None
+        if no_cross_check(fit)
+        else next((Twin.of(each) for each in side.fits.values() if each.family.mean_only and each.is_finite), None)
+    )
+    finite = {label: (each, twin) for label, each in side.fits.items() if each.is_finite}
     tables = run_all(_effects, list(finite.values()), share_of(progress, 0.6, 1), "Averaging the effects", workers)
     return side, dict(zip(finite, tables, strict=True))
 
 
 def _held_out(
-    fit: Fit, families: list[Family], folds: int, seed: int, progress: Progress, workers: int | None
+    fit: Fit, families: list[Family], side: SideBySide, folds: int, seed: int, progress: Progress, workers: int | None
 ) -> HeldOut | str:
     try:
-        return cross_validate(fit, families, folds=folds, seed=seed, progress=progress, workers=workers)
+        return score_held_out(task_of(fit, families, side.fits.values()), folds, seed, progress, workers)
     except InputError as error:
         return str(error)
 
@@ -218,7 +239,7 @@ def _fallback(fit: Fit, side: SideBySide) -> Fit | None:
     return next((each for each in tried if isinstance(each, Fit) and not each.warnings), None)
 
 
-def _effects(fit: Fit) -> pd.DataFrame:
+def _effects(fit: Fit, twin: Twin | None) -> pd.DataFrame:
     if no_cross_check(fit):
         return marginal_effects(fit, columns=of_interest(fit))
-    return cross_check(fit)
+    return beside_twin(fit, twin)
