@@ -17,7 +17,7 @@ from ..prepare.codings import Categorical
 from ..prepare.design import Design, Part, factor_name
 from ..wording import listing, number
 from .predictors import categorical, curved_columns, typical_row
-from .wald_tests import wald_test
+from .wald_tests import WaldTest, wald_test
 
 _DRAWS = 4000
 _FIGURES = ["estimate", "se", "lower", "upper", "z", "df", "p"]
@@ -62,6 +62,16 @@ def trends(fit: Fit) -> pd.DataFrame:
         rows.append((test.chi2, test.df, test.F, test.df_error, p, len(names) > 1, readings.place(own[0])))
     index = pd.Index([":".join(names) for names in members], name="term")
     return pd.DataFrame(rows, index, ["chi2", "df", "F", "df_error", "p", "is_interaction", "at"])
+
+
+@quietly
+def overall_test(fit: Fit) -> WaldTest | None:
+    """That all the mean's slopes are 0. None where there are none, or no intercept to be left with."""
+    problem = fit.solution.problem
+    places = [j for j, parts in enumerate(problem.blocks[0].design.columns) if parts]
+    if not places or () not in problem.blocks[0].design.columns:
+        return None
+    return wald_test(fit.solution, np.linalg.qr(problem.to_raw[places].T)[0])
 
 
 def no_odds_ratios(fit: Fit) -> str | None:

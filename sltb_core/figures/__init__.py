@@ -2,7 +2,7 @@
 
 from .comparison import held_out_scores, predictive_shares, sensitivity_paths, study_coverage
 from .curves import fitted_curve, prediction_bands
-from .distribution import density_overlay, end_zooms, four_steps, outcome_histogram
+from .distribution import densities_over_data, density_overlay, end_zooms, four_steps, outcome_histogram
 from .effects import cross_checked_effects, effects_by_family
 from .estimates import forest, group_forest, posterior_densities, traces
 from .residuals import quantile_plot, residual_panels, residuals_against_fitted, residuals_against_predictors
@@ -11,6 +11,7 @@ from .subjects import curves_overlay, subject_curve, subject_grid, subject_rates
 __all__ = [
     "cross_checked_effects",
     "curves_overlay",
+    "densities_over_data",
     "density_overlay",
     "effects_by_family",
     "end_zooms",

@@ -26,13 +26,16 @@ from .style import (
 )
 
 
-def sensitivity_paths(sweep: Sensitivity) -> go.Figure:
-    """Each coefficient and its 95% interval along the margins. Margins with no finite fit leave a gap."""
+def sensitivity_paths(sweep: Sensitivity, labels: Mapping[str, str] | None = None) -> go.Figure:
+    """Each coefficient and its 95% interval along the margins. Margins with no finite fit leave a gap.
+
+    ``labels`` maps terms to the titles of their panels.
+    """
     every = list(dict.fromkeys(sweep.table.term))
     changing = {*sweep.sign_changes, *sweep.significance_changes}
     kept = sorted(every, key=lambda term: term not in changing)[:MOST_PANELS]
     terms, colour = [term for term in every if term in kept], FAMILY_COLOURS["sltb"]
-    figure, places, rows = grid(terms, 2 if len(terms) == 4 else 3)
+    figure, places, rows = grid([(labels or {}).get(term, term) for term in terms], 2 if len(terms) == 4 else 3)
     for i, (term, place) in enumerate(zip(terms, places, strict=True)):
         part = sweep.table[sweep.table.term == term]
         x, y = part.margin.to_numpy(), part.estimate.where(part.sound).to_numpy()

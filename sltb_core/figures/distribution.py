@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy import stats
 
 from ..bounds import outside, snapped, to_unit
 from ..comparison.predictive import bin_of
 from ..errors import quietly
 from ..families import SLTB
+from ..fit.result import Fit
 from ..numerics.jets import Array
+from ..numerics.special import beta_density
 from .style import ENDS, FAMILY_COLOURS, GREY, RULE, faded, finish, grid
 
 _BINS = 20
@@ -45,9 +46,22 @@ def outcome_histogram(values: pd.Series, bounds: tuple[float, float] = (0, 1)) -
 
 
 @quietly
+def densities_over_data(values: pd.Series, bounds: tuple[float, float], fits: Sequence[Fit]) -> go.Figure:
+    """The outcome's histogram, under the distribution that each of these fits with no predictors gives it."""
+    figure = outcome_histogram(values, bounds)
+    y, top = np.linspace(0.002, 0.998, 250), figure.layout.yaxis.range[1]
+    for fit in fits:
+        mu, phi = (fit.predict(fit.frame[:1], kind).iloc[0] for kind in ("mu", "precision"))
+        rows = fit.family.pdf(y, to_unit(mu, fit.model.bounds), phi) * fit.n / _BINS
+        line = _SLTB_LINE if isinstance(fit.family, SLTB) else _BETA_LINE
+        figure.add_scatter(x=fit.model.own_units(y), y=np.minimum(rows, 3 * top), name=fit.family.name, line=line)
+    return figure
+
+
+@quietly
 def density_overlay(family: SLTB, mu: float, phi: float) -> go.Figure:
     y = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2
-    ours, theirs = family.pdf(y, mu, phi), stats.beta.pdf(y, mu * phi, (1 - mu) * phi)
+    ours, theirs = family.pdf(y, mu, phi), beta_density(y, mu * phi, (1 - mu) * phi)
     top = 1.15 * max(np.max(density[(y > 0.01) & (y < 0.99)]) for density in (ours, theirs))
     figure = go.Figure(
         [
@@ -76,7 +90,7 @@ def end_zooms(family: SLTB, mu: float, phi: float) -> go.Figure:
         gap = np.linspace(0, min(4 * margin, 0.3), 81)
         direction = -1 if end else 1  # at 1, the beta's shapes change places and the axis runs backward
         shapes = (mu * phi, (1 - mu) * phi)[::direction]
-        ours, theirs = family.pdf(np.abs(end - gap), mu, phi), stats.beta.pdf(gap, *shapes)
+        ours, theirs = family.pdf(np.abs(end - gap), mu, phi), beta_density(gap, *shapes)
         top = 1.3 * max(ours.max(), theirs[10:].max(), 1e-300)
         only_the_first = [10] + [0] * (gap.size - 1)
         dot = {"size": only_the_first, "color": _SLTB_LINE["color"], "opacity": 1}
@@ -107,7 +121,7 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
         np.linspace(low, high, 141),
         np.linspace(high, 1 - 1e-4 * family.upper_margin, 15),
     )
-    densities = [stats.beta.pdf(x, *shapes) for x in pieces]
+    densities = [beta_density(x, *shapes) for x in pieces]
     top = 1.15 * densities[1][1:-1].max() * max(1, 1 / (kept * family.s))
     frames = _frames(family, kept, pieces, densities, ceiling=3 * top)
     traces = _first_traces(frames[0], pieces[1], densities[1])
@@ -124,14 +138,15 @@ def four_steps(family: SLTB, mu: float, phi: float) -> go.Figure:
         figure.add_annotation(
             text=label,
             x=0.06 + 0.88 * i / 3,
-            y=-0.3,
+            y=0,
+            yshift=-92,
             xref="paper",
             yref="paper",
             xanchor="center",
             showarrow=False,
-            font_size=15,
+            font_size=13,
         )
-    return figure.update_layout(margin={"b": 115, "t": 36}, legend={"y": 1, "yanchor": "top"})
+    return figure.update_layout(margin={"b": 105, "t": 36}, legend={"y": 1, "yanchor": "top"})
 
 
 def _frames(
@@ -154,7 +169,7 @@ def _frames(
 def _first_traces(frame: dict[str, Any], x: Array, beta: Array) -> list[dict[str, Any]]:
     """The first frame's pieces with their looks, and the beta that stays behind them."""
     looks = [
-        (ENDS, "The tails that step 4 cuts off", True),
+        (ENDS, "Cut off in step 4", True),
         (_SLTB_LINE["color"], "Kept", True),
         (ENDS, "Cut off", False),
     ]
@@ -176,7 +191,7 @@ def _first_traces(frame: dict[str, Any], x: Array, beta: Array) -> list[dict[str
             "x": x,
             "y": beta,
             "line": _BETA_LINE | {"width": 1.5},
-            "name": "The beta, for reference",
+            "name": "The beta",
         }
     )
     return traces
@@ -190,7 +205,8 @@ def _slider(count: int) -> dict[str, Any]:
         "currentvalue": {"visible": False},
         "x": 0.05,
         "len": 0.9,
-        "y": -0.1,
+        "y": 0,
+        "pad": {"t": 34},
         "ticklen": 0,
         "minorticklen": 0,
         "bgcolor": _SLTB_LINE["color"],

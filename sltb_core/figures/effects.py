@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from ..comparison.cross_check import cross_check
 from ..comparison.verdict import Comparison
+from ..effects.labels import effect_title
 from ..errors import InputError
 from ..families import Fractional
 from ..fit.result import Fit
@@ -23,23 +24,23 @@ def cross_checked_effects(fit: Fit, checked: pd.DataFrame | None = None) -> go.F
     checked = cross_check(fit) if checked is None else checked
     names = {"fractional": "estimate", "fractional_lower": "lower", "fractional_upper": "upper"}
     tables = {fit.family.name: checked, Fractional.name: checked[list(names)].rename(columns=names)}
-    return _panels(tables, checked.change, first=checked.disagrees)
+    return _panels(fit, tables, checked.change, first=checked.disagrees)
 
 
 def effects_by_family(comparison: Comparison) -> go.Figure:
     tables = {label: table for label, table in comparison.effects.items() if len(table)}
     changes = pd.concat([table.change for table in tables.values()]) if tables else pd.Series()
     changes = changes[~changes.index.duplicated()]
-    return _panels(tables, changes, first=pd.Series(False, changes.index))
+    return _panels(comparison.fit, tables, changes, first=pd.Series(False, changes.index))
 
 
-def _panels(tables: Mapping[str, pd.DataFrame], changes: pd.Series, first: pd.Series) -> go.Figure:
+def _panels(fit: Fit, tables: Mapping[str, pd.DataFrame], changes: pd.Series, first: pd.Series) -> go.Figure:
     """Where there are too many effects to draw, those marked ``first`` are among the ones drawn."""
     if changes.empty:
         raise InputError("There are no effects to draw. Add a predictor to the model.")
     kept = first.sort_values(ascending=False, kind="stable").index[:_MOST_PANELS]
     terms = [term for term in changes.index if term in kept]
-    titles = [f"{term}, {changes[term]}" for term in terms]
+    titles = [effect_title(fit, term, changes[term]) for term in terms]
     columns, row_height = 2 if len(terms) in (2, 4) else 3, _GAP_PIXELS + _ROW_PIXELS * len(tables)
     height = math.ceil(len(terms) / columns) * row_height
     spacing = {"horizontal_spacing": 0.06, "vertical_spacing": _GAP_PIXELS / max(height - _GAP_PIXELS, row_height)}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..effects.labels import term_labels
 from ..errors import InputError, require_choice
 from ..fit.result import Fit
 from ..wording import level_name
@@ -21,11 +22,13 @@ from .style import (
     level_colour,
     text,
     whiskers,
+    wrapped,
 )
 from .subjects import subject_rates
 
 _MOST_GROUPS = 400
 _MOST_NAMED = 60  # groups whose names fit on the axis
+_MOST_WRAPPED = 8  # rows that have room for labels of two lines
 _RUNS_DRAWN = 4
 _STEPS_DRAWN = 400  # of a chain, roughly
 _DENSITY_BINS = 100
@@ -36,7 +39,7 @@ def interval_plot(table: pd.DataFrame, colour: str, axis: str, null: float | Non
     place, withheld = np.arange(len(table)), table.lower.isna().to_numpy()
     marker = {"color": colour, "size": 10, "symbol": np.where(withheld, "circle-open", "circle")}
     errors = whiskers(table.estimate, table.lower, table.upper)
-    labels = [text(name, 44) for name in table.index]
+    labels = [wrapped(name, 44) if len(table) <= _MOST_WRAPPED else text(name, 60) for name in table.index]
     figure = go.Figure(
         go.Scatter(
             x=table.estimate, y=place, mode="markers", marker=marker, error_x=errors, text=labels, hoverinfo="x+text"
@@ -53,7 +56,7 @@ def forest(fit: Fit) -> go.Figure:
     """The mean's coefficients, without the intercept unless it is the only one."""
     terms = fit.mean_terms(slopes_only=True)
     scale = f"log {fit.model.rate_symbol}" if fit.model.delay_column else getattr(fit.model, "link", "")
-    table = fit.summary().loc[terms or fit.mean_terms()].rename(index=lambda term: term.removeprefix("log_k:"))
+    table = fit.summary().loc[terms or fit.mean_terms()].rename(index=term_labels(fit))
     return interval_plot(
         table, family_colour(fit.family.label), f"Coefficient ({scale}), 95% interval", 0.0 if terms else None
     )
@@ -115,7 +118,7 @@ def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> 
         f"log {fit.model.rate_symbol}" if value == "log_k" else "Departure from the typical group, on the link's scale"
     )
     if value == "estimate" and (len(effects) > 1 or len(fit.groupings) > 1):
-        axis = f"{effect}: departure from the typical {table.index.name}"
+        axis = f"{term_labels(fit).get(effect, effect)}: departure from the typical {table.index.name}"
     return finish(
         figure,
         120 + 16 * len(table) if named else 520,
@@ -128,7 +131,7 @@ def group_forest(fit: Fit, by: str | None = None, effect: str | None = None) -> 
 def traces(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
     """One walker of each of four independent runs. Chains that have mixed overlap like a hedge."""
     draws, note = _draws(fit, terms)
-    figure, places, rows = grid(list(draws))
+    figure, places, rows = grid(list(draws.rename(columns=term_labels(fit))))
     for run in range(_RUNS_DRAWN):
         chain = draws.loc[run, 0]
         chain = chain[:: max(1, len(chain) // _STEPS_DRAWN)]
@@ -149,7 +152,7 @@ def traces(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
 
 def posterior_densities(fit: Fit, terms: Sequence[str] | None = None) -> go.Figure:
     draws, note = _draws(fit, terms)
-    figure, places, rows = grid(list(draws))
+    figure, places, rows = grid(list(draws.rename(columns=term_labels(fit))))
     colour, kernel = family_colour(fit.family.label), np.exp(-0.5 * np.linspace(-3, 3, 19) ** 2)
     for term, place in zip(draws, places, strict=True):
         bulk = tuple(draws[term].quantile([0.0005, 0.9995]))

@@ -51,6 +51,11 @@ def text(value: object, most: int = 60) -> str:
     return html.escape(plain if len(plain) <= most else plain[: most - 1] + "…", quote=False).replace("$", "&#36;")
 
 
+def wrapped(value: object, width: int) -> str:
+    """The same on up to two lines."""
+    return "<br>".join(text(line, width) for line in textwrap.wrap(str(value), width, max_lines=2, placeholder="…"))
+
+
 def family_colour(label: str) -> str:
     """The colour of the family whose label this is."""
     for key, family in sorted(FAMILIES.items(), key=lambda each: -len(each[1].name)):  # one name may begin another
@@ -94,7 +99,7 @@ def grid(titles: Sequence[object], columns: int = 3, **options: object) -> tuple
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
     settings = {"vertical_spacing": 0.36 / rows} | options
-    figure = make_subplots(rows, columns, subplot_titles=[text(title, 44) for title in titles], **settings)
+    figure = make_subplots(rows, columns, subplot_titles=[wrapped(title, 40) or " " for title in titles], **settings)
     figure.update_annotations(font_size=14)
     return figure, [{"row": i // columns + 1, "col": i % columns + 1} for i in range(len(titles))], rows
 
@@ -129,7 +134,7 @@ def finish(
     lines = [text(line, 100) for line in textwrap.wrap(note, 90, max_lines=3)]
     top = _TOP_MARGIN
     if has_panel_titles:
-        top += _PANEL_TITLE
+        top += _PANEL_TITLE + (_NOTE_LINE if any("<br>" in each.text for each in figure.layout.annotations) else 0)
     if lines:
         top += _NOTE_LINE * len(lines) + _BELOW_NOTE
     figure.update_layout(

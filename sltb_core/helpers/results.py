@@ -7,6 +7,7 @@ from ..comparison.families import Pair, rivals
 from ..comparison.heldout import HeldOut
 from ..comparison.models import Lineup
 from ..effects.findings import no_odds_ratios
+from ..effects.labels import effect_title
 from ..effects.predictions import no_end_chances
 from ..effects.predictors import categorical, interacting, levels_of, movable, of_interest, predictors, typical_row
 from ..effects.rates import compared_by
@@ -30,6 +31,7 @@ __all__ = [
     "compared_by",
     "default_axes",
     "drawable_effects",
+    "effect_title",
     "family_colour",
     "fractional_remedy",
     "has_cross_check",

@@ -1,7 +1,27 @@
 """Wording, and escaping it for Markdown."""
 
+from ..effects.labels import term_labels
 from ..wording import count, level_name, listing, number, quote, quoted
+from ..words.decimals import is_numbers
 from ..words.display import heading, readable
 from ..words.markup import markdown
+from ..words.plain import flag_title, full_name, meanings, plain_table, plain_text
 
-__all__ = ["count", "heading", "level_name", "listing", "markdown", "number", "quote", "quoted", "readable"]
+__all__ = [
+    "count",
+    "flag_title",
+    "full_name",
+    "heading",
+    "is_numbers",
+    "level_name",
+    "listing",
+    "markdown",
+    "meanings",
+    "number",
+    "plain_table",
+    "plain_text",
+    "quote",
+    "quoted",
+    "readable",
+    "term_labels",
+]

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..wording import dof_text, level_name, number, p_value
+from .decimals import decimals_for
+from .plain import Labels, plain_table
 
 HEADINGS = {
     "se": "SE",
@@ -82,8 +84,12 @@ def heading(name: object) -> str:
     return HEADINGS.get(str(name), text[:1].upper() + text[1:])
 
 
-def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The table as text with its index as columns, and a note of its scale and of the fit's warnings."""
+def readable(table: pd.DataFrame, labels: Labels | None = None) -> tuple[pd.DataFrame, str]:
+    """The table as text with its index as columns, and a note of its scale and of the fit's warnings.
+
+    With a fit's ``labels`` it is for a page: in plain words, and with fixed decimals.
+    """
+    table = table if labels is None else plain_table(table, labels)
     scale = f"Scale: {table['scale'].iloc[0]}." if "scale" in table and len(table) else ""
     kinds = list(table["intervals"].dropna().unique()) if "intervals" in table else []
     if len(kinds) == 1:  # otherwise they stay, as a column
@@ -91,7 +97,7 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     if "fit_warnings" in table and len(table):
         scale = f"{scale} The fit has a warning: {table['fit_warnings'].iloc[0]}.".strip()
     names = [name for name in table.index.names if name is not None]
-    labels = [
+    columns = [
         [level_name(value) for value in table.index.get_level_values(table.index.names.index(name))] for name in names
     ]
     titles = [
@@ -101,21 +107,24 @@ def readable(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
         for name in names
     ]
     inputs = list(table.columns[: table.columns.get_loc("estimate")]) if "beyond" in table else []
-    labels += [[_input(value) for value in table[name]] for name in inputs]
+    columns += [[_input(value) for value in table[name]] for name in inputs]
     titles += map(str, inputs)
     for name, values in table.drop(columns=inputs).items():
         is_blank = values.dtype.kind in "OT" and (values == "").all()
         if name in ("scale", "fit_warnings") or str(name).endswith("_mc") or is_blank:
             continue
-        cells = [_cell(str(name), value) for value in values]
+        is_fixed = labels is not None and name not in ("value", "seconds", "margin")
+        decimals = decimals_for(table, str(name)) if is_fixed else None
+        cells = [_cell(str(name), value, decimals=decimals) for value in values]
         if f"{name}_mc" in table:
             cells = [
-                f"{cell} ± {_cell(str(name), error, 2)}" for cell, error in zip(cells, table[f"{name}_mc"], strict=True)
+                f"{cell} ± {_cell(str(name), error, 2, decimals)}"
+                for cell, error in zip(cells, table[f"{name}_mc"], strict=True)
             ]
-        labels.append(cells)
+        columns.append(cells)
         titles.append(str(name) if table.columns.name == "model" else heading(name))  # a model's name is the user's
     titles = [title + " " * titles[:i].count(title) for i, title in enumerate(titles)]
-    return pd.DataFrame(dict(zip(titles, labels, strict=True))), scale
+    return pd.DataFrame(dict(zip(titles, columns, strict=True))), scale
 
 
 def _input(value: object) -> str:
@@ -123,7 +132,7 @@ def _input(value: object) -> str:
     return "–" if pd.isna(value) else f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
-def _cell(name: str, value: object, digits: int = 4) -> str:
+def _cell(name: str, value: object, digits: int = 4, decimals: int | None = None) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not isinstance(value, int | float | np.number):
@@ -144,4 +153,6 @@ def _cell(name: str, value: object, digits: int = 4) -> str:
             return f"{value:,.1f}".replace("-", "−")
         if name in ("z", "t", "F", "chi2", "largest_gap", "rhat"):
             return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")
+        if decimals is not None:
+            return f"{value:z,.{decimals}f}".replace("-", "−")
     return number(value, 2 if name == "seconds" else 6 if name == "value" and abs(value) > 10 else digits)

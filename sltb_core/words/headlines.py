@@ -7,6 +7,7 @@ from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
 from ..effects.findings import slopes, trends
+from ..effects.labels import effect_title
 from ..effects.predictors import curved_columns, of_interest
 from ..effects.rates import compared_by
 from ..fit.result import Fit
@@ -15,6 +16,7 @@ from ..wording import count, listing, number, quote, quoted
 from .discounting import in_rate_name, rates_sentence
 
 _CLEAR = 0.05  # a p-value
+_UNITS: dict[tuple[float, float], str] = {(0, 1): " on the 0-1 scale", (0, 100): " percentage points"}
 _ABOUT_EQUAL = 1.02  # a ratio of mean squared errors
 
 
@@ -34,7 +36,7 @@ def headline(fit: Fit) -> str:
             f"the fitted value of {quote(fit.model.outcome_label)} averages "
             f"{number(np.average(fit.fitted, weights=fit.weights))}"
         )
-    opening = "Read the warning first. Taken at face value," if fit.warnings else "In this fit,"
+    opening = "This fit has a warning. Taken at face value," if fit.warnings else "In this fit,"
     bent = [name for flag in fit.flags if flag.code == "bent_trend" for name in flag.terms]
     doubts = [f"But the trend in {quoted(bent)} bends, which this model misses." if bent else ""]
     return " ".join(filter(None, [f"{opening} {sentence}.", *doubts, fit.looked.caveat if fit.looked else ""]))
@@ -88,20 +90,18 @@ def effect_headline(fit: Fit, effects: pd.DataFrame) -> str:
     if clarity.empty:
         return "This fit has no finite answer, so these effects have no intervals and should not be reported."
     term = clarity.where(clarity.index != fit.model.delay_column, 0).idxmax()
-    row, is_share = effects.loc[term], fit.model.bounds in ((0, 1), (0, 100))
-    size, lower, upper = (
-        number(row[name] * (100 if fit.model.bounds == (0, 1) else 1)) for name in ("estimate", "lower", "upper")
-    )
+    row = effects.loc[term]
+    size, lower, upper = (number(row[name]) for name in ("estimate", "lower", "upper"))
     doubt = " That interval includes no change at all." if row.lower <= 0 <= row.upper else ""
     if term in curved_columns(fit):
         doubt += " But its trend is curved, so that average hides steeper and flatter stretches: see its curve."
-    unit = " percentage points" if is_share else ""
+    unit = _UNITS.get(fit.model.bounds, "")  # as in the table
     outcome, amount = quote(fit.model.outcome_label), f"{size}{unit} (95% interval {lower} to {upper})"
     if row.change.startswith(DIFFERENCE):
         values = row.change.removeprefix(DIFFERENCE).strip()
         between = f"between the two values of {quote(term)}, {values},"
         return f"On average, the difference in {outcome} {between} is {amount}.{doubt}"
-    change = f"one more unit of {quote(term)}" if row.change == PER_UNIT else f"{quote(term)}, {row.change},"
+    change = f"one more unit of {quote(term)}" if row.change == PER_UNIT else quote(effect_title(fit, term, row.change))
     return f"On average, {change} goes with a change in {outcome} of {amount}.{doubt}"
 
 
@@ -132,9 +132,9 @@ def cross_check_sentence(fit: Fit, checked: pd.DataFrame) -> str:
 def study_headline(result: StudyResult) -> str:
     if result.estimates.empty:
         return f"No family gave a finite fit to any of the {result.samples:,} samples."
-    rows = result.estimates[result.estimates.term != EFFECT]
+    rows = result.estimates[result.estimates.term == EFFECT]
     coverage = rows.groupby("family", sort=False).coverage.mean()
     shares = listing((f"{share:.0%} of the time for {label}" for label, share in coverage.items()), 10)
     drawn = result.study.replications
     kept = f" (of {drawn:,}; the rest had no 0 or 1)" if result.samples < drawn else ""
-    return f"Over {count(result.samples, 'sample')}{kept}, 95% intervals held the generator's coefficients {shares}."
+    return f"Over {count(result.samples, 'sample')}{kept}, 95% intervals held the true average effect {shares}."

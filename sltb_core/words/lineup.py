@@ -6,10 +6,13 @@ import pandas as pd
 from ..comparison.heldout import CONSTANT, HeldOut
 from ..comparison.models import CLOSE_AIC, Lineup
 from ..curves import CURVES
-from ..families import Family
+from ..effects.labels import term_labels
+from ..families import SLTB, Family
 from ..fit.result import Fit
 from ..models import Discounting, Linear, Model
 from ..wording import count, listing, number, quote, quoted
+from .discounting import curve_text
+from .plain import full_name
 
 ESTIMATES_NOTE = (
     "Standard errors are in brackets. * p < .05, ** p < .01, *** p < .001. MCMC gives posterior means and SDs, with no "
@@ -38,14 +41,44 @@ def describe_model(model: Model, family: Family, method: str) -> str:
     return "; ".join(filter(None, [*parts, family.label, "MCMC" if method == "mcmc" else ""]))
 
 
+def fit_statement(fit: Fit) -> dict[str, str]:
+    """What was fitted, part by part."""
+    model, family, parts = fit.model, fit.family, dict[str, str]()
+    if isinstance(model, Discounting):
+        parts["Curve"] = (
+            f"{CURVES[model.curve].label}, {curve_text(model)}, of {model.outcome_label} over {model.delay}"
+        )
+        parts["Rate"] = model.pooling + ("" if model.rate == "1" else f", log {model.rate_symbol} ~ {model.rate}")
+    else:
+        assert isinstance(model, Linear)
+        parts["Formula"] = f"{model.formula}, {model.link} link"
+        optional = {"Out of": model.trials, "Weights": model.weights}
+        optional["Precision"] = None if model.precision == "1" else model.precision
+        parts |= {name: str(value) for name, value in optional.items() if value}
+    groups = [f"{name} ({len(each.ids):,})" for name, each in fit.groupings.items()]
+    clusters = "none" if fit.cluster is None else f"{fit.cluster}, as clusters"
+    parts[f"{model.group_word.capitalize()}s"] = listing(groups) or clusters
+    parts["Family"] = full_name(family.label)
+    if family == SLTB():
+        parts["Margins"] = "the paper's default"
+    return parts
+
+
 def lineup_sentences(lineup: Lineup) -> list[str]:
     sentences = [*_by_aic(lineup), *_by_accuracy(lineup)]
     if lineup.left_out:
         rows = count(next(iter(lineup.fits.values())).n, "row")
         sentences.append(f"The models used different rows, so all figures here are for the {rows} that they share.")
     if warned := [name for name, fit in lineup.fits.items() if fit.warnings]:
-        sentences.append(f"Read the warnings of {quoted(warned)} before you rely on this.")
+        sentences.append(f"This is provisional, because of the warnings on {quoted(warned)}.")
     return sentences
+
+
+def shared_labels(lineup: Lineup) -> dict[str, str]:
+    """Models may code one term differently, and then no one label is true of them all."""
+    each = [term_labels(fit) for fit in lineup.fits.values()]
+    every = {term: label for own in each for term, label in own.items()}
+    return {term: label for term, label in every.items() if all(own.get(term, label) == label for own in each)}
 
 
 def estimates_by_model(lineup: Lineup) -> pd.DataFrame:

@@ -1,0 +1,43 @@
+"""Whether the quantile residuals look right, in a sentence."""
+
+import numpy as np
+from scipy import special
+
+from ..fit.result import Fit
+from ..numerics.weighted import each_observation
+
+_BY_CHANCE = 1.1  # the largest gap between distribution functions, times √n: about Lilliefors's 1% point
+_MATTERS = 0.03  # a gap below which no interval moves much
+_FEW = 30  # rows, below which little can be seen
+
+
+def quantile_sentence(fit: Fit) -> str:
+    if fit.family.mean_only:
+        return "Fractional regression assumes no distribution, so there are no quantile residuals to check."
+    residuals = fit.residuals("quantile").to_numpy()
+    if fit.weight_kind == "frequency" and fit.weights is not None:
+        residuals = fit.repeated_residuals(each_observation(fit.weights.to_numpy(), 0))
+    residuals = np.sort(residuals[np.isfinite(residuals)])
+    if fit.groupings:  # each group's own effect takes up some of its rows' scatter
+        residuals = residuals / residuals.std()
+    n = residuals.size
+    gap = np.abs(special.ndtr(residuals) - (np.arange(n) + 0.5) / n).max()
+    if gap < max(_BY_CHANCE / np.sqrt(n), _MATTERS):
+        power = ", though so few rows could hide a misfit" if n < _FEW else ""
+        return f"The quantile residuals look right: they follow the normal curve, as they should{power}."
+    return (
+        f"The quantile residuals do not look right: they are {_fault(residuals)}, so this family misses the "
+        "outcome's shape."
+    )
+
+
+def _fault(residuals: np.ndarray) -> str:
+    """The largest departure of their quartiles from the normal's."""
+    low, middle, high = np.quantile(residuals, [0.25, 0.5, 0.75])
+    spread, lean = np.log(max(high - low, 1e-9) / 1.349), (high + low - 2 * middle) / max(high - low, 1e-9)
+    sizes = {
+        "too high" if middle > 0 else "too low": abs(middle),
+        "too spread out" if spread > 0 else "bunched in the middle": abs(spread),
+        "lopsided": abs(lean),
+    }
+    return max(sizes, key=sizes.__getitem__)
