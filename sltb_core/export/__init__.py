@@ -1,11 +1,13 @@
 """From a fit to a paper: words, tables, a report, a script and a saved analysis."""
 
-from ..words.prose import methods, result_sentences
+from ..words.prose import methods
+from ..words.results import result_paragraphs, result_sentences
 from .files import to_csv, to_csv_archive, to_excel, to_latex, to_markdown
 from .results import fitted_rows, model_tables, tables
 from .saved import open_analysis, save_analysis
 from .script import python_script
 from .subjects import subject_table
+from .word import to_word
 
 __all__ = [
     "fitted_rows",
@@ -13,6 +15,7 @@ __all__ = [
     "model_tables",
     "open_analysis",
     "python_script",
+    "result_paragraphs",
     "result_sentences",
     "save_analysis",
     "subject_table",
@@ -22,4 +25,5 @@ __all__ = [
     "to_excel",
     "to_latex",
     "to_markdown",
+    "to_word",
 ]

@@ -12,11 +12,37 @@ from .. import figures
 from ..comparison.cross_check import has_cross_check
 from ..comparison.curves import CurveRanking
 from ..comparison.verdict import Comparison
+from ..effects.labels import term_labels
 from ..effects.predictors import predictors
 from ..errors import InputError
 from ..figures.estimates import drawable_effects
 from ..fit.result import Fit
 from .omissions import Omissions
+
+_CAPTIONS = {  # by how a figure's name begins
+    "The outcome": "The distribution of the outcome. Values exactly at a bound have bars of their own.",
+    "Coefficients": "The coefficients of the mean, on the scale of the link or of the log rate, with 95% intervals.",
+    "The fit over": "The observations, and the fitted values with their 95% confidence band.",
+    "Residuals against fitted": "Observed minus fitted values. Those at a bound are marked.",
+    "Residuals against predictors": "Observed minus fitted values along each predictor, with a smooth or level means.",
+    "Quantile residuals": "Ordered quantile residuals against those of a normal sample, with a pointwise 95% band.",
+    "Effects beside": "Average marginal effects of this fit and of fractional regression, with 95% intervals.",
+    "Groups": "Each group's estimated effect, in order, with its 95% interval.",
+    "Subjects' curves": "Subjects' own points and fitted curves.",
+    "Subjects": "Each subject's estimate, in order, with its 95% interval.",
+    "Every curve": "Each discounting curve as fitted, over the median of the points. The best is the thickest.",
+    "Traces": "One walker of each independent run, after warm-up.",
+    "Posterior densities": "The marginal posterior of each term.",
+    "Average effects by family": "Average marginal effects under each family, with 95% intervals.",
+    "Sensitivity": "SLTB's coefficients and 95% intervals as its margins widen.",
+    "Residuals by family": "Observed minus fitted values under each family. Lines join one observation's residuals.",
+    "Held-out accuracy": "Each family's cross-validated error above the lowest, with two standard errors.",
+    "Predictive check": "The observed shares of values, and those in data simulated from each fit, with 95% ranges.",
+}
+
+
+def caption(name: str) -> str:
+    return next(words for start, words in _CAPTIONS.items() if name.startswith(start))
 
 
 def gallery(
@@ -58,7 +84,9 @@ def gallery(
         if comparison.has_effects:
             found["Average effects by family"] = partial(figures.effects_by_family, comparison)
         if comparison.sensitivity.table.sound.any():
-            found["Sensitivity to margins"] = partial(figures.sensitivity_paths, comparison.sensitivity)
+            found["Sensitivity to margins"] = partial(
+                figures.sensitivity_paths, comparison.sensitivity, term_labels(fit)
+            )
         found |= {
             "Residuals by family": lambda: figures.residual_panels(list(side.some_fits().values())),
             "Held-out accuracy": lambda: figures.held_out_scores(comparison.scores()),

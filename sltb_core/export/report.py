@@ -2,8 +2,7 @@
 
 import datetime
 import platform
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib import metadata
 from pathlib import Path
@@ -12,21 +11,20 @@ import pandas as pd
 
 from ..columns import column
 from ..comparison.curves import CurveRanking
-from ..comparison.models import Fits, Lineup, line_up
+from ..comparison.models import Fits, Lineup
 from ..comparison.verdict import Comparison
 from ..fit.result import Fit
 from ..read.describe import describe_columns
 from ..read.notes import changes_among
 from ..version import __version__
-from ..words import prose
-from ..words.discounting import curve_verdict
+from ..words.decimals import is_numbers
 from ..words.display import readable
-from ..words.headlines import cross_check_sentence, headline
-from ..words.lineup import ESTIMATES_NOTE, lineup_sentences
-from .gallery import drawn, embedded, plotly_script
-from .omissions import NOT_MADE, Omissions
-from .results import CROSS_CHECK, Tables, model_tables, tables
-from .subjects import for_readers
+from ..words.headlines import headline
+from ..words.lineup import ESTIMATES_NOTE, shared_labels
+from ..words.plain import Labels, flag_title, plain_text
+from .gallery import caption, drawn, embedded, plotly_script
+from .manuscript import Manuscript
+from .results import CROSS_CHECK, Tables, model_tables
 
 _MOST_ROWS = 300
 _LIBRARIES = ("numpy", "scipy", "pandas", "formulaic", "emcee", "arviz-stats", "plotly")
@@ -49,63 +47,40 @@ def html_report(
     to set side by side, as ``compare_models`` takes them, or their ``line_up``.
     ``curves`` is from ``compare_curves``.
     """
-    if comparison is not None and fit.looked is None:
-        fit = replace(fit, looked=comparison.looked)
-    named = for_readers(tables(fit, comparison) if results is None else results, fit, curves)
-    omissions, notes = Omissions.among(named), tuple(notes)
-    for shown_elsewhere in ("Flags", NOT_MADE):
-        named.pop(shown_elsewhere, None)
-    pictures, columns = drawn(fit, comparison, omissions, named.get(CROSS_CHECK), curves), ""
+    paper = Manuscript.of(fit, comparison, notes, results, models, curves)
+    fit, omissions, title = paper.fit, paper.omissions, paper.title
+    pictures, columns = drawn(fit, comparison, omissions, paper.tables.get(CROSS_CHECK), curves), ""
     with omissions.making("The description of the columns"):
         used = pd.DataFrame({name: column(fit.frame, name) for name in fit.columns})
-        columns = _table(describe_columns(used).set_index("column").astype(str))
-    title = f"{fit.family.name} regression of {fit.model.outcome_label}"
+        columns = _table(describe_columns(used).set_index("column").astype(str), {})
     parts = [
         f"<h1>{escape(title)}</h1>",
         _p(
             " · ".join(filter(None, [source, fit.family.label, fit.method.upper(), str(datetime.date.today())])),
             "quiet",
         ),
-        _p(headline(fit)),
-        *(
-            f'<p class="flag {flag.level}"><b>{flag.level.capitalize()} ({flag.code}).</b> {escape(flag.message)}</p>'
-            for flag in fit.flags
-        ),
-        *([] if fit.flags else [_p("No check of the fit raised a warning or a note.")]),
-        *(f'<p class="flag note"><b>Data.</b> {escape(change)}</p>' for change in changes_among(notes)),
-        *(_p(sentence, "flag") for sentence in omissions.sentences()),
+        _p(plain_text(headline(fit), paper.labels)),
+        *_checks(paper),
         "<h2>Methods</h2>",
-        _p(prose.methods(fit)),
+        _p(paper.methods),
         "<h2>Results</h2>",
-        *map(_p, prose.result_sentences(fit, named.get("Marginal effects"))),
-        *([] if curves is None else [_p(curve_verdict(curves))]),
-        *([_p(cross_check_sentence(fit, named[CROSS_CHECK]))] if CROSS_CHECK in named else []),
-        *(["<h2>Does the conclusion hold?</h2>", _p(_verdict(fit, comparison))] if comparison else []),
-        *([] if models is None else _models(models if isinstance(models, Lineup) else line_up(models))),
+        *map(_p, paper.results),
+        *_models(paper),
         "<h2>Data</h2>",
         _p(f"{fit.n:,} of {fit.rows_given:,} rows were used."),
         columns,
-        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>",
+        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in paper.notes) + "</ul>",
         "<h2>Figures</h2>",
         *(
-            f"<figure><figcaption>Figure {i}. {escape(name)}</figcaption>"
+            f"<figure><figcaption><b>Figure {i}. {escape(name)}.</b> {escape(caption(name))}</figcaption>"
             f"{embedded(figure, f'figure-{i}', 700)}</figure>"
             for i, (name, figure) in enumerate(pictures.items(), start=1)
         ),
         "<h2>Tables</h2>",
-        *(f"<h3>{escape(name)}</h3>{_table(table)}" for name, table in named.items()),
-        "<h2>Reference and software</h2>",
-        _p(prose.CITATION),
-        _p(
-            ", ".join(
-                [
-                    f"sltb-dashboard {__version__}",
-                    f"Python {platform.python_version()}",
-                    *(f"{name} {metadata.version(name)}" for name in _LIBRARIES),
-                ]
-            ),
-            "quiet",
-        ),
+        *(f"<h3>{escape(name)}</h3>{_table(table, paper.labels)}" for name, table in paper.tables.items()),
+        "<h2>References and software</h2>",
+        *map(_p, paper.references),
+        _p(_software(), "quiet"),
     ]
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
     body = "\n".join(parts)
@@ -113,30 +88,39 @@ def html_report(
     return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>'
 
 
-def _models(lineup: Lineup) -> list[str]:
-    parts = ["<h2>The models side by side</h2>", _p(" ".join(lineup_sentences(lineup)))]
-    parts += [f"<h3>{name}</h3>{_table(table)}" for name, table in model_tables(lineup).items()]
-    warnings = (
-        _p(f"{name}: {flag.message}", "flag warning") for name, fit in lineup.fits.items() for flag in fit.warnings
-    )
-    return [*parts, _p(ESTIMATES_NOTE, "quiet"), *warnings]
+def _checks(paper: Manuscript) -> Iterator[str]:
+    """The boxes above the text, which are for its author."""
+    for flag in paper.fit.flags:
+        title, message = f"{flag.level.capitalize()}: {flag_title(flag.code)}.", plain_text(flag.message, paper.labels)
+        yield f'<p class="flag {flag.level}" data-code="{flag.code}"><b>{title}</b> {escape(message)}</p>'
+    if not paper.fit.flags:
+        yield _p("No check of the fit raised a warning or a note.")
+    yield from (f'<p class="flag note"><b>Data.</b> {escape(change)}</p>' for change in changes_among(paper.notes))
+    yield from (_p(sentence, "flag") for sentence in paper.omissions.sentences())
 
 
-def _verdict(fit: Fit, comparison: Comparison) -> str:
-    """Advice about another fit is left out once the user has moved on from that one."""
-    is_same = (comparison.fit.family, comparison.fit.intervals) == (fit.family, fit.intervals)
-    return comparison.verdict if is_same else " ".join(comparison.conclusions)
+def _models(paper: Manuscript) -> list[str]:
+    if paper.lineup is None:
+        return []
+    labels = shared_labels(paper.lineup)
+    shown = (f"<h3>{name}</h3>{_table(table, labels)}" for name, table in model_tables(paper.lineup).items())
+    return ["<h2>The models side by side</h2>", *map(_p, paper.on_the_models), *shown, _p(ESTIMATES_NOTE, "quiet")]
+
+
+def _software() -> str:
+    libraries = (f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    return ", ".join([f"sltb-dashboard {__version__}", f"Python {platform.python_version()}", *libraries])
 
 
 def _p(text: str, look: str = "") -> str:
     return f'<p class="{look}">{escape(text)}</p>' if look else f"<p>{escape(text)}</p>"
 
 
-def _table(table: pd.DataFrame) -> str:
-    shown, note = readable(table[:_MOST_ROWS])
+def _table(table: pd.DataFrame, labels: Labels) -> str:
+    shown, note = readable(table[:_MOST_ROWS], labels)
     if len(table) > _MOST_ROWS:
         note += f" The first {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
-    looks = [' class="wordy"' * (max(map(len, shown[title]), default=0) > 14) for title in shown]
+    looks = ["" if is_numbers(cells) else ' class="wordy"' for _, cells in shown.items()]
     header, *rows = (
         "<tr>"
         + "".join(f"<{tag}{look}>{escape(cell)}</{tag}>" for cell, look in zip(cells, looks, strict=True))

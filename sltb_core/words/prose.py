@@ -1,37 +1,32 @@
-"""A fit in words: a methods paragraph, and results in APA style. All plain text."""
-
-import numpy as np
-import pandas as pd
+"""A fit's methods paragraph, as plain text."""
 
 from ..curves import CURVES
-from ..effects.averages import DIFFERENCE
-from ..effects.findings import slopes, trends
-from ..effects.predictors import curved_columns, predictors
+from ..effects.labels import term_labels
+from ..effects.predictors import predictors
 from ..families import SLTB
 from ..fit.result import Fit
-from ..formula import factors_of, parse_groups, write_terms
+from ..formula import Term, factors_of, parse_groups
 from ..models import Discounting, Linear
 from ..version import __version__
-from ..wording import count, dof_text, listing, number, p_value
-from .discounting import curve_text, in_rate_name, rates_sentence, setting_sentences, without_delay
+from ..wording import count, listing
+from .discounting import curve_text, in_rate_name, setting_sentences
+from .plain import plain_text
 
-CITATION = (
-    "Kim, M., Kaplan, B. A., Koffarnus, M. N., & Franck, C. T. (2025). Scale-location-truncated beta regression: "
-    "Expanding beta regression to accommodate 0 and 1. arXiv:2509.13167."
-)
 _FAMILIES = {
     "sltb": "the scale-location-truncated beta distribution (SLTB; Kim et al., 2025)",
     "beta": "the beta distribution (Ferrari & Cribari-Neto, 2004)",
-    "rounded": "a beta distribution in which a value at a bound stands for the half recording step beside it",
-    "xbx": "the extended-support beta mixture (XBX; Kosmidis & Zeileis, arXiv:2409.07233)",
+    "rounded": "a beta distribution (Ferrari & Cribari-Neto, 2004) in which a value at a bound stands for the half "
+    "recording step beside it",
+    "xbx": "the extended-support beta mixture (XBX; Kosmidis & Zeileis, 2024)",
     "zoib": "the zero-one-inflated beta distribution (Liu & Kong, 2015)",
     "ordered": "the ordered beta distribution (Kubinec, 2023)",
-    "betabinomial": "the beta-binomial distribution",
+    "betabinomial": "the beta-binomial distribution (Williams, 1975)",
     "fractional": "fractional regression (Papke & Wooldridge, 1996), which assumes a form for the mean μ alone",
     "normal": "a normal distribution of constant variance",
 }
 
 
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _BASES = {
     "poly": "Here poly(x, n) is an orthogonal polynomial of degree n.",
     "spline": "Here spline(x, n) is a natural cubic spline with n degrees of freedom and knots at quantiles.",
@@ -60,19 +55,6 @@ def coding_words(fit: Fit) -> str:
     return f"{codes}, with reference {listing(references, 20)}" if references else ""
 
 
-def reading_aids(fit: Fit) -> list[str]:
-    """What a reader of the table of coefficients could easily get wrong."""
-    table, aids = slopes(fit), list[str]()
-    for term, row in table[table.moved & table.se.notna()].iterrows():
-        aids.append(
-            f"In the table, {term} is the effect where the number that it interacts with is 0, which is outside the "
-            f"data. Read {row['at']}, it is {number(row.estimate)}, {_interval(fit, row)}."
-        )
-    if curved := list(dict.fromkeys(curved_columns(fit).values())):
-        aids.append(f"The coefficients of {listing(curved)} describe a curve together, and mean little one by one.")
-    return aids
-
-
 def methods(fit: Fit) -> str:
     model, family, (zeros, ones) = fit.model, fit.family, fit.n_at_ends
     low, high = model.bounds
@@ -84,7 +66,7 @@ def methods(fit: Fit) -> str:
         f"{ones:,} at {high:g}) on the 0-1 scale with {_FAMILIES.get(family.key, family.name)}."
     ]
     if isinstance(family, SLTB):
-        sentences.append(f"Its scale was s = {family.s!r} and its location l = {family.l:.6g}.")
+        sentences.append(f"Its scale was s = {_scale(family.s)} and its location l = {_constant(family.l)}.")
     elif family.label != family.name:
         sentences.append(f"The family as fitted was {family.label}.")
     if any(flag.code == "binomial" for flag in fit.flags):
@@ -108,78 +90,39 @@ def methods(fit: Fit) -> str:
     return " ".join([*sentences, *([caveat(fit)] if fit.warnings else [])])
 
 
+def _scale(s: float) -> str:
+    return f"{s:.4g}" if s >= 1.01 else f"1 + {_constant(s - 1)}"
+
+
+def _constant(value: float) -> str:
+    """To three figures, as in 3.16 × 10⁻⁹."""
+    if value >= 1e-4:
+        return f"{value:.3g}"
+    figures, power = f"{value:.2e}".split("e")
+    return f"{float(figures):g} × 10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1 × ")
+
+
 def caveat(fit: Fit) -> str:
     findings = [flag.message.split(". ")[0].rstrip(".") for flag in fit.warnings]
-    return f"The fit carries {count(len(findings), 'warning')}, so its results are provisional. {'. '.join(findings)}."
+    found = plain_text(". ".join(findings), term_labels(fit))
+    return f"The fit carries {count(len(findings), 'warning')}, so its results are provisional. {found}."
 
 
-def result_sentences(fit: Fit, effects: pd.DataFrame | None = None) -> list[str]:
-    """A sentence for each term of the mean, then for each marginal effect given. Any warning comes first."""
-    sentences = [caveat(fit)] if fit.warnings else []
-    provisional = " (provisional: see the warning)" if fit.warnings else ""
-    if fit.model.delay_column and fit.is_finite:
-        sentences.append(f"The discount rate {rates_sentence(fit)}{provisional}.")
-    table = slopes(fit)
-    if not fit.mean_terms(slopes_only=True):
-        table = fit.summary().assign(df=fit.degrees_of_freedom(), at="").loc[fit.mean_terms()]
-    for term, row in table.iterrows():
-        subject = f"The coefficient of {in_rate_name(str(term), fit.model)}" + (f", {row['at']}," if row["at"] else "")
-        if np.isnan(row.se) or not fit.is_finite:
-            reason = "the fit has no finite answer for " + ("it" if np.isnan(row.se) else "some of its terms")
-            if any(term in flag.terms for flag in fit.flags if flag.code == "empty_cells"):
-                reason = "a combination of levels that it needs has no rows"
-            sentences.append(f"The coefficient of {term} is not reported, because {reason}.")
-            continue
-        direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
-        sentences.append(f"{subject} was {direction}, {_statistics(fit, row)}{provisional}.")
-    sentences += [_trend(fit, str(term), row, provisional) for term, row in trends(fit).iterrows()]
-    for term, row in () if effects is None else without_delay(effects, fit).dropna(subset="se").iterrows():
-        change = row.change
-        if change.startswith(DIFFERENCE):
-            change = f"the difference between its two values,{change.removeprefix(DIFFERENCE)}"
-        sentences.append(
-            f"The average marginal effect of {term} ({change}) was {number(row.estimate)}, {_interval(fit, row)}, "
-            f"on this scale: {row.scale}{provisional}."
-        )
-    return [*sentences, fit.looked.caveat] if fit.looked and fit.looked.caveat else sentences
-
-
-def _trend(fit: Fit, term: str, row: pd.Series, provisional: str) -> str:
-    """Its coefficients mean nothing one by one."""
-    subject = f"The interaction {term}" if row.is_interaction else f"The curved trend in {term}"
-    subject += f", {row['at']}," if row["at"] else ""
-    if np.isnan(row.p):
-        return f"{subject} is not reported, because the data cannot test all its coefficients."
-    finding = "was distinguishable from none" if row.p < 0.05 else "was not distinguishable from none"
-    if fit.method == "mcmc":
-        return f"{subject} {finding}, by the joint 95% credible region of its coefficients{provisional}."
-    test = f"χ²({row.df:g}) = {row.chi2:.2f}"
-    if np.isfinite(row.df_error):
-        test = f"F({row.df:g}, {dof_text(row.df_error)}) = {row.F:.2f}"
-    return f"{subject} {finding}, Wald {test}, {_p(row.p)}{provisional}."
-
-
-def _p(value: float) -> str:
-    text = p_value(value)
-    return f"p {text}" if text[0] in "<>" else f"p = {text}"
-
-
-def _interval(fit: Fit, row: pd.Series) -> str:
-    kind = {"wald": "CI", "credible": "CrI"}.get(fit.intervals, f"{fit.intervals} CI")
-    return f"95% {kind} [{number(row.lower)}, {number(row.upper)}]"
-
-
-def _statistics(fit: Fit, row: pd.Series) -> str:
-    if fit.method == "mcmc":
-        return f"posterior M = {number(row.estimate)}, SD = {number(row.se)}, {_interval(fit, row)}"
-    dof = row.df
-    test = f"{'z' if np.isinf(dof) else f't({dof_text(dof)})'} = {row.z:.2f}".replace("-", "−")
-    return f"b = {number(row.estimate)}, SE = {number(row.se)}, {_interval(fit, row)}, {test}, {_p(row.p)}"
+def _terms(terms: tuple[Term, ...]) -> str:
+    """Such as: age, sex and the age × sex interaction."""
+    names = [
+        " × ".join(factor.column if factor.has("factor") else factor.label(factor.column) for factor in term)
+        for term in terms
+    ]
+    words = [
+        name if len(term) == 1 else f"the {name} interaction" for name, term in zip(names, terms, strict=True) if term
+    ]
+    return (listing(words, 50) or "an intercept alone") + ("" if () in terms else ", with no intercept")
 
 
 def _structure(fit: Fit) -> str:
     model, n_groups = fit.model, 0 if fit.group_ids is None else len(fit.group_ids)
-    terms = "an intercept alone" if model.mean_terms == ((),) else write_terms(model.mean_terms)
+    terms = _terms(model.mean_terms)
     coded = f" Categories had {words}." if (words := coding_words(fit)) else ""
     factors = factors_of(model.mean_terms + model.precision_terms)
     coded += "".join(f" {words}" for name, words in _BASES.items() if any(factor.has(name) for factor in factors))
@@ -194,7 +137,7 @@ def _structure(fit: Fit) -> str:
         precision = (
             ("differed between groups only" if parse_groups(model.precision) else "was constant")
             if model.precision_terms == ((),)
-            else f"depended, through a log link, on {write_terms(model.precision_terms)}"
+            else f"depended, through a log link, on {_terms(model.precision_terms)}"
         )
         return f"Through a {model.link} link, μ depended on {terms}{group}; the precision {precision}.{coded}"
     assert isinstance(model, Discounting)
@@ -222,15 +165,19 @@ def _structure(fit: Fit) -> str:
 
 def _group_terms(fit: Fit) -> list[str]:
     """A sentence for each grouping that has more than the model's built-in effects."""
-    sentences = []
+    sentences, labels = [], term_labels(fit) | {"Intercept": "the intercept", "log_phi": "the precision"}
+
+    def named(effects: tuple[str, ...]) -> str:
+        return listing((labels.get(effect, effect) for effect in effects), 24)
+
     for name, each in fit.groupings.items():
         if any("|" in term for term in each.terms):
-            correlated = [listing(members, 24) for members in each.sets if len(members) > 1]
+            correlated = [named(members) for members in each.sets if len(members) > 1]
             kind = "" if len(each.effects) == 1 else "correlated " if len(each.sets) == 1 else "independent "
             is_mixed = bool(correlated) and len(each.sets) > 1
             sentences.append(
                 f"Each of the {len(each.ids):,} levels of {name} had {'' if is_mixed else kind}normal random effects "
-                f"on: {listing(each.effects, 24)}."
+                f"on {named(each.effects)}."
             )
             if is_mixed:
                 sentences.append(f"Only those on {', and those on '.join(correlated)} were correlated.")

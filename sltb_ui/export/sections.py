@@ -23,7 +23,7 @@ from sltb_core.helpers.exporting import (
 )
 from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.results import CurveRanking, Lineup, with_warnings
-from sltb_core.helpers.sentences import CITATION
+from sltb_core.helpers.sentences import references
 
 from ..shell.callbacks import deferred
 from ..shell.curves import finished_ranking
@@ -31,6 +31,7 @@ from ..shell.lineup import is_made, lineup_of
 from ..shell.omissions import part, show_omissions
 from ..shell.page import guarded
 from ..shell.session import Result, Session
+from ..shell.sidebar import file_name
 from ..shell.upload_box import loading_messages, uploader
 from ..shell.widgets import answer, choose, section, work
 
@@ -40,7 +41,7 @@ def report_and_tables(session: Session, result: Result) -> None:
     included = "your comparison" if comparison else "no comparison, as none has been run on Compare"
     answer(
         "The report holds the whole analysis in one file that opens offline: methods, results, tables, "
-        f"figures, flags and {included}."
+        f"figures, flags and {included}. The Word document has the text and the main tables, in APA style."
     )
     named = work(
         session, "tables", (result, comparison), lambda progress: export.tables(fit, comparison, progress=progress)
@@ -82,7 +83,12 @@ def downloads(
             fit, comparison, source=analysis.file_name, notes=result.notes, results=own, models=lineup, curves=curves
         )
 
-    _button(result, "Report (HTML)", "report.html", report, primary=True)
+    def manuscript() -> bytes:
+        return export.to_word(fit, comparison, notes=result.notes, results=own, models=lineup, curves=curves)
+
+    with st.container(horizontal=True):
+        _button(result, "Report (HTML)", "report.html", report, primary=True)
+        _button(result, "Method and results (Word)", "manuscript.docx", manuscript, primary=True)
     section(
         "Tables",
         "Excel and CSV keep full precision. Fitted values stand beside your own rows, and are empty where a row was "
@@ -117,8 +123,9 @@ def not_made(session: Session, result: Result, comparison: Comparison | None, na
 
 def words(result: Result, named: Tables) -> None:
     section("Text for your paper", "Written from this fit. Copy it with the button in the corner of each box.")
-    sentences = export.result_sentences(result.fit, named.get("Marginal effects"))
-    for text in (export.methods(result.fit), "\n".join(sentences), CITATION):
+    methods = export.methods(result.fit)
+    results = "\n\n".join(export.result_paragraphs(result.fit, named.get("Marginal effects"), named.get(CROSS_CHECK)))
+    for text in filter(None, (methods, results, "\n".join(references(methods + results)))):
         st.code(text, None, wrap_lines=True)
 
 
@@ -182,9 +189,8 @@ def _button(
     result: Result, label: str, ending: str | None, make: Callable[[], str | bytes], primary: bool = False
 ) -> None:
     """The file is named after the data file, with this ending; or with none, exactly as the data file is."""
-    source = PurePath(result.analysis.file_name)
-    stem = "".join(sign if sign.isalnum() else "_" for sign in source.stem)
-    name = source.name if ending is None else f"{stem}_{ending}"
+    source = result.analysis.file_name
+    name = PurePath(source).name if ending is None else file_name(source, ending)
     st.download_button(
         label,
         deferred(make),

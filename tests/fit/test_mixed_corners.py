@@ -53,7 +53,7 @@ def test_an_average_slope_that_is_only_assumed_is_withheld():
 
 def test_the_methods_say_which_effects_are_correlated():
     fit = sltb.fit_mle(sltb.Linear("y ~ x + (1 + x | s)", precision="(1 | s)"), subjects_in_sites(0), sltb.Beta())
-    assert "Only those on Intercept and x were correlated." in sltb.export.methods(fit)
+    assert "Only those on the intercept and x were correlated." in sltb.export.methods(fit)
 
 
 def test_the_equation_shows_group_effects_on_an_end():

@@ -1,0 +1,79 @@
+"""What the HTML report and the Word document both say."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ..comparison.curves import CurveRanking
+from ..comparison.models import Fits, Lineup, line_up
+from ..comparison.verdict import Comparison
+from ..effects.labels import term_labels
+from ..fit.result import Fit
+from ..read.notes import changes_among
+from ..wording import quote
+from ..words.lineup import lineup_sentences
+from ..words.plain import Labels, full_name
+from ..words.prose import caveat, methods
+from ..words.references import references
+from ..words.results import result_paragraphs
+from .omissions import NOT_MADE, Omissions
+from .results import CROSS_CHECK, Tables, tables
+from .subjects import MARGINAL_EFFECTS, for_readers
+
+
+@dataclass(frozen=True, eq=False)
+class Manuscript:
+    fit: Fit
+    methods: str
+    results: list[str]  # paragraphs
+    tables: dict[str, pd.DataFrame]
+    labels: Labels
+    notes: tuple[str, ...]  # on how the data were read
+    lineup: Lineup | None
+    omissions: Omissions
+
+    @classmethod
+    def of(
+        cls,
+        fit: Fit,
+        comparison: Comparison | None,
+        notes: Iterable[str],
+        results: Tables | None,
+        models: Lineup | Fits | None,
+        curves: CurveRanking | None,
+    ) -> "Manuscript":
+        if comparison is not None and fit.looked is None:
+            fit = replace(fit, looked=comparison.looked)
+        named = for_readers(tables(fit, comparison) if results is None else results, fit, curves)
+        paragraphs = result_paragraphs(fit, named.get(MARGINAL_EFFECTS), named.get(CROSS_CHECK), comparison, curves)
+        lineup = models if models is None or isinstance(models, Lineup) else line_up(models)
+        own = {name: table for name, table in named.items() if name not in ("Flags", NOT_MADE)}
+        method = methods(fit).removesuffix(f" {caveat(fit)}")  # the results open with it
+        return cls(fit, method, paragraphs, own, term_labels(fit), tuple(notes), lineup, Omissions.among(named))
+
+    @property
+    def title(self) -> str:
+        family = full_name(self.fit.family.name).removesuffix(" regression")
+        return f"{family} regression of {self.fit.model.outcome_label}"
+
+    @property
+    def on_the_data(self) -> str:
+        """What reading changed: each note's first sentence, since the rest is advice. Unused columns are no concern."""
+        unused = tuple(quote(name) for name in self.fit.frame if str(name) not in self.fit.columns)
+        starts = tuple(f"{word} {name}" for word in ("In", "Column") for name in unused)
+        changes = (note for note in changes_among(self.notes) if not note.startswith(starts))
+        return " ".join(re.split(r"(?<=\.) (?=[A-Z])(?![^“]*”)", note)[0] for note in changes)
+
+    @property
+    def on_the_models(self) -> list[str]:
+        """A paragraph on the models side by side, then each one's warnings."""
+        if self.lineup is None:
+            return []
+        warnings = (f"{name}: {caveat(fit)}" for name, fit in self.lineup.fits.items() if fit.warnings)
+        return [" ".join(lineup_sentences(self.lineup)), *warnings]
+
+    @property
+    def references(self) -> list[str]:
+        return references(" ".join([self.methods, *self.results]))

@@ -1,0 +1,76 @@
+"""A Word document: the method, the results and their tables, in APA style."""
+
+import io
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from ..comparison.curves import CurveRanking
+from ..comparison.models import Fits, Lineup
+from ..comparison.verdict import Comparison
+from ..fit.result import Fit
+from ..words.display import readable
+from ..words.lineup import ESTIMATES_NOTE, shared_labels
+from ..words.plain import Labels
+from .manuscript import Manuscript
+from .results import Tables, model_tables
+
+# Tables for the analyst rather than the reader, by how their names begin. The workbook has them.
+_LEFT_OUT = (
+    "Groups",
+    "Subjects",
+    "Each subject",
+    "Sensitivity",
+    "Families",
+    "Coefficients by",
+    "Held-out",
+    "Variances",
+)
+_UNREPORTED = ["median", "k_df", "h_df", "ed50_df", "fractional_se", "gap_se", "disagrees", "remark", "n"]
+_INTERVALS = ("", "k", "h", "ED50", "Fractional")  # whose two limits share a column
+
+
+def to_word(
+    fit: Fit,
+    comparison: Comparison | None = None,
+    *,
+    notes: Iterable[str] = (),
+    results: Tables | None = None,
+    models: Lineup | Fits | None = None,
+    curves: CurveRanking | None = None,
+) -> bytes:
+    """The bytes of a .docx file. The keywords are those of ``html_report``."""
+    from .apa import Document  # here, since python-docx is slow to import
+
+    paper, document = Manuscript.of(fit, comparison, notes, results, models, curves), Document()
+    document.title(paper.title)
+    document.section("Method", [paper.methods, paper.on_the_data])
+    document.section("Results", [*paper.results, *paper.on_the_models, *paper.omissions.sentences()])
+    if paper.references:
+        document.references(paper.references)
+    for name, table, labels in _tables(paper):
+        shown, note = readable(table.drop(columns=_UNREPORTED, errors="ignore"), labels)
+        kind = "CrI" if fit.method == "mcmc" and not name.endswith("by family") else "CI"
+        document.table(name, _with_brackets(shown, kind), ESTIMATES_NOTE if name == "Estimates by model" else note)
+    document.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _tables(paper: Manuscript) -> Iterator[tuple[str, pd.DataFrame, Labels]]:
+    for name, table in paper.tables.items():
+        if not name.startswith(_LEFT_OUT):
+            yield name, table.drop(columns=["lower", "upper"]) if "fractional" in table else table, paper.labels
+    if paper.lineup is not None:
+        for name, table in model_tables(paper.lineup).items():
+            wanted = table.drop(columns=table.filter(regex="^(mse|crps)_gap")) if table.index.name == "model" else table
+            yield name, wanted.dropna(axis=1, how="all"), shared_labels(paper.lineup)
+
+
+def _with_brackets(shown: pd.DataFrame, kind: str) -> pd.DataFrame:
+    for whose in _INTERVALS:
+        start = f"{whose}, " if whose else ""
+        lower, upper = f"{start}95% lower", f"{start}95% upper"
+        if lower in shown and upper in shown:
+            both = ("[" + shown[lower] + ", " + shown[upper] + "]").replace("[–, –]", "–")
+            shown = shown.assign(**{lower: both}).drop(columns=upper).rename(columns={lower: f"95% {kind}"})
+    return shown
