@@ -1,5 +1,6 @@
 """The frame of every page: the steps, the title, errors as messages, and the way on."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,7 +10,10 @@ from streamlit.errors import StreamlitPageNotFoundError
 from sltb_core.helpers.text import markdown
 
 from .failures import Failure, explain
+from .reloads import keep_across_reloads
 from .session import Session, current
+from .sidebar import your_work
+from .tables import ALIGNMENT
 
 PAGES = {
     "Home": ("app.py", "home", "Regression for proportions with exact 0s and 1s"),
@@ -23,8 +27,15 @@ PAGES = {
     "Export": ("pages/8_Export.py", "download", "How do I put it in a paper?"),
     "Simulate": ("pages/9_Simulate.py", "casino", "How does the method do when the truth is known?"),
 }
-_LONGEST_NAME = 22  # characters of a file's name that fit in the sidebar
-_STYLE = """<style>
+_STEPS = {
+    "": ("Home",),
+    "Analyse": ("Data", "Model", "Fit"),
+    "Check": ("Residuals", "Compare"),
+    "Report": ("Effects", "Export"),
+    "Learn": ("Tune", "Simulate"),
+}
+_NEXT = dict(itertools.pairwise(name for names in list(_STEPS.values())[:-1] for name in names)) | {"Tune": "Fit"}
+_STYLE = """
 [data-testid=stMainBlockContainer] { max-width: 1180px; padding: 2.6rem 2.5rem 4rem }
 [data-testid=stMainBlockContainer] h1 { font-size: 2rem; padding-bottom: .3rem }
 [data-testid=stMainBlockContainer] h3 { font-size: 1.35rem }
@@ -33,18 +44,29 @@ _STYLE = """<style>
 [data-testid=stTable] { font-variant-numeric: tabular-nums }
 [class*=st-key-answer] p { font-size: 1.15rem }
 [class*=st-key-onward] a { border: 1px solid rgba(128, 128, 128, .4); padding: .2rem .7rem }
-</style>"""
+[class*=st-key-step] { margin-top: .4rem; text-transform: uppercase; letter-spacing: .06em }
+.st-key-product p { font-size: 1.1rem; white-space: nowrap }
+[data-testid=stSidebarHeader] { height: 2rem; margin-bottom: 0 }
+div:has(> [class*=st-key-script]) { display: none }
+[class*=st-key-slide] :is([data-testid=stSliderThumbValue], [data-testid=stSliderTickBar]) { display: none }
+@media (max-width: 640px) {
+  [data-testid=stMainBlockContainer] { padding: 3.2rem 1rem 3rem }
+  [data-testid=stMainBlockContainer] h1 { font-size: 1.5rem }
+}
+"""
 
 
 @contextmanager
 def page(name: str) -> Iterator[Session]:
     st.set_page_config(f"{name} · SLTB", ":material/show_chart:", layout="wide", initial_sidebar_state=210)
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{ALIGNMENT}</style>")
     session = current()
+    session.serials = itertools.count()
     with st.sidebar:
-        for each in PAGES:
-            link(each)
-        status = st.empty()
+        _steps()
+        status = st.container()
+    with guarded():
+        keep_across_reloads(session)
     st.title(PAGES[name][2], anchor=False)
     news = st.container()
     with news, guarded():
@@ -56,13 +78,20 @@ def page(name: str) -> Iterator[Session]:
             _show(session.failures.pop(0), f"callback {len(session.failures)}")
         show_news(session)
     with status, guarded():
-        st.caption(_status(session))
-    names = list(PAGES)
-    if name != names[-1]:
+        your_work(session)
+    if after := _NEXT.get(name):
         st.divider()
-        after = names[names.index(name) + 1]
         onward(after, f"Next: {after}. {PAGES[after][2]}", "next")
     session.free_replaced()
+
+
+def _steps() -> None:
+    st.container(key="product").markdown("**SLTB dashboard**")
+    for group, names in _STEPS.items():
+        if group:
+            st.container(key=f"step-{group}").caption(group)
+        for name in names:
+            link(name)
 
 
 @contextmanager
@@ -104,20 +133,3 @@ def _show(failure: Failure, place: str) -> None:
     else:
         st.info(markdown(failure.message), icon=":material/arrow_back:")
         onward(failure.page, f"Go to {failure.page}", place)
-
-
-def _status(session: Session) -> str:
-    if session.source is None:
-        return "No data yet"
-    name = session.analysis.file_name
-    if len(name) > _LONGEST_NAME:
-        name = name[: _LONGEST_NAME - 2] + "…"
-    lines = [f"**Data:** {markdown(name)}"]
-    if "fit" in session.jobs and not session.jobs["fit"].done():
-        lines.append("**Fit:** running")
-    elif session.result is not None:
-        fit = session.result.fit
-        soundness = "has a warning" if fit.warnings else "no warning"
-        state = "stale" if session.is_stale else soundness
-        lines.append(f"**Fit:** {fit.family.name}, {state}")
-    return "  \n".join(lines)

@@ -1,6 +1,8 @@
 """All that one browser session holds. Nothing of a user's is kept anywhere else."""
 
+import copy
 import gc
+import itertools
 import json
 import weakref
 from collections.abc import Callable, Hashable
@@ -13,6 +15,7 @@ from sltb_core import SLTB, Analysis, Comparison, Fit, Model, Table
 from sltb_core.helpers.examples import APP_INTERVALS
 from sltb_core.helpers.exporting import Saved
 from sltb_core.helpers.progress import Progress
+from sltb_core.helpers.text import term_labels
 
 from .failures import Failure, TooEarly
 from .jobs import Job, cancel_all
@@ -87,6 +90,15 @@ _REPEATED_DELAYS = Lack(
 
 class Session:
     def __init__(self) -> None:
+        self.epoch = 0
+        self.serials = itertools.count()  # for keys that need only differ within one run of a page
+        self.owner = Owner(connection_check())
+        self.jobs: dict[str, Job[Any]] = {}
+        self._has_garbage = False
+        self._start()
+        weakref.finalize(self, cancel_all, self.jobs)
+
+    def _start(self) -> None:
         self.analysis = Analysis(intervals=APP_INTERVALS)
         self.source: Source | None = None
         self.trouble: Trouble | None = None
@@ -98,14 +110,47 @@ class Session:
         self.drafts: dict[str, Any] = {}  # choices about this file that are not in force, kept for a return to them
         self.news: list[str] = []  # of what was kept, reset or adjusted, shown once
         self.failures: list[Failure] = []  # of callbacks and downloads, shown once
-        self.epoch = 0
-        self.owner = Owner(connection_check())
-        self.jobs: dict[str, Job[Any]] = {}
         self._fits: dict[str, Result] = {}
         self._memo: dict[str, tuple[Hashable, Any]] = {}
         self._compared: Compared | None = None
-        self._has_garbage = False
-        weakref.finalize(self, cancel_all, self.jobs)
+
+    def clear(self) -> None:
+        """Forget everything."""
+        cancel_all(self.jobs)
+        self.jobs.clear()
+        self._start()
+        self._has_garbage = True
+        self.reset_widgets()
+
+    def copy_from(self, other: "Session") -> None:
+        """Go on from where another session stands, without disturbing it. Its unfinished work is not shared."""
+        self.clear()
+        self.analysis, self.source, self.result, self.confirmed = (
+            other.analysis,
+            other.source,
+            other.result,
+            other.confirmed,
+        )
+        self.trouble, self.awaited, self._compared = other.trouble, other.awaited, other._compared
+        self.choices, self.drafts, self._fits = dict(other.choices), dict(other.drafts), dict(other._fits)
+        self.shelf = copy.deepcopy(other.shelf)
+        self.jobs.update({slot: job for slot, job in list(other.jobs.items()) if job.succeeded()})
+        if "study" not in self.jobs:
+            self.choices.pop("study", None)
+
+    def take_over(self, other: "Session") -> None:
+        """The same for a session whose page has gone. Its work runs on here, and it is left empty."""
+        self.copy_from(other)
+        self.choices, self.owner = other.choices, other.owner
+        self.owner.follow(connection_check())
+        self.jobs.update(other.jobs)
+        other.jobs.clear()
+        other.clear()
+
+    def labels(self) -> dict[str, str]:
+        """The fit's terms in plain words."""
+        result = self.result
+        return {} if result is None else self.remember("labels", result, lambda: term_labels(result.fit))
 
     def key(self, name: str) -> str:
         """A widget's key. It changes whenever the analysis is set from outside the widgets, which resets them."""
@@ -156,12 +201,12 @@ class Session:
         key = (shaped, analysis.model, analysis.delay_unit, analysis.outside)
         return self.remember("ready", key, lambda: analysis.ready(shaped))
 
-    def lack(self) -> Lack | None:
+    def lack(self, but_the_outcome: bool = False) -> Lack | None:
         """The first thing that must be settled on Model before there can be a fit."""
         model = self.analysis.model
         if model is None:
             return _NO_MODEL
-        if self.confirmed != (model.outcome, model.bounds, model.denominator):
+        if not but_the_outcome and self.confirmed != (model.outcome, model.bounds, model.denominator):
             return _GUESSED_BOUNDS if model.denominator is None else _GUESSED_TOTAL
         if model.weights is not None and model.weight_kind is None:
             return _UNKNOWN_WEIGHTS
@@ -200,6 +245,10 @@ class Session:
     def held_fit(self, analysis: Analysis) -> Fit | None:
         result = self._fits.get(self.key_of(analysis))
         return None if result is None else result.fit
+
+    def hold(self, fit: Fit) -> None:
+        """A fit of the present analysis that was made elsewhere."""
+        self._fits[self.fit_key] = Result(self.fit_key, self.analysis, self.require_source(), self.ready().notes, fit)
 
     @property
     def is_stale(self) -> bool:
