@@ -1,6 +1,6 @@
 """What needs no data of the user's: the samples, one beta beside its SLTB, and the terms of a study."""
 
-from ..samples import APP_INTERVALS, SAMPLES, SITE, Sample, template
+from ..samples import APP_INTERVALS, SAMPLES, SITE, template
 from ..study import TERMS
 from ..teaching import PRESETS, TEACHING, against_beta, cut_off, squared_distance
 
@@ -11,7 +11,6 @@ __all__ = [
     "SITE",
     "TEACHING",
     "TERMS",
-    "Sample",
     "against_beta",
     "cut_off",
     "squared_distance",

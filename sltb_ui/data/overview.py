@@ -15,7 +15,8 @@ from sltb_core.helpers.columns import (
 from sltb_core.helpers.text import count
 
 from ..shell.session import Session
-from ..shell.widgets import answer, choose, kept_chart, preview, section
+from ..shell.tables import preview
+from ..shell.widgets import answer, choose, kept_chart, section
 
 
 def at_a_glance(session: Session, table: Table, looks_wide: bool) -> None:

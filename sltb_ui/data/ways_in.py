@@ -34,7 +34,7 @@ def ways_in(session: Session) -> None:
         lambda name: SAMPLES[name].title,
         key=key,
         placeholder="Choose a sample",
-        on_change=callback(lambda: intake.use_sample(session, SAMPLES[st.session_state[key]])),
+        on_change=callback(lambda: intake.use_sample(session, st.session_state[key])),
     )
     with other.popover("Or paste cells from a spreadsheet", width="stretch"), st.form("paste", border=False):
         pasted = st.text_area("Cells, with the column names in the first row", height=180, key=session.key("pasted"))

@@ -1,15 +1,19 @@
 """The sections of the Home page."""
 
+from functools import cache
+
+import plotly.graph_objects as go
 import streamlit as st
 
 from sltb_core import figures
 from sltb_core.helpers.examples import SAMPLES, TEACHING
 from sltb_core.helpers.sentences import CITATION
 
+from ..shell.examples import example_fit
 from ..shell.intake import use_sample
 from ..shell.page import go_to, onward
 from ..shell.session import Session
-from ..shell.widgets import answer, kept_chart, section
+from ..shell.widgets import answer, chart, section
 
 
 def introduction() -> None:
@@ -32,17 +36,19 @@ def examples(session: Session) -> None:
             st.markdown(f":gray[{sample.kind}]  \n**{sample.title}**  \n{sample.about}")
             foot = st.container(height="stretch", vertical_alignment="bottom")
             if foot.button("Open", key=f"example {name}", icon=":material/play_arrow:"):
-                use_sample(session, sample)
+                use_sample(session, name)
+                session.hold(example_fit(name))
                 session.start_fit()
                 go_to("Fit")
 
 
 def density_picture() -> None:
-    kept_chart(
-        "SLTB has a density at both ends",
-        None,
-        lambda: figures.density_overlay(TEACHING, mu=0.6, phi=4.5).update_layout(height=230),
-    )
+    chart(_overlay(), "SLTB has a density at both ends")
+
+
+@cache
+def _overlay() -> go.Figure:
+    return figures.density_overlay(TEACHING, mu=0.6, phi=4.5).update_layout(height=230)
 
 
 def before_you_publish() -> None:

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sltb_core import SLTB, Analysis, InputError, Table, export
-from sltb_core.helpers.examples import APP_INTERVALS, Sample
+from sltb_core.helpers.examples import APP_INTERVALS, SAMPLES
 from sltb_core.helpers.exporting import Saved, digest
 
+from .examples import example_table
 from .session import Session, Source, Trouble
 from .shelf import Shelf
 
@@ -33,9 +34,9 @@ def upload(session: Session, name: str, data: bytes) -> None:
         _replace_data(session, name, data)
 
 
-def use_sample(session: Session, sample: Sample) -> None:
+def use_sample(session: Session, name: str) -> None:
     news = "A sample starts from the default s and l." if session.analysis.margins != SLTB() else ""
-    _start_from(session, sample.analysis, sample.path.read_bytes(), news)
+    _start_from(session, SAMPLES[name].analysis, SAMPLES[name].path.read_bytes(), news, example_table(name))
 
 
 def return_to(session: Session, analysis: Analysis) -> None:
@@ -100,9 +101,9 @@ def _start_afresh(session: Session, name: str, data: bytes) -> bool:
     return load(session, Analysis(name, family=session.analysis.margins, intervals=APP_INTERVALS), data)
 
 
-def _start_from(session: Session, analysis: Analysis, data: bytes, news: str) -> None:
+def _start_from(session: Session, analysis: Analysis, data: bytes, news: str, table: Table | None = None) -> None:
     """A whole analysis replaces the last one, and its fit."""
-    if load(session, analysis, data):
+    if load(session, analysis, data, table):
         session.forget_fit()
         session.awaited, session.drafts, session.shelf = None, {}, Shelf()
         session.news = [news] if news else []

@@ -1,0 +1,17 @@
+"""The examples, read and fitted once for all users. Nothing changes a table or a fit, so sharing them is safe."""
+
+from functools import cache
+
+from sltb_core import Fit, Table
+from sltb_core.helpers.examples import SAMPLES
+
+
+@cache
+def example_table(name: str) -> Table:
+    return SAMPLES[name].analysis.read(SAMPLES[name].path.read_bytes())
+
+
+@cache
+def example_fit(name: str) -> Fit:
+    analysis = SAMPLES[name].analysis
+    return analysis.fit(analysis.ready(analysis.shape(example_table(name))).frame)
