@@ -1,6 +1,6 @@
 """Choosing what to compare the fit with, and running the comparison."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -8,6 +8,7 @@ import sltb_core as sltb
 from sltb_core import Comparison, Family
 from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.results import rivals
+from sltb_core.helpers.text import full_name
 
 from ..shell.session import Compared, Result, Session
 from ..shell.widgets import choose_many, work
@@ -28,7 +29,7 @@ def comparison_controls(session: Session, result: Result) -> Settings:
         quick = [name for name in others if name != sltb.XBX.name or fit.n <= _MOST_XBX_ROWS]
         chosen, folds, seed = session.choices.get(slot, (quick, 5, 0))
         hint = f"XBX is slow, so it starts switched off above {_MOST_XBX_ROWS:,} rows."
-        chosen = choose_many("Compare with", list(others), chosen, help=hint, key=f"families {result.key}")
+        chosen = choose_many("Compare with", list(others), chosen, full_name, help=hint, key=f"families {result.key}")
         left, right = st.columns(2)
         folds = left.number_input("Folds", 2, 20, folds, key="folds")
         seed = right.number_input("Seed", 0, 2**31, seed, key="fold seed")
@@ -36,16 +37,20 @@ def comparison_controls(session: Session, result: Result) -> Settings:
     return Settings(tuple(others[name] for name in chosen), folds, seed)
 
 
-def run_comparison(session: Session, result: Result, settings: Settings) -> Comparison | None:
-    """None while it runs."""
+def run_comparison(session: Session, result: Result, settings: Settings) -> tuple[Comparison | None, bool]:
+    """As much of it as is ready, and whether that is all. The verdict comes before the details."""
     fit, margins = result.fit, session.analysis.margins
     families = [fit.family, *settings.rivals]
     chosen = None if fit.family.key == margins.key else margins
 
+    key = (result.key, settings, margins)
+    early = session.remember("verdict", key, list[Comparison])
+
     def compare(progress: Progress) -> Compared:
-        found = sltb.compare(fit, families, chosen=chosen, folds=settings.folds, seed=settings.seed, progress=progress)
+        options: dict[str, Any] = {"chosen": chosen, "folds": settings.folds, "seed": settings.seed}
+        found = sltb.compare(fit, families, progress=progress, on_verdict=early.append, **options)
         return Compared(result.basis, found)
 
-    compared = work(session, "compare", (result.key, settings, margins), compare)
+    compared = work(session, "compare", key, compare, has_news=lambda: bool(early))
     session.collect_comparison()
-    return None if compared is None else compared.comparison
+    return (next(iter(early), None), False) if compared is None else (compared.comparison, True)

@@ -4,7 +4,13 @@ import streamlit as st
 
 from sltb_core import Analysis
 from sltb_core.helpers.results import Lineup
-from sltb_core.helpers.sentences import ESTIMATES_NOTE, describe_model, estimates_by_model, lineup_sentences
+from sltb_core.helpers.sentences import (
+    ESTIMATES_NOTE,
+    describe_model,
+    estimates_by_model,
+    lineup_sentences,
+    shared_labels,
+)
 from sltb_core.helpers.text import listing, markdown
 
 from ..shell.callbacks import callback
@@ -12,7 +18,8 @@ from ..shell.intake import return_to
 from ..shell.lineup import lineup_of
 from ..shell.page import go_to, guarded
 from ..shell.session import Session
-from ..shell.widgets import answer, bullets, section, show_table, switch
+from ..shell.tables import show_table
+from ..shell.widgets import answer, bullets, section, switch
 
 _LIKELIHOOD = ["parameters", "loglik", "aic", "delta_aic", "against", "test", "p"]
 _ACCURACY = ["mse", "mse_gap", "mse_gap_se", "crps", "crps_gap", "crps_gap_se"]
@@ -81,7 +88,7 @@ def _rename(session: Session, name: str, key: str) -> None:
 def _tables(lineup: Lineup) -> None:
     table = lineup.table
     section("Estimates", ESTIMATES_NOTE)
-    show_table(estimates_by_model(lineup))
+    show_table(estimates_by_model(lineup), shared_labels(lineup))
     section("Likelihood", "A lower AIC is better. A model is tested against the largest other one that it contains.")
     show_table(table[_LIKELIHOOD].dropna(axis=1, how="all"))
     section(

@@ -5,11 +5,13 @@ import streamlit as st
 
 from sltb_core import Comparison, figures
 from sltb_core.helpers.results import HeldOut
-from sltb_core.helpers.text import count, listing, markdown, number
+from sltb_core.helpers.text import count, listing, markdown, number, term_labels
 
+from ..shell.page import guarded
 from ..shell.remedies import remedy_button
 from ..shell.session import Session
-from ..shell.widgets import answer, bullets, kept_chart, section, show_table
+from ..shell.tables import show_table
+from ..shell.widgets import answer, bullets, in_words, kept_chart, section
 
 _END_BINS = [0, -1]  # the rows of a predictive check that count the values at a bound
 
@@ -28,6 +30,20 @@ def ways_on(session: Session, found: Comparison) -> None:
 def verdict(found: Comparison) -> None:
     answer(" ".join(found.conclusions))
     answer(" ".join(found.advice), "advice")
+
+
+def details(found: Comparison, is_whole: bool) -> None:
+    views = {"Effects": ranking, "Held-out rows": held_out, "Coefficients and residuals": side_by_side}
+    later = {"s and l": margins, "Simulated data": predictive}
+    for tab, (name, show) in zip(
+        st.tabs([*views, *later], on_change="rerun", key="compared in"), (views | later).items(), strict=True
+    ):
+        if tab.open:
+            with tab, guarded():
+                if is_whole or name in views:
+                    show(found)
+                else:
+                    st.caption("This part has not been worked out yet.")
 
 
 def ranking(found: Comparison) -> None:
@@ -49,9 +65,11 @@ def margins(found: Comparison) -> None:
         "If s and l were different",
         "The margins are what SLTB cuts off each end of the beta. A level line means that they do not matter.",
     )
-    st.markdown(markdown(sweep.finding))
+    st.markdown(in_words(sweep.finding))
     if sweep.table.sound.any():
-        kept_chart("Coefficients along the margins", found, lambda: figures.sensitivity_paths(sweep))
+        kept_chart(
+            "Coefficients along the margins", found, lambda: figures.sensitivity_paths(sweep, term_labels(found.fit))
+        )
     with st.expander("The numbers"):
         show_table(sweep.table.set_index("term"))
 
@@ -100,6 +118,7 @@ def held_out(found: Comparison) -> None:
 
 def predictive(found: Comparison) -> None:
     if not found.checks:
+        st.caption("No family that data can be simulated from was fitted.")
         return
     first = next(iter(found.checks.values()))
     rounding = (

@@ -12,6 +12,7 @@ from sltb_core.helpers.progress import Progress
 from sltb_core.helpers.results import (
     GROUP_CHOICES,
     categorical,
+    effect_title,
     family_colour,
     fractional_remedy,
     has_cross_check,
@@ -33,7 +34,8 @@ from ..shell.curve_axes import axis_controls, group_views
 from ..shell.omissions import part
 from ..shell.remedies import remedy_button
 from ..shell.session import Result, Session
-from ..shell.widgets import answer, chart, choose, csv_button, section, show_table, switch, work
+from ..shell.tables import csv_button, show_table
+from ..shell.widgets import answer, chart, choose, in_words, section, switch, work
 from .new_rows import new_rows
 
 _MOST_SIMULATED = 2000
@@ -88,12 +90,12 @@ def _effects_and_check(fit: Fit, groups: str, progress: Progress) -> tuple[pd.Da
 
 def _effects_alone(fit: Fit, table: pd.DataFrame) -> None:
     with part("Figure: Average effects"):
-        labelled = table.set_axis([f"{term}, {change}" for term, change in table.change.items()])
+        labelled = table.set_axis([effect_title(fit, term, change) for term, change in table.change.items()])
         chart(interval_plot(labelled, family_colour(fit.family.label), _CHANGE_AXIS), "Average effects")
 
 
 def _effects_beside_fractional(session: Session, fit: Fit, checked: pd.DataFrame) -> None:
-    sentence = markdown(cross_check_sentence(fit, checked))
+    sentence = in_words(cross_check_sentence(fit, checked))
     if prefers_fractional(fit, checked):
         st.warning(sentence, icon=":material/warning:")
         remedy_button(session, fractional_remedy(fit.model), is_first_choice=True)
@@ -116,7 +118,9 @@ def within_levels(session: Session, result: Result) -> None:
         return
     with part("Figure: Effects within levels"):
         by_term = pd.concat([table.xs(term, level="term", drop_level=False) for term in table.index.unique("term")])
-        labelled = by_term.set_axis([f"{term}, at {value}" for value, term in by_term.index])
+        labelled = by_term.set_axis(
+            [f"{effect_title(fit, term, change)}, at {value}" for (value, term), change in by_term.change.items()]
+        )
         chart(interval_plot(labelled, family_colour(fit.family.label), _CHANGE_AXIS), "Effects within levels")
     _show(fit, table)
     is_modelled = within in interacting(fit)

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from sltb_core import SLTB, ZOIB, Beta, Family, InputError, Model, RoundedBeta
+from sltb_core import SLTB, ZOIB, Beta, Family, Model, RoundedBeta
 from sltb_core.helpers.modelling import FAMILIES, objection
-from sltb_core.helpers.text import quote, quoted
+from sltb_core.helpers.text import full_name, quote, quoted
 
 from ..shell.current_fit import METHODS
 from ..shell.session import Session
@@ -26,14 +26,14 @@ _INTERVALS_HELP = (
 def fit_controls(session: Session) -> None:
     analysis, model = session.analysis, session.analysis.model
     assert model is not None
-    left, middle, right, more = st.columns([2.2, 3.6, 1, 1.5], vertical_alignment="bottom")
+    left, middle, right, more = st.columns([3.2, 3.4, 0.9, 1.3], vertical_alignment="bottom")
     with left:
         keys = [key for key, kind in FAMILIES.items() if not objection(kind, model)]
         key = choose(
             "Family",
             keys,
             analysis.family.key,
-            lambda key: FAMILIES[key].name,
+            lambda key: full_name(FAMILIES[key].name),
             help="The distribution of the outcome; Fractional assumes none. Compare helps you choose. A family that "
             "cannot fit your model is not listed.",
         )
@@ -186,9 +186,10 @@ def _own_priors(session: Session) -> dict[str, tuple[float, float]]:
     )
     key = session.key(f"priors {analysis.model!r} {analysis.family!r}")
     edited = st.data_editor(session.editor_start(key, start), key=key, disabled=["Term"])
-    if (edited.isna().sum(axis=1) == 1).any():
-        raise InputError("A prior needs both a mean and an SD. Fill in the other, or clear both.")
-    own = {str(term): (float(row.Mean), float(row.SD)) for term, row in edited.dropna().iterrows()}
+    is_whole = edited.Mean.notna() & (edited.SD > 0)
+    if waiting := list(edited.index[edited.notna().any(axis=1) & ~is_whole]):
+        session.news.append(f"{quoted(waiting)} keeps the weak prior until yours has both a mean and an SD above 0.")
+    own = {str(term): (float(row.Mean), float(row.SD)) for term, row in edited[is_whole].iterrows()}
     if gone := [term for term in given if term not in edited.index]:
         session.news.append(f"Your prior on {quoted(gone)} was removed, because the model no longer has that term.")
     session.drafts["priors"] = own

@@ -10,7 +10,8 @@ from ..shell.curves import is_started, rank_curves
 from ..shell.omissions import part
 from ..shell.remedies import remedy_button
 from ..shell.session import Result, Session
-from ..shell.widgets import answer, csv_button, kept_chart, section, show_table
+from ..shell.tables import csv_button, show_table
+from ..shell.widgets import answer, kept_chart, section
 
 _MEASURES = {
     "aic": "A lower AIC is better, and curves within 2 of the lowest cannot be told from it.",

@@ -9,17 +9,19 @@ from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
 from sltb_core.helpers.reading import Change, changes_among
 from sltb_core.helpers.results import coefficients, drawable_effects, variances
-from sltb_core.helpers.sentences import convergence, headline, prior_words, reading_aids, with_rate_name
-from sltb_core.helpers.text import count, markdown, quote
+from sltb_core.helpers.sentences import convergence, fit_statement, headline, prior_words, reading_aids
+from sltb_core.helpers.text import count, flag_title, markdown, quote
 
 from ..shell.current_fit import mark_stale, refit_with
 from ..shell.curve_axes import axis_controls
 from ..shell.page import go_to, link, onward
-from ..shell.remedies import remedies_of, remedy_button
-from ..shell.session import Result, Session
-from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, show_table, some_bullets, work
+from ..shell.remedies import margins_banner, remedies_of, remedy_button
+from ..shell.session import Result, Session, current
+from ..shell.tables import show_table
+from ..shell.widgets import answer, bullets, choose, kept_chart, section, show_flags, some_bullets, work
 
 _PAPER_ROWS = 44  # of the reading data
+_ABOUT_THE_DATA = ("mixed_scales", "rows_dropped", "repeated_delays")  # no other fit would answer these
 _LONG_TERM = 28  # characters, past which the forest plot needs the page's whole width
 
 
@@ -27,7 +29,9 @@ def opening(session: Session, result: Result) -> None:
     """The answer in a sentence, and every reason to doubt it."""
     fit = result.fit
     mark_stale(session)
+    margins_banner(session, fit)
     answer(session.remember("headline", result, lambda: headline(fit)))
+    st.caption(" · ".join(f"**{name}:** {markdown(words)}" for name, words in fit_statement(fit).items()))
     paper_note(session, result)
     if fit.warnings:
         _warnings(session, fit.warnings)
@@ -45,19 +49,25 @@ def _other_models(session: Session, result: Result) -> None:
 
 
 def _warnings(session: Session, warnings: Sequence[Flag]) -> None:
-    """One fault often trips several checks. Those that the first one's remedy also answers are folded away."""
-    first = warnings[0].remedy
-    alike = [flag for flag in warnings[1:] if first and flag.remedy and flag.remedy.label == first.label]
-    show_flags(flag for flag in warnings if flag not in alike)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for i, remedy in enumerate(remedies_of(warnings)):
-            remedy_button(session, remedy, is_first_choice=i == 0)
-        session.choices["compared"] = "families"
-        with st.container(width="content"):
-            onward("Compare", "Find a sounder fit on Compare", "warning")
-    if alike:
-        with st.expander(f"{count(len(alike), 'more warning')} with the same remedy", icon=":material/warning:"):
-            show_flags(alike)
+    """One fault often trips several checks. So there is one diagnosis and one remedy, and the rest is folded."""
+    show_flags(flag for flag in warnings if flag.code in _ABOUT_THE_DATA)
+    own = [flag for flag in warnings if flag.code not in _ABOUT_THE_DATA]
+    if not own:
+        return
+    diagnosis = next((flag for flag in own if remedies_of([flag])), own[0])
+    others, remedies = [flag for flag in own if flag is not diagnosis], remedies_of([diagnosis, *own])
+    show_flags([diagnosis])
+    session.choices["compared"] = "families"
+    if remedies:
+        remedy_button(session, remedies[0], is_first_choice=True)
+    else:
+        onward("Compare", "Find a sounder fit on Compare", "warning")
+    if others or remedies[1:]:
+        titles = "; ".join(dict.fromkeys(flag_title(flag.code) for flag in others))
+        with st.expander(f"{count(len(others), 'more warning')}: {titles}" if others else "Another remedy"):
+            show_flags(others)
+            for remedy in remedies[1:]:
+                remedy_button(session, remedy)
 
 
 def paper_note(session: Session, result: Result) -> None:
@@ -105,7 +115,7 @@ def changes_to_the_data(notes: Sequence[str]) -> None:
 
 def pictures(result: Result) -> None:
     fit = result.fit
-    is_wordy = max(map(len, fit.terms)) > _LONG_TERM
+    is_wordy = max(len(current().labels()[term]) for term in fit.mean_terms()) > _LONG_TERM
     left, forest = (st.container(), None) if is_wordy else st.columns([3, 2], gap="medium")
     axes = axis_controls(fit, "fit")
     with left:
@@ -116,7 +126,7 @@ def pictures(result: Result) -> None:
 
 def notes(session: Session, result: Result) -> None:
     """The flags that are no warnings, and what was done to the table after reading, short of changing it."""
-    flags = [flag for flag in result.fit.flags if flag.level == "note"]
+    flags = [flag for flag in result.fit.flags if flag.level == "note" and flag.code != "wide_margins"]
     show_flags(flags)
     if not result.fit.warnings and (remedies := remedies_of(flags)):
         with st.container(horizontal=True):
@@ -130,7 +140,7 @@ def notes(session: Session, result: Result) -> None:
 
 def estimates(session: Session, result: Result) -> None:
     fit = result.fit
-    scatter = "" if fit.family.mean_only else " A larger log_phi means less scatter."
+    scatter = "" if fit.family.mean_only else " A larger precision means less scatter."
     section("Estimates", f"{fit.family.meaning}{scatter} Effects turns these into the outcome's own units.")
     place, table = st.container(), session.remember("coefficients", result, lambda: coefficients(fit))
     hint = (
@@ -141,7 +151,7 @@ def estimates(session: Session, result: Result) -> None:
         profiled = work(session, "profile", result, lambda progress: coefficients(fit, profile=True, progress=progress))
         table = table if profiled is None else profiled
     with place:
-        show_table(with_rate_name(table, fit.model))
+        show_table(table)
         for aid in session.remember("reading aids", result, lambda: reading_aids(fit)):
             st.caption(f":material/info: {markdown(aid)}")
     show_table(fit.statistics().rename_axis("figure").to_frame())
@@ -174,12 +184,13 @@ def chains(result: Result) -> None:
 def groups(session: Session, result: Result) -> None:
     """Those with effects of their own. A curve's subjects have a section to themselves."""
     fit, by, effect = result.fit, None, None
+    labels = session.labels()
     has_subjects = fit.model.group_word == "subject"
     if fit.groupings and fit.has_one_likelihood:
         section(
             f"How much the {fit.model.group_word}s differ", "On the link's scale. An SD is the root of its variance."
         )
-        show_table(with_rate_name(session.remember("variances", result, lambda: variances(fit)), fit.model))
+        show_table(session.remember("variances", result, lambda: variances(fit)))
     options = [pair for pair in drawable_effects(fit) if not has_subjects or pair[0] != fit.model.cluster]
     if has_subjects and not options:
         return
@@ -187,6 +198,12 @@ def groups(session: Session, result: Result) -> None:
     if options:
         by, effect = options[0]
         if len(options) > 1:
-            by, effect = choose("Show", options, None, lambda pair: f"{pair[0]}: {pair[1]}", key=f"effect {result.key}")
+            by, effect = choose(
+                "Show",
+                options,
+                None,
+                lambda pair: f"{pair[0]}: {labels.get(pair[1], pair[1])}",
+                key=f"effect {result.key}",
+            )
         kept_chart("Groups", (result, by, effect), lambda: figures.group_forest(fit, by, effect))
     show_table(session.remember("groups", (result, by), lambda: fit.groups(by=by)))

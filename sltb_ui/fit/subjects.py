@@ -13,7 +13,8 @@ from sltb_core.helpers.text import count, level_name, markdown
 from ..shell.callbacks import callback
 from ..shell.omissions import part
 from ..shell.session import Result, Session
-from ..shell.widgets import choose, csv_button, kept_chart, section, show_table, work
+from ..shell.tables import csv_button, show_table
+from ..shell.widgets import choose, kept_chart, section, work
 
 _THRESHOLDS = {
     "max_rise": ("Largest rise between delays, % of the amount", 0.0),

@@ -23,7 +23,8 @@ from sltb_core.helpers.text import count, markdown, quote
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
 from ..shell.session import Session
-from ..shell.widgets import choose, preview, switch
+from ..shell.tables import preview
+from ..shell.widgets import choose, switch
 
 Bounds = tuple[float, float]
 _OUTSIDE = {
@@ -92,7 +93,7 @@ def _confirm(session: Session, place: DeltaGenerator, choice: Outcome, done: str
     if session.confirmed == choice:
         place.markdown(f":green[:material/check: {done}]")
     else:
-        place.button(label, type="primary", on_click=callback(setattr, session, "confirmed", choice))
+        place.button(label, on_click=callback(setattr, session, "confirmed", choice))
     return session.confirmed == choice
 
 

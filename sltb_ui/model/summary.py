@@ -6,7 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from sltb_core import Analysis, BetaBinomial, Model
 from sltb_core.helpers.modelling import objection
 from sltb_core.helpers.sentences import equation
-from sltb_core.helpers.text import count, quote
+from sltb_core.helpers.text import count, markdown, quote
 
 from ..shell.page import go_to
 from ..shell.session import Session
@@ -47,6 +47,13 @@ def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) ->
             f"This model explains {quote(model.outcome_label)} with {count(len(outline.terms), 'parameter')}, from "
             f"{count(outline.n, 'row')}. {ready}"
         )
-    if st.button("Fit it", type="primary", disabled=lack is not None):
+    low, high = model.bounds
+    terms = (
+        f"bounds of {low:g} and {high:g}" if model.denominator is None else f"{quote(model.denominator)} as the total"
+    )
+    is_blocked = session.lack(but_the_outcome=True) is not None
+    label = "Fit it" if lack is None or is_blocked else f"Fit it, with {terms}"
+    if st.button(markdown(label), type="primary", disabled=is_blocked):
+        session.confirm_outcome()
         session.start_fit()
         go_to("Fit")

@@ -1,48 +1,66 @@
 """The sections of the Residuals page."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import sltb_core as sltb
 from sltb_core import Family, Fit
 from sltb_core.helpers.results import Pair, coefficients, movable
-from sltb_core.helpers.sentences import pair_headline
+from sltb_core.helpers.sentences import pair_headline, quantile_sentence
 from sltb_core.helpers.text import count
 
 from ..shell.page import guarded
 from ..shell.remedies import remedies_of, remedy_button
 from ..shell.session import Result, Session
-from ..shell.widgets import answer, kept_chart, section, show_flags, show_table, switch, work
+from ..shell.tables import show_table
+from ..shell.widgets import answer, kept_chart, section, show_flags, switch, work
+
+_SAME = 1e-3  # of the outcome's range: a gap between fitted values that no picture would show
 
 
-def beside_a_rival(session: Session, result: Result) -> None:
-    fit, lead = result.fit, st.container()
-    rival = _choose_rival(session, fit)
+def beside_a_rival(session: Session, result: Result, top: DeltaGenerator) -> None:
+    """It goes at the ``top`` of the page, unless the two fits are the same to the eye."""
+    fit, rivals = result.fit, _rivals(session, result.fit)
+    key = st.session_state.get(session.key("Beside"))
+    key = key if key in rivals else "beta"
+    pair = None
     with guarded():
-        pair = work(session, "pair", (result, rival), lambda progress: sltb.beside(fit, rival, progress=progress))
-        if pair is None:
-            return
-        with lead:
-            answer(pair_headline(pair))
-        _show_pair(pair, fit)
+        pair = work(session, "pair", (result, rivals[key]), lambda step: sltb.beside(fit, rivals[key], progress=step))
+    gap = 0.0 if pair is None else (pair.first.fitted - pair.second.fitted).abs().max()
+    is_same = gap < _SAME * np.ptp(fit.model.bounds)
+    with st.container() if is_same else top:
+        section("Beside another family")
+        if len(rivals) > 1:
+            switch("Beside", {name: family.name for name, family in rivals.items()}, key, label_visibility="collapsed")
+        if pair is not None:
+            answer(_sameness(pair) if is_same else pair_headline(pair), "pair")
+            _show_pair(pair, fit)
 
 
-def own_residuals(result: Result) -> None:
+def _sameness(pair: Pair) -> str:
+    rows = f"the {pair.first.n:,} rows between the ends" if pair.left_out else f"all {pair.first.n:,} rows"
+    both = f"{pair.first.family.name} and {pair.second.family.name}"
+    return f"On {rows}, {both} fit about equally well: their fitted values are the same."
+
+
+def own_residuals(session: Session, result: Result) -> None:
     fit = result.fit
-    explanation = "Fitted values include each group's own effect." if fit.groupings else ""
+    explanation = f"Fitted values include each {fit.model.group_word}'s own effect." if fit.groupings else ""
     section(f"Your {fit.family.name} fit, on all {fit.n:,} rows", explanation)
-    if fit.at_ends.any():
-        kept_chart("Residuals of all rows and of those at an end", result, lambda: sltb.figures.residual_panels([fit]))
+    with guarded():
+        answer(session.remember("quantile sentence", result, lambda: quantile_sentence(fit)), "own")
     left, right = st.columns(2, gap="medium")
     with left:
         kept_chart("Residuals against fitted values", result, lambda: sltb.figures.residuals_against_fitted(fit))
         st.caption("Look for a bend or a drift. Rows at a bound always form a straight edge.")
-    if fit.family.mean_only:
-        right.caption("Fractional regression assumes no distribution, so there are no quantile residuals to check.")
-        return
-    with right, guarded():
-        kept_chart("Quantile residuals", result, lambda: sltb.figures.quantile_plot(fit))
-        st.caption("If the family suits the data, most points stay inside the grey band.")
+    if not fit.family.mean_only:
+        with right, guarded():
+            kept_chart("Quantile residuals", result, lambda: sltb.figures.quantile_plot(fit))
+            st.caption("If the family suits the data, most points stay inside the grey band.")
+    if fit.at_ends.any():
+        kept_chart("Residuals of all rows and of those at an end", result, lambda: sltb.figures.residual_panels([fit]))
 
 
 def along_predictors(session: Session, result: Result) -> None:
@@ -57,17 +75,14 @@ def along_predictors(session: Session, result: Result) -> None:
     kept_chart("Residuals against predictors", result, lambda: sltb.figures.residuals_against_predictors(fit))
 
 
-def _choose_rival(session: Session, fit: Fit) -> Family:
+def _rivals(session: Session, fit: Fit) -> dict[str, Family]:
     """The beta; or for a discounting curve, the normal if the user prefers. SLTB stands in for the fit's own family."""
     rivals: dict[str, Family] = {"beta": sltb.Beta()}
     if fit.model.delay_column:
         rivals["normal"] = sltb.Normal()
     if fit.family.key in rivals:
         rivals[fit.family.key] = session.analysis.margins
-    if len(rivals) == 1:
-        return rivals["beta"]
-    names = {key: family.name for key, family in rivals.items()}
-    return rivals[switch("Beside", names, "beta")]
+    return rivals
 
 
 def _show_pair(pair: Pair, fit: Fit) -> None:

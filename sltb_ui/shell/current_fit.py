@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from sltb_core.helpers.text import count, markdown
+from sltb_core.helpers.text import count, full_name, markdown
 
 from .failures import TooEarly
 from .page import guarded, onward
+from .remedies import margins_banner
 from .session import Result, Session
 from .widgets import ABANDONED, running
 
@@ -50,7 +51,8 @@ def require_result(session: Session) -> Result | None:
     fit = session.result.fit
     warned = f" :orange[**It has {count(len(fit.warnings), 'warning')}**: see the Fit page.]" if fit.warnings else ""
     method = METHODS[fit.method].replace("Max", "max")  # in mid-sentence, where Bayes keeps his capital
-    st.caption(markdown(f"{fit.family.label} fit of {fit.model.outcome_label}, by {method}.") + warned)
+    st.caption(markdown(f"{full_name(fit.family.label)}: a fit of {fit.model.outcome_label}, by {method}.") + warned)
+    margins_banner(session, fit)
     return session.result
 
 

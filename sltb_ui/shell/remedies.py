@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from sltb_core import Flag, Remedy
-from sltb_core.helpers.text import markdown
+from sltb_core import Fit, Flag, Remedy
+from sltb_core.helpers.text import flag_title, markdown
 
 from .page import go_to
 from .session import Session
+from .widgets import in_words
 
 
 def remedies_of(flags: Iterable[Flag]) -> list[Remedy]:
@@ -19,7 +20,7 @@ def remedies_of(flags: Iterable[Flag]) -> list[Remedy]:
 
 def remedy_button(session: Session, remedy: Remedy, is_first_choice: bool = False) -> None:
     if st.button(
-        markdown(remedy.label),
+        in_words(remedy.label),
         type="primary" if is_first_choice else "secondary",
         disabled=session.is_stale,
         key=f"remedy {remedy.label}",
@@ -29,3 +30,11 @@ def remedy_button(session: Session, remedy: Remedy, is_first_choice: bool = Fals
         session.reset_widgets()
         session.start_fit()
         go_to("Fit")
+
+
+def margins_banner(session: Session, fit: Fit) -> None:
+    """Margins that were chosen for a picture must not pass unseen into a result."""
+    for flag in fit.flags:
+        if flag.code == "wide_margins" and flag.remedy is not None and not session.is_stale:
+            st.warning(markdown(flag.message), icon=":material/open_in_full:", title=flag_title(flag.code))
+            remedy_button(session, flag.remedy, is_first_choice=True)

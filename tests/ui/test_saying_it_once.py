@@ -1,0 +1,67 @@
+"""What a newcomer reads on the pages."""
+
+import re
+
+import pytest
+
+import sltb_core as sltb
+from sltb_core.simulate.data import simulate_linear
+from tests.ui.driver import App
+from tests.ui.test_groups import on_model
+
+CODE = re.compile(r"\b[a-z]+(_[a-z]+)+\b|\b[a-z_]+=[\w'\"]|\w\[\w+\]")
+
+
+def shown(app):
+    tables = " ".join(table.value.to_string() for table in app.test.table).replace("\\", "")
+    return re.sub(r":material/\w+:|\*\*Data:\*\* \S+", "", f"{app.text} {tables}")
+
+
+@pytest.mark.parametrize("name", ["reading", "pensions", "pooled"])
+def test_no_page_shows_a_flags_code_an_argument_or_a_terms_name(name):
+    app = App().example(name)
+    for page in ("Fit", "Residuals", "Compare", "Effects"):
+        assert [match[0] for match in CODE.finditer(shown(app.go(page)))] == [], page
+
+
+def test_fit_states_its_model():
+    text = App().example("discounting").text
+    assert all(f"**{part}:**" in text for part in ("Curve", "Rate", "Subjects", "Family", "Margins"))
+    assert "**Curve:** Hyperbolic" in text and "Scale-location-truncated beta (SLTB)" in text
+
+
+def test_several_warnings_make_one_diagnosis_and_one_button():
+    app = App().example("pensions")
+    (folded,) = [each for each in app.test.expander if "more warning" in each.label]
+    assert len(app.test.warning) - len(folded.warning) == 1 < len(app.session.result.fit.warnings)
+    (remedy,) = [each for each in app.test.button if each.label.startswith("Use") and each not in list(folded.button)]
+    assert not app.click(remedy.label).go("Fit").session.result.fit.warnings
+
+
+def test_tune_opens_on_wide_margins_and_fits_none_until_asked():
+    app = App().example("gasoline").go("Tune")
+    assert "s = 1.08" in app.widget("slider", "Scale").label and "s" not in app.test.query_params
+    assert not app.session.is_stale and app.session.analysis.margins == sltb.SLTB()
+
+
+def test_teaching_margins_get_a_banner_and_a_way_back():
+    app = on_model(simulate_linear(80)).set("multiselect", "Predictors", ["x1"]).click("Confirm")
+    fit = app.go("Tune").click("Teaching figure").session.analysis.run(app.session.source.data)
+    assert f"the coefficient of “x1” is {fit.summary().estimate['x1']:.3f}".replace("-", "−") in app.text
+    for page in ("Fit", "Residuals", "Effects", "Export"):
+        assert "far wider" in app.go(page).test.warning[0].proto.title
+    assert "no warning" not in app.text
+    app.click("Go back to the default").go("Fit")
+    assert app.session.result.fit.family == app.session.analysis.margins == sltb.SLTB()
+
+
+def test_residuals_leads_with_the_users_own_fit_where_the_pair_is_one():
+    same, apart = (App().example(name).go("Residuals") for name in ("gasoline", "pooled"))
+    assert same.test.subheader[0].value.startswith("Your SLTB fit") and "quantile residuals look right" in same.text
+    assert apart.set("button_group", "Beside", "normal").test.subheader[0].value == "Beside another family"
+
+
+def test_clear_leaves_nothing():
+    app = App().example("gasoline").go("Tune").click("Teaching figure").click("Clear everything")
+    assert "There are no data yet" in app.go("Fit").text
+    assert (app.session.result, app.session.shelf.models, app.session.analysis.margins) == (None, {}, sltb.SLTB())
