@@ -6,7 +6,7 @@ from sltb_core import InputError
 from sltb_core.helpers.text import markdown
 
 from ..shell.session import Session
-from .values import SHAPES, chosen_shapes, drawable_margins, typed_number
+from .values import SHAPES, chosen_shapes, drawable_margins, is_opening, typed_number, use_margins
 
 _QUERY_KEYS = ("s", "l", "alpha", "beta")
 
@@ -20,14 +20,18 @@ def read_address(session: Session) -> None:
         values = {name: typed_number(name, text) for name, text in (_address(session) | given).items()}
         if not all(SHAPES[0] <= values[name] <= SHAPES[1] for name in ("alpha", "beta")):
             raise InputError(f"α and β must lie from {SHAPES[0]} to {SHAPES[1]:g}.")
-        session.set_margins(drawable_margins(values["s"], values["l"]))
+        if given.keys() & {"s", "l"}:
+            use_margins(session, drawable_margins(values["s"], values["l"]))
         session.choices["shapes"] = values["alpha"], values["beta"]
     except InputError as error:
         st.warning(markdown(f"The link's settings were not used. {error}"), icon=":material/link_off:")
 
 
 def write_address(session: Session) -> None:
-    session.choices["address"] = address = _address(session)
+    address = _address(session)
+    if is_opening(session):  # so that the link opens on the same picture, and changes nobody's fit
+        del address["s"], address["l"]
+    session.choices["address"] = address
     if st.query_params.to_dict() != address:
         st.query_params.from_dict(address)
 

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from pathlib import Path
 
+import numpy as np
 import streamlit as st
 
 from sltb_core import SLTB, InputError
@@ -12,20 +14,21 @@ from sltb_core.helpers.examples import PRESETS
 from ..shell.callbacks import callback
 from ..shell.failures import TooEarly
 from ..shell.page import show_news
+from ..shell.scripts import run_script
 from ..shell.session import Session
 from ..shell.widgets import switch
-from .values import SHAPES, chosen_shapes, drawable_margins, typed_number
+from .values import SHAPES, chosen_shapes, drawable_margins, drawn_margins, typed_number, use_margins
 
 _L_RANGE, _S_RANGE = (-12.0, -1.0), (-12.0, -0.5)  # of log10(l) and of log10(s - 1)
 _MOST_LOPSIDED = 100  # a slider may not leave the upper margin this many times narrower than the lower
 _ABOUT = {"beezdiscounting (R)": "The values in the R package of that name, by the paper's authors."}
 
 
-def margin_controls(session: Session) -> SLTB:
-    margins, state = session.analysis.margins, st.session_state
-    state["slide l"] = _slider_position(margins.l, _L_RANGE)
-    state["slide s"] = _slider_position(margins.s - 1, _S_RANGE)
-    state["type s"], state["type l"] = repr(margins.s), repr(margins.l)
+def margin_sliders(session: Session) -> SLTB:
+    margins, state = drawn_margins(session), st.session_state
+    for name, place in _positions(margins).items():
+        if state.get(f"slide {name}") != place:  # to set it needlessly would undo key presses that are on their way
+            state[f"slide {name}"] = place
     left, right = st.columns(2, gap="large")
     left.slider(
         f"Scale s = {_brief(margins.s)}: how much the beta is stretched",
@@ -36,27 +39,38 @@ def margin_controls(session: Session) -> SLTB:
         on_change=callback(_slid, session, "s"),
     )
     right.slider(
-        f"Location l = {margins.l:.3g}: how far it is shifted",
+        f"Location l = {_decimal(margins.l)}: how far it is shifted",
         *_L_RANGE,
         step=0.1,
         format="10^%.1f",
         key="slide l",
         on_change=callback(_slid, session, "l"),
     )
+    return margins
+
+
+def follow_the_sliders(margins: SLTB, mu: float, phi: float) -> None:
+    shape = {"s": margins.s, "l": margins.l, "alpha": mu * phi, "beta": (1 - mu) * phi}
+    data = shape | {"positions": _positions(margins), "mostLopsided": _MOST_LOPSIDED}
+    run_script(Path(__file__).with_name("dragging.js"), data)
+
+
+def presets(session: Session) -> None:
+    margins, state = session.analysis.margins, st.session_state
+    state["type s"], state["type l"] = repr(margins.s), repr(margins.l)
     with st.container(horizontal=True):
         for name, preset in (PRESETS | _suited(session)).items():
             st.button(
                 name,
                 help=_ABOUT.get(name),
-                on_click=callback(session.set_margins, preset),
-                type="primary" if preset == margins else "secondary",
+                on_click=callback(use_margins, session, preset),
+                type="primary" if preset == margins == drawn_margins(session) else "secondary",
             )
         with st.popover("Exact values"), st.form("exact", border=False):
             st.text_input("s", key="type s")
             st.text_input("l", key="type l")
             st.form_submit_button("Use these", on_click=callback(_typed, session))
     show_news(session)
-    return margins
 
 
 def shape_controls(session: Session) -> tuple[float, float]:
@@ -79,7 +93,7 @@ def shape_controls(session: Session) -> tuple[float, float]:
 def _suited(session: Session) -> dict[str, SLTB]:
     """A preset for the outcome's recording step, if there is an outcome yet and it has one."""
     model = session.analysis.model
-    if model is None or model.trials is not None:
+    if model is None or model.denominator is not None:
         return {}
     with contextlib.suppress(InputError, TooEarly, KeyError):
         table = session.shaped()
@@ -90,24 +104,24 @@ def _suited(session: Session) -> dict[str, SLTB]:
 
 
 def _slid(session: Session, name: str) -> None:
-    old, value = session.analysis.margins, 10 ** st.session_state[f"slide {name}"]
+    old, value = drawn_margins(session), 10 ** st.session_state[f"slide {name}"]
     s, l = (1 + value, old.l) if name == "s" else (old.s, value)
     both_margins = (s - 1) / s
     if both_margins - l > l / _MOST_LOPSIDED:
-        session.set_margins(SLTB(s, l))
+        use_margins(session, SLTB(s, l))
         return
     if name == "s":
         other, equal_margins = "l", SLTB(s, both_margins / 2)
     else:
         other, equal_margins = "s", SLTB.with_margins(l)
-    session.set_margins(equal_margins)
+    use_margins(session, equal_margins)
     session.news.append(f"{other} moved too: the stretch must be wide enough to leave a margin at both ends.")
 
 
 def _typed(session: Session) -> None:
     try:
         s, l = (typed_number(name, st.session_state[f"type {name}"]) for name in ("s", "l"))
-        session.set_margins(drawable_margins(s, l))
+        use_margins(session, drawable_margins(s, l))
     except InputError as error:
         session.news.append(f"Those values were not used. {error}")
 
@@ -125,6 +139,10 @@ def _shaped(session: Session, form: str) -> None:
         session.news.append(f"The picture keeps α and β from {SHAPES[0]} to {SHAPES[1]:g}, so μ and φ were adjusted.")
 
 
+def _positions(margins: SLTB) -> dict[str, float]:
+    return {"s": _slider_position(margins.s - 1, _S_RANGE), "l": _slider_position(margins.l, _L_RANGE)}
+
+
 def _slider_position(value: float, limits: tuple[float, float]) -> float:
     return round(_clamped(math.log10(value), limits), 1)
 
@@ -135,4 +153,8 @@ def _clamped(value: float, limits: tuple[float, float]) -> float:
 
 
 def _brief(s: float) -> str:
-    return f"{s:.4g}" if s > 1.01 else f"1 + {s - 1:.3g}"
+    return f"{s:.4g}" if s > 1.01 else f"1 + {_decimal(s - 1)}"
+
+
+def _decimal(value: float) -> str:
+    return np.format_float_positional(value, 3, fractional=False, trim="-") if value > 1e-13 else f"{value:.3g}"

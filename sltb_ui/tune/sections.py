@@ -9,34 +9,52 @@ from sltb_core.helpers.examples import TEACHING, against_beta, cut_off, squared_
 from sltb_core.helpers.text import number
 
 from ..shell.session import Session
-from ..shell.widgets import answer, chart, kept_chart, section, show_table
+from ..shell.tables import show_table
+from ..shell.widgets import answer, chart, kept_chart, section
+from .values import is_opening
 
+_HEIGHT = 360  # pixels, so that the steps fit on a projector
 _LEAST_VISIBLE_MARGIN = 0.005  # a narrower tail is only a few pixels wide
 
 
-def opening(family: SLTB, mu: float, phi: float) -> None:
+def opening(session: Session, family: SLTB, mu: float, phi: float) -> None:
     removed = sum(cut_off(family, mu, phi))
     share = f"{number(100 * removed, 2)}%" if removed >= 1e-6 else "less than a millionth"
     answer(
         "SLTB stretches the beta a little past 0 and 1, then cuts it back, so both ends have a finite density. "
         f"Here the cut removes {share} of the beta."
     )
+    if is_opening(session):
+        st.caption(
+            "These margins are wide so that you can see them. Fits keep the paper's tiny ones until you choose others."
+        )
+    else:
+        st.caption(
+            "Your SLTB fits use these s and l."
+            if family == SLTB()
+            else ":orange[**Your SLTB fits now use these s and l.**] Paper's default, below, is the way back."
+        )
 
 
 def whole_density(family: SLTB, mu: float, phi: float) -> None:
-    chart(figures.density_overlay(family, mu, phi), "SLTB over the beta")
+    with st.container(key="overlay"):
+        st.markdown("**SLTB over the beta.** Drag s or l.")
+        chart(figures.density_overlay(family, mu, phi), "SLTB over the beta")
 
 
 def each_end(family: SLTB, mu: float, phi: float) -> None:
+    section("Each end, magnified")
     chart(figures.end_zooms(family, mu, phi), "Each end, magnified")
 
 
 def four_steps(family: SLTB, mu: float, phi: float) -> None:
     is_visible = min(family.l, family.upper_margin) >= _LEAST_VISIBLE_MARGIN
     drawn = family if is_visible else TEACHING
-    instead = "" if is_visible else " Your margins are too small to see, so this uses s = 1.08 and l = 0.04."
-    section("From beta to SLTB in four steps", f"Drag the handle under the picture.{instead}")
-    kept_chart("The four steps", (drawn, mu, phi), lambda: figures.four_steps(drawn, mu, phi))
+    instead = "" if is_visible else " Drawn with s = 1.08 and l = 0.04."
+    st.markdown(f"**In four steps.** Drag the handle.{instead}")
+    kept_chart(
+        "The four steps", (drawn, mu, phi), lambda: figures.four_steps(drawn, mu, phi).update_layout(height=_HEIGHT)
+    )
 
 
 def in_numbers(family: SLTB, mu: float, phi: float) -> None:
@@ -52,7 +70,5 @@ def in_numbers(family: SLTB, mu: float, phi: float) -> None:
     )
 
 
-def where_they_apply(session: Session) -> None:
-    is_sltb = isinstance(session.analysis.family, SLTB)
-    applies = "every fit" if is_sltb else "SLTB, whenever you fit it; your family is now another"
-    st.caption(f"These s and l are used for {applies}. This page's address holds its settings, so you can share it.")
+def sharing() -> None:
+    st.caption("This page's address holds its settings, so you can share it. It holds nothing of your data.")

@@ -3,6 +3,7 @@
 import math
 
 from sltb_core import SLTB, InputError
+from sltb_core.helpers.examples import TEACHING
 from sltb_core.helpers.text import quote
 
 from ..shell.session import Session
@@ -15,6 +16,20 @@ _LEAST_KEPT = 1e-100  # of the beta's mass
 def chosen_shapes(session: Session) -> tuple[float, float]:
     """α and β of the beta to draw."""
     return session.choices.get("shapes", (2.0, 2.0))
+
+
+def is_opening(session: Session) -> bool:
+    """Whether nobody has chosen margins yet. The default ones are too small to see, so others are drawn."""
+    return session.analysis.margins == SLTB() and not session.choices.get("tuned")
+
+
+def drawn_margins(session: Session) -> SLTB:
+    return TEACHING if is_opening(session) else session.analysis.margins
+
+
+def use_margins(session: Session, margins: SLTB) -> None:
+    session.choices["tuned"] = True
+    session.set_margins(margins)
 
 
 def require_drawable(margins: SLTB, mu: float, phi: float) -> None:
