@@ -1,58 +1,56 @@
-"""The Simulate page's settings."""
+"""The Simulate page's form."""
+
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from sltb_core import SLTB, Family, RoundedBeta, Study
+from sltb_core import SLTB, Study
 from sltb_core.helpers.examples import TERMS
 from sltb_core.helpers.modelling import FAMILIES
+from sltb_core.helpers.text import full_name
 
 from ..shell.session import Session
 from ..shell.widgets import choose, choose_many
-
-_STEPS = {0.01: "To 0.01, as in the paper", 0.001: "To 0.001", 0.05: "To 0.05", 0.1: "To 0.1", None: "None"}
-_GENERATORS = ("beta", "sltb", "xbx", "zoib", "ordered")
+from .settings import FITTED, GENERATORS, RANGES, STEPS, Settings, settings_of
 
 
 def study_form(session: Session) -> Study | None:
     """The study that was last asked for, if any."""
-    old: Study = session.choices.get("study", Study())
-
-    def family(key: str, step: float | None) -> Family:
-        known: dict[str, Family] = {SLTB.key: session.analysis.margins, RoundedBeta.key: RoundedBeta(step)}
-        return known.get(key) or FAMILIES[key]()
+    old, new = settings_of(session), dict[str, Any]()
 
     def name(key: str) -> str:
-        return family(key, None).label
+        return full_name(session.analysis.margins.label if key == SLTB.key else FAMILIES[key].name)
+
+    def number(cell: DeltaGenerator, setting: str, label: str, step: float) -> None:
+        low, high = RANGES[setting]
+        new[setting] = cell.number_input(
+            label, low, high, getattr(old, setting), step, key=session.key(f"study {setting}")
+        )
 
     with st.form("study"):
         st.caption(
             "The truth: logit μ = β0 + β1·x1 + β2·x2 + β3·x1·x2, where x1 is −1 or +1 and x2 is standardised. SLTB "
-            "uses the s and l of Tune."
+            "uses the s and l of Tune. Once you run a study, this page's address holds its settings."
         )
         cells = st.columns(5)
-        coefficients = tuple(
-            cell.number_input(f"β{i} ({term})", -10.0, 10.0, float(value), 0.1, key=f"beta {i}")
-            for i, (cell, term, value) in enumerate(zip(cells, TERMS, old.coefficients, strict=False))
-        )
-        phi = cells[4].number_input("Precision φ", 0.1, 1000.0, old.phi, 1.0, key="study phi")
+        for i, term in enumerate(TERMS):
+            number(cells[i], f"b{i}", f"β{i} ({term})", 0.1)
+        number(cells[4], "phi", "Precision φ", 1.0)
         cells = st.columns(5)
-        n = cells[0].number_input("Rows in a sample (N)", 10, 100_000, old.n, 10, key="study n")
-        replications = cells[1].number_input("Samples", 2, 10_000, old.replications, 50, key="replications")
+        number(cells[0], "n", "Rows in a sample (N)", 10)
+        number(cells[1], "samples", "Samples", 50)
         with cells[2]:
-            generator = choose("Data come from", _GENERATORS, old.generator.key, name)
+            new["generator"] = choose("Data come from", GENERATORS, old.generator, name)
         with cells[3]:
-            step = choose("Rounding", list(_STEPS), old.step, _STEPS.__getitem__)
-        seed = cells[4].number_input("Seed", 0, 2**31, old.seed, key="study seed")
-        keys = [key for key, kind in FAMILIES.items() if not kind.counts]
-        fitted = choose_many("Families to fit", keys, [each.key for each in old.families], name)
-        with_ends = st.checkbox(
-            "Keep only samples with an exact 0 or 1, as the paper does", old.only_with_ends, key="with ends"
-        )
+            new["step"] = choose("Rounding", list(STEPS), old.step, STEPS.__getitem__)
+        number(cells[4], "seed", "Seed", 1)
+        new["families"] = ",".join(choose_many("Families to fit", FITTED, old.families.split(","), name))
+        label = "Keep only samples with an exact 0 or 1, as the paper does"
+        new["ends"] = int(st.checkbox(label, bool(old.ends), key=session.key("with ends")))
         if st.form_submit_button("Run the study", type="primary"):
-            families = tuple(family(key, step) for key in fitted)
-            session.choices["study"] = Study(
-                n, coefficients, phi, step, family(generator, step), families, replications, seed, with_ends
-            )
+            session.choices["study settings"] = settings = Settings(**new)
+            session.choices["study"] = settings.study(session.analysis.margins)
             if "study" in session.jobs and session.jobs["study"].cancelled:
                 session.drop("study")
     return session.choices.get("study")

@@ -8,7 +8,8 @@ from sltb_core.helpers.sentences import study_headline
 
 from ..shell.callbacks import deferred
 from ..shell.session import Session
-from ..shell.widgets import answer, kept_chart, section, show_table, work
+from ..shell.tables import show_table
+from ..shell.widgets import answer, kept_chart, section, work
 
 
 def introduction() -> None:
