@@ -5,7 +5,7 @@ import pytest
 import sltb_core as sltb
 from sltb_ui.cli import main
 from tests.fit.curve_data import DELAYS, gambles, study, two_rewards
-from tests.ui.test_pages import App
+from tests.ui.driver import App
 
 
 def uploaded(frame):

@@ -8,7 +8,7 @@ from sltb_core.samples import SAMPLES
 from sltb_ui.cli import main
 from tests.checks.test_three_checks import condition_within_subjects
 from tests.fit.test_mixed_corners import subjects_in_sites
-from tests.ui.test_pages import App
+from tests.ui.driver import App
 
 ROW = np.arange(96)
 PLOTS = pd.DataFrame(

@@ -9,67 +9,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import sltb_core as sltb
-from sltb_core.samples import SAMPLES, SITE, template
+from sltb_core.samples import SAMPLES, template
 from sltb_ui.shell import jobs
-from sltb_ui.shell.failures import FAULT
 from sltb_ui.shell.page import PAGES
-
-TABS = ("Average effects", "Within levels", "Odds ratios", "Group means", "Curves", "Predictions", "Tests of terms")
-
-
-class App:
-    def __init__(self, page="Home"):
-        self.test = AppTest.from_file(str(SITE / "app.py"), default_timeout=120)
-        self.go(page)
-
-    @property
-    def session(self):
-        return self.test.session_state["sltb"]
-
-    @property
-    def text(self):
-        kinds = ("markdown", "caption", "info", "warning", "error", "success", "subheader")
-        return " ".join(str(element.value) for kind in kinds for element in self.test.get(kind)).replace("\\", "")
-
-    def run(self, wait=True):
-        self.test.run()
-        for _ in range(5):
-            if not wait or not self.test.get("progress"):
-                break
-            assert all(job.done(120) for job in self.session.jobs.values())
-            self.test.run()
-        assert not self.test.exception and FAULT not in [error.proto.title for error in self.test.error]
-        return self
-
-    def go(self, page, wait=True):
-        self.test.switch_page(PAGES[page][0])
-        return self.run(wait)
-
-    def widget(self, kind, label):
-        return next(each for each in self.test.get(kind) if each.label.startswith(label))
-
-    def set(self, kind, label, value):
-        self.widget(kind, label).set_value(value)
-        return self.run()
-
-    def click(self, label, wait=True):
-        self.widget("button", label).click()
-        return self.run(wait)
-
-    def example(self, name):
-        self.test.button(f"example {name}").click()
-        return self.run().go("Fit")
-
-    def upload(self, name, text):
-        self.go("Data").test.file_uploader[0].set_value(
-            (name, text if isinstance(text, bytes) else text.encode(), "text/csv")
-        )
-        return self.run()
-
-    def effects(self):
-        for tab in TABS:
-            self.test.session_state["effects"] = tab
-            yield self.go("Effects")
+from tests.ui.driver import App
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -80,6 +23,7 @@ def test_cold(page):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.long
 def test_in_order(name):
     app = App().example(name)
     result = app.session.result
@@ -129,7 +73,7 @@ def test_the_papers_numbers_are_one_click_away():
 
 def test_a_sound_fit_is_two_clicks_from_the_pensions_warning():
     app = App().example("pensions")
-    assert "worse_than_constant" in app.text
+    assert "plain average" in app.text
     assert not app.go("Compare").click("Use ").go("Fit").session.result.fit.warnings
 
 
@@ -143,7 +87,7 @@ def test_a_changed_setting_makes_the_result_stale():
 
 
 def test_tune_cannot_reach_an_invalid_pair_and_keeps_its_address():
-    app = App("Tune").set("slider", "Location", -1.5)
+    app = App("Tune").click("Paper's default").set("slider", "Location", -1.5)
     assert app.session.analysis.margins.upper_margin == pytest.approx(10**-1.5) and "s moved too" in app.text
     margins = app.set("slider", "Scale", -12.0).session.analysis.margins
     assert margins.s == 1 + 1e-12 and margins.upper_margin > 0
@@ -181,6 +125,21 @@ def test_a_run_survives_a_change_of_page_and_can_be_cancelled(held):
     release.set()
     assert "The chains converged" in app.go("Fit").text
     assert app.go("Residuals").session.jobs["pair"].result().second.method == "mcmc"
+
+
+def test_cancelled_work_can_be_run_again(monkeypatch):
+    release, compare = threading.Event(), sltb.compare
+
+    def slow(*args, progress, **options):
+        while not release.wait(0.02):
+            progress(0.5, "Held")
+        return compare(*args, **options)
+
+    monkeypatch.setattr(sltb, "compare", slow)
+    app = App().example("gasoline").go("Compare", wait=False).click("Cancel")
+    assert "Cancelled" in app.text and app.session.jobs["compare"].ended(60)
+    release.set()
+    assert "On held-out rows" in app.click("Run again").text
 
 
 def test_sessions_are_apart_and_jobs_are_capped():
@@ -323,7 +282,7 @@ def test_a_table_too_long_to_show_says_so():
     def script():
         import pandas as pd
 
-        from sltb_ui.shell.widgets import show_table
+        from sltb_ui.shell.tables import show_table
 
         show_table(pd.DataFrame({"estimate": [0.5] * 100_001}))
 

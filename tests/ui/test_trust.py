@@ -4,7 +4,7 @@ import pytest
 
 import sltb_core as sltb
 from sltb_core import export
-from tests.ui.test_pages import App
+from tests.ui.driver import App
 
 
 def test_a_new_analysis_starts_on_small_sample_and_the_papers_example_on_wald(gasoline):
@@ -35,7 +35,7 @@ def test_one_click_leads_to_fractional_regression_which_every_page_takes(page):
 
 def test_a_note_has_its_remedy_too():
     app = App().example("gasoline").set("selectbox", "Intervals", "wald").click("Fit")
-    assert "few_units" in app.text
+    assert "Few groups or rows" in app.text
     assert app.click("Use small-sample intervals").go("Fit").session.result.fit.intervals == "small-sample"
 
 

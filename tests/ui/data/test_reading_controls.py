@@ -3,7 +3,7 @@
 import pandas as pd
 import pyreadstat
 
-from tests.ui.test_pages import App
+from tests.ui.driver import App
 
 COVER = [10, 0, "<1", 35, 60, 5, 100, 20, "gone", 80]
 SURVEY = (

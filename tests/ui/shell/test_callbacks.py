@@ -13,6 +13,7 @@ from sltb_ui.shell.page import PAGES
 from sltb_ui.shell.session import Session
 
 MODES = ("ignore", "rerun")  # what Streamlit takes in place of a callback
+OUR_OWN = ("on_verdict",)  # arguments of sltb_core, which Streamlit never sees
 
 
 def name_of(node):
@@ -25,7 +26,7 @@ def unguarded(source):
     lines = []
     for call in (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)):
         keywords = {keyword.arg: keyword.value for keyword in call.keywords if keyword.arg}
-        handlers = [value for name, value in keywords.items() if name.startswith("on_")]
+        handlers = [value for name, value in keywords.items() if name.startswith("on_") and name not in OUR_OWN]
         checks = [name_of(each) == "callback" or getattr(each, "value", None) in MODES for each in handlers]
         if name_of(call) == "download_button":
             checks.append(name_of(keywords.get("data") or call.args[1]) == "deferred")

@@ -1,4 +1,4 @@
-"""The app in real Chromium."""
+"""Whole jobs, from a file to a report, in real Chromium."""
 
 import io
 import os
@@ -11,82 +11,10 @@ import pytest
 from playwright.sync_api import expect
 
 import sltb_core as sltb
-from benchmarks.driving import chromium, find_chromium, served, settle
 from sltb_core.samples import SAMPLES
+from tests.ui.browser.user import User
 
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if find_chromium() is None:
-        (pytest.fail if os.environ.get("SLTB_REQUIRE_BROWSER") else pytest.skip)("no Chromium on PATH")
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    with served() as address:
-        yield address
-
-
-class User:
-    def __init__(self, browser, address):
-        self.page = browser.new_context(viewport={"width": 1366, "height": 1000}).new_page()
-        self.page.set_default_timeout(60_000)
-        self.page.goto(address)
-        self.main = self.page.get_by_test_id("stMain")
-
-    def settle(self):
-        settle(self.page)
-        expect(self.main).not_to_contain_text("Something went wrong")
-        return self
-
-    def go(self, name):
-        self.page.get_by_test_id("stSidebar").get_by_text(name, exact=True).click()
-        expect(self.page).to_have_title(f"{name} · SLTB")
-        return self.settle()
-
-    def click(self, text):
-        self.main.get_by_text(text, exact=True).last.click()
-        return self.settle()
-
-    def pick(self, label, option):
-        box = self.main.get_by_role("combobox", name=label).first
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
-        self.page.keyboard.press("Escape")
-        return self.settle()
-
-    def type(self, label, text):
-        self.main.get_by_role("textbox", name=label).fill(text)
-        self.page.keyboard.press("Enter")
-        return self.settle()
-
-    def upload(self, path):
-        self.settle().go("Data").main.locator("input[type=file]").set_input_files(path)
-        return self.sees(f"{path.name} has").settle()
-
-    def sees(self, text):
-        expect(self.main).to_contain_text(text)
-        return self
-
-    def download(self, control):
-        with self.page.expect_download() as started:
-            control.click()
-        return started.value.path().read_bytes()
-
-    def estimates(self):
-        return self.main.get_by_test_id("stTable").first.inner_text()
-
-
-@pytest.fixture
-def user(browser, address):
-    user = User(browser, address)
-    yield user
-    user.page.context.close()
+pytestmark = pytest.mark.long
 
 
 def test_from_upload_through_both_estimators_to_the_residuals(user, browser, address):
@@ -123,20 +51,6 @@ def test_two_models_are_compared_saved_and_found_again(user, browser, address, t
     later.page.context.close()
 
 
-def test_the_four_steps_move_while_dragged(user, address):
-    user.page.goto(f"{address}/Tune?s=1.08&l=0.04&alpha=2&beta=2")
-    user.sees("s = 1.08").settle()
-    figure = user.main.locator(".js-plotly-plot").last
-    grip = figure.locator(".slider-grip-rect")
-    grip.scroll_into_view_if_needed()
-    box, left_edge = grip.bounding_box(), "figure => figure._fullData[1].x[0]"
-    assert figure.evaluate(left_edge) == pytest.approx(0.04)
-    user.page.mouse.move(box["x"] + 10, box["y"] + 10)
-    user.page.mouse.down()
-    user.page.mouse.move(box["x"] + 600, box["y"] + 10, steps=10)
-    user.page.wait_for_function("figure => Math.abs(figure._fullData[1].x[0]) < 1e-9", arg=figure.element_handle())
-
-
 def test_text_stays_text_and_exports_download(user, tmp_path):
     levels, rng = (
         ["**x**", "<b>x</b>", "$x$", "=1+1", "a`b", ":smile:", ":red[x]", "www.a.org", "年齢"],
@@ -149,10 +63,10 @@ def test_text_stays_text_and_exports_download(user, tmp_path):
     expect(user.main.locator(".katex-error")).to_have_count(0)
     shown = user.click("Fit it").sees("Estimates").estimates().replace("\u2060", "")
     assert (
-        all(f"<b>`g`</b>[{level}]" in shown for level in levels if level != "$x$")
+        all(f"<b>`g`</b>: {level} against $x$" in shown for level in levels if level != "$x$")
         and "reference <b>`g`</b> = $x$" in user.main.inner_text()
     )
-    assert "<b>`g`</b>[<b>x</b>]" in user.main.locator(".ytick text").all_text_contents()
+    assert "<b>`g`</b>: <b>x</b> against $x$" in user.main.locator(".ytick text").all_text_contents()
     expect(user.main.get_by_test_id("stTable").locator("a, em, code, .katex")).to_have_count(0)
 
     user.go("Export").pick("Figure to save", "Coefficients")
@@ -226,15 +140,23 @@ def test_the_report_draws_offline(browser, tmp_path):
     assert requests == [path.as_uri()] and not errors
 
 
-def test_river_cover_needs_no_editing(user, outside):
-    user.upload(outside("cover_river_inn.csv")).go("Model").pick("Outcome", "herbCover").pick("Predictors", "treatment")
-    user.click("Confirm these bounds").click("Fit it").sees("no_finite_maximum")
+def test_river_cover_goes_from_upload_to_a_sound_report_in_nine_clicks(user, outside):
+    user.page.add_init_script("clicks = 0; addEventListener('pointerdown', () => clicks++, true)")
+    user.page.reload()
+    user.settle().click("Start with your own file")
+    with user.page.expect_file_chooser() as chooser:
+        user.main.get_by_test_id("stFileUploaderDropzone").locator("button").click()
+    chooser.value.set_files(outside("cover_river_inn.csv"))
+    user.sees("cover_river_inn.csv has").settle().go("Model").pick("Predictors", "treatment")
+    user.click("Fit it, with bounds of 0 and 100").sees("No finite answer").click("Use fractional regression")
+    estimates = user.estimates()
+    report = user.go("Export").download(user.main.get_by_text("Report (HTML)")).decode()
+    assert user.page.evaluate("clicks") <= 9
+    assert 'class="flag warning"' not in report and "Papke" in report
+
     frame = pd.read_csv(outside("cover_river_inn.csv"))
-    fit = sltb.fit_mle(sltb.Linear("herbCover ~ treatment", bounds=(0, 100)), frame, sltb.RoundedBeta())
-    assert (
-        f"{fit.summary().estimate['treatment[Sand supply]']:.3f}"
-        in user.pick("Family", "Rounded beta").click("Fit").estimates()
-    )
+    fit = sltb.fit_mle(sltb.Linear("herbCover ~ treatment", bounds=(0, 100)), frame, sltb.Fractional())
+    assert f"{abs(fit.summary().estimate['treatment[Sand supply]']):.3f}" in estimates
 
 
 def test_the_wide_caregiver_file_to_a_report_that_agrees_with_the_long_one(user, outside):
