@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
-.PHONY: run test lint paper bench
+.PHONY: run test test-long lint paper bench
 
 run: .venv/run.ok
 	$(BIN)/sltb app
 
 test: .venv/dev.ok
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(PYTEST) -m "not long"
+
+test-long: .venv/dev.ok
+	$(PYTEST) -m long
 
 lint: .venv/dev.ok
 	$(BIN)/ruff check .

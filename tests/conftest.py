@@ -1,6 +1,7 @@
 import json
 import os
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -10,6 +11,13 @@ ROOT = Path(__file__).parents[1]
 
 def sample(name):
     return pd.read_csv(ROOT / "sample_data" / f"{name}.csv")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_scan_for_components():
+    """Each AppTest would read every installed package's metadata, looking for components that we do not use."""
+    with mock.patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", list):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from sltb_core.errors import Cancelled
 SMALL = sltb.Study(n=60, families=(sltb.SLTB(), sltb.RoundedBeta()), replications=6, seed=3)
 
 
+@pytest.mark.long
 def test_the_papers_study():
     result = sltb.run_study(
         sltb.Study(families=(sltb.SLTB(), sltb.SLTB.with_margins(0.0025), sltb.RoundedBeta()), replications=150)
@@ -24,6 +25,7 @@ def test_the_papers_study():
     )
 
 
+@pytest.mark.long
 def test_a_small_discounting_study():
     from benchmarks.discounting import study
 

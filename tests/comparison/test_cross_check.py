@@ -25,6 +25,7 @@ def test_its_columns_are_the_two_fits_own_effects(k401k):
 
 
 @pytest.mark.parametrize("groups", [None, 25])
+@pytest.mark.long
 def test_the_gaps_standard_error_is_its_scatter_over_samples(groups):
     """An SD from 100 samples is good to 7%. The gap's is far below either estimate's, so no other would pass."""
     rng, group = np.random.default_rng(0), np.arange(200) % (groups or 200)

@@ -74,6 +74,7 @@ def test_effects_do_not_change_with_coding_order_or_scaling():
     )
 
 
+@pytest.mark.long
 def test_a_contrasts_false_positive_rate_is_near_5_percent():
     tables = [
         sltb.contrasts(sltb.fit_mle(model("y ~ arm + log(dose)"), simulated(seed, effect=0)), "arm")
@@ -88,6 +89,7 @@ def test_holm():
 
 
 @pytest.mark.parametrize("kind", [kind for kind in FAMILIES.values() if not kind.mean_only])
+@pytest.mark.long
 def test_every_family_by_both_estimators(kind):
     frame = simulated(3, 90)
     if kind.ends != "refused":

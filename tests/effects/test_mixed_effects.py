@@ -62,6 +62,7 @@ def test_known_predictions_add_up_the_groups_tables(fit, plots):
         fit.predict(plots[:1].assign(plot=9))
 
 
+@pytest.mark.long
 def test_intervals_for_known_groups_agree_between_the_estimators(fit, plots):
     """A site's and a plot's errors largely cancel, which only their joint covariance shows."""
     drawn = sltb.fit_mcmc(MODEL, plots, sltb.Beta(), seed=1, max_steps=200)

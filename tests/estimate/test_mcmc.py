@@ -32,6 +32,7 @@ def test_the_ensemble_matches_a_grid_and_misses_a_wrong_one():
     assert not matches(fit, "Intercept", eta, loglik + stats.norm.logpdf(log_phi, 1, 1))
 
 
+@pytest.mark.long
 def test_the_sweep_matches_a_grid():
     frame = simulate_grouped(12, 4, sd=0.8, seed=4).query("absence > 0")
     priors = {"Intercept": (-2.0, 1.0), "log_phi": (3.0, 0.7), "var_group": (0.0, 1.0)}
@@ -81,6 +82,7 @@ def test_a_healthy_posterior_has_no_flag():
 
 
 @pytest.mark.parametrize(("priors", "median", "within"), [("paper", 25, 3), ("named", 3.1, 0.15)])
+@pytest.mark.long
 def test_reading_with_ones_is_driven_by_the_prior(priors, median, within, reading):
     if priors == "named":
         priors = dict.fromkeys(["Intercept", "dyslexia[yes]", "iq", "dyslexia[yes]:iq"], (0, 2.5))

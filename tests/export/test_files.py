@@ -1,6 +1,7 @@
 """Tables, the report and the prose: full precision, warnings kept, users' text inert."""
 
 import csv
+import html
 import io
 import re
 import zipfile
@@ -67,7 +68,7 @@ def test_no_export_loses_a_warning(warned):
     assert f"{len(warned.warnings)} warnings" in export.methods(warned) and all(
         "provisional" in line for line in export.result_sentences(warned)
     )
-    assert "Warning (flat_likelihood)" in sltb.html_report(warned)
+    assert "Warning: The data barely pin these estimates down." in sltb.html_report(warned)
 
 
 def test_a_healthy_fit_is_written_up_plainly(gasoline):
@@ -79,7 +80,7 @@ def test_a_healthy_fit_is_written_up_plainly(gasoline):
     )
     assert (
         "Kim et al., 2025" in export.methods(fit)
-        and "l = 1e-09" in export.methods(fit)
+        and "s = 1 + 3.16 × 10⁻⁹ and its location l = 10⁻⁹" in export.methods(fit)
         and "warning" not in export.methods(fit)
     )
 
@@ -156,11 +157,17 @@ def test_a_workbook_takes_long_and_empty_tables_and_time_zones(monkeypatch):
 
 
 def test_the_report_needs_no_network(warned):
-    report = sltb.html_report(warned, sltb.compare(warned, [sltb.SLTB(), sltb.RoundedBeta()]))
+    comparison = sltb.compare(warned, [sltb.SLTB(), sltb.RoundedBeta()])
+    report = sltb.html_report(warned, comparison)
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=", re.sub(r"(?s)<script>.*?</script>", "", report))
     assert all(
         words in report
-        for words in ("Held-out accuracy", "Does the conclusion hold?", "arXiv:2509.13167", f"numpy {np.__version__}")
+        for words in (
+            "Held-out accuracy",
+            html.escape(comparison.accuracy),
+            "arXiv:2509.13167",
+            f"numpy {np.__version__}",
+        )
     )
 
 
@@ -186,6 +193,7 @@ def test_variances_are_also_given_as_sds(absence):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.long
 def test_every_example_mixes_and_reports(name):
     sample = SAMPLES[name]
     fit = sltb.Analysis(sample.file_name, model=sample.model, method="mcmc").run(sample.path)

@@ -52,6 +52,7 @@ def test_the_integrated_likelihood_is_the_integral(absence):
 
 @pytest.mark.parametrize("family", EVERY[: len(DISTRIBUTIONS)], ids=repr)
 @pytest.mark.parametrize("group", [None, "g"])
+@pytest.mark.long
 def test_each_family_is_a_full_family(family, group):
     """Both estimators agree, and everything that a fit offers is finite."""
     frame, model = rows_for(family), model_for(family, sltb.Linear("y ~ x1", precision="x2", group=group))

@@ -70,6 +70,7 @@ def test_the_true_curve_ranks_first(curve):
     assert f"The best curve is {CURVES[curve].label}" in sltb.html_report(ranking.fit, curves=ranking)
 
 
+@pytest.mark.long
 def test_points_that_do_not_fall_are_not_given_a_winner():
     frame = study().assign(value=np.random.default_rng(0).beta(20, 10, 180))
     verdict = curve_verdict(sltb.compare_curves(fitted(frame, pooling="pooled")))
@@ -100,6 +101,7 @@ def test_each_subjects_probabilities_follow_from_their_own_bic():
     assert table.log_ed50.to_numpy() == pytest.approx(truth.to_numpy(), abs=0.4)
 
 
+@pytest.mark.long
 def test_a_few_subjects_who_never_discount_are_flat_and_the_study_is_not():
     frame = study(subjects=12, phi=15)
     frame = frame.assign(value=frame.value.where(frame.id > 3, 1).round(2))

@@ -152,6 +152,7 @@ def test_useless_groups_are_refused(school, words, absence):
         sltb.fit_mle(SCHOOLS, absence.assign(school=school))
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_as_draws_times_rows():
     frame = simulate_discounting(1000, seed=1)
     tracemalloc.start()

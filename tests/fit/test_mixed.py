@@ -109,6 +109,7 @@ def test_identical_groups_have_no_variance_and_no_correlation():
     assert [flag.code for flag in fit.flags].count("zero_variance") == 2
 
 
+@pytest.mark.long
 def test_the_posterior_matches_an_importance_sampler():
     """The other sampler draws every effect from its prior, so it shares nothing with ours but the model."""
     row, rng, n = np.arange(12), np.random.default_rng(0), 400_000
@@ -140,6 +141,7 @@ def test_too_small_errors_offer_the_missing_effects(make, written):
 
 
 @pytest.mark.parametrize("study", [mixed.clustered_zeros, mixed.condition_within_subjects])
+@pytest.mark.long
 def test_the_right_group_terms_end_the_false_positives(study):
     """Without them about 13 of 30 are found. At 5%, over 6 are found once in 2,000 tries."""
     assert sum(study(seed) < 0.05 for seed in range(30)) <= 6
@@ -161,6 +163,7 @@ def test_crossed_groups_get_robust_errors_like_the_models_where_it_is_right():
     assert by_subject_alone.summary().se["hard"] < 0.4 * fractional.summary().se["hard"]
 
 
+@pytest.mark.long
 def test_where_the_approximation_breaks_down_the_fit_says_so():
     design = generate(311)  # SLTB on steep curves, with over a quarter of the values at an end
     fit = sltb.fit_mle(design.model, design.frame, design.family)

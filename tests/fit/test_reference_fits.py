@@ -166,6 +166,7 @@ def test_caregivers_random_log_k(caregiver, reference):
     )
 
 
+@pytest.mark.long
 def test_caregivers_posterior(caregiver, reference):
     fit, case = sltb.fit_mcmc(hierarchical(), caregiver, seed=1, priors="paper"), reference["caregiver_posterior"]
     table = fit.summary()

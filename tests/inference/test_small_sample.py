@@ -59,6 +59,7 @@ def test_profile_intervals_are_widened_alike(gasoline):
 
 
 @pytest.mark.parametrize(("groups", "each"), [(4, 15), (6, 1)])
+@pytest.mark.long
 def test_they_cover_where_walds_do_not(groups, each):
     """With 150 samples, a coverage of 95% has a Monte Carlo error of 1.8 points."""
     wald, small_sample, robust, fractional = np.mean([covered(groups, each, seed) for seed in range(150)], axis=0)

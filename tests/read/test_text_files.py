@@ -223,6 +223,7 @@ def test_limits(limit, words, monkeypatch):
         read(CLEAN)
 
 
+@pytest.mark.long
 def test_a_million_rows():
     table = read("y,arm\n" + "0.25,a\n1,b\n0.5,a\n0.75,b\n" * 250_000)
     assert len(table.frame) == 10**6 and table.frame.y.mean() == 0.625
