@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from playwright.sync_api import Page
 
@@ -12,7 +13,8 @@ from sltb_core.simulate.data import simulate_linear
 from .driving import chromium, served, settle
 from .shared import show
 
-_DRAWN = "() => document.querySelector('.js-plotly-plot')?._fullData?.[0].y[0]"
+_SETTLING = 0.4  # seconds for which ``settle`` watches a page that is already at rest
+_DRAWN = "() => document.querySelector('[data-testid=stTable]')?.innerText"
 _RESULT = "() => document.querySelector('[data-testid=stTable] td') && document.querySelector('.errorbar')"
 
 
@@ -32,7 +34,7 @@ def _until(page: Page, action: Callable[[], object], condition: str) -> float:
 
 
 def slider(page: Page) -> float:
-    """From releasing the slider to the density's being redrawn."""
+    """From releasing the slider to the new numbers' being shown."""
     _go(page, "Tune")
     times = []
     for step in range(9):
@@ -52,16 +54,14 @@ def example(page: Page, position: int) -> float:
     return _until(page, lambda: button.dispatch_event("click"), _RESULT)
 
 
-def large(page: Page) -> list[list[object]]:
+def large(page: Page) -> dict[str, float]:
     _go(page, "Data")
     data = simulate_linear(100_000).to_csv(index=False).encode()
 
     def upload() -> None:
         page.locator("input[type=file]").set_input_files({"name": "large.csv", "mimeType": "text/csv", "buffer": data})
 
-    rows: list[list[object]] = [
-        ["100,000 rows: upload", f"{_until(page, upload, '() => /100,000 rows/.test(document.body.innerText)'):.1f}"]
-    ]
+    times = {"100,000 rows: upload": _until(page, upload, "() => /100,000 rows/.test(document.body.innerText)")}
     _go(page, "Model")
     for name in ("x1", "x2"):
         page.get_by_role("combobox", name="Predictors").first.click()
@@ -70,28 +70,34 @@ def large(page: Page) -> list[list[object]]:
         settle(page)
     page.get_by_role("button", name="Confirm these bounds").click()
     settle(page)
-    rows.append(["100,000 rows: Fit", f"{_until(page, page.get_by_role('button', name='Fit it').click, _RESULT):.1f}"])
+    times["100,000 rows: Fit"] = _until(page, page.get_by_role("button", name="Fit it").click, _RESULT)
     for name in ("Residuals", "Compare", "Effects", "Export"):
         began = time.perf_counter()
-        _go(page, name)
-        rows.append([f"100,000 rows: {name}, complete", f"{time.perf_counter() - began - 0.4:.1f}"])
-    return rows
+        if name == "Compare":
+            page.get_by_test_id("stSidebar").get_by_text(name, exact=True).click()
+            page.get_by_text("On held-out rows").first.wait_for(timeout=600_000)
+            times["100,000 rows: Compare, the verdict"] = time.perf_counter() - began
+            settle(page)
+        else:
+            _go(page, name)
+        times[f"100,000 rows: {name}, complete"] = time.perf_counter() - began - _SETTLING
+    return times
 
 
-def main() -> None:
-    with served() as address, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 900})
-        times: list[list[float]] = []
+def app_times(tree: Path | None = None) -> dict[str, float]:
+    """For the app in this folder; by default, the installed one."""
+    with served(tree) as address, chromium() as browser:
+        rounds: list[dict[str, float]] = []
         for _ in range(4):  # each round is a new session, so nothing is already fitted
+            page = browser.new_page(viewport={"width": 1366, "height": 900})
             page.goto(address)
             settle(page)
-            times.append([example(page, position) for position in range(len(SAMPLES))])
-        rows: list[list[object]] = [["First example after a cold start", f"{times[0][0]:.2f}"]]
-        for sample, taken in zip(SAMPLES.values(), zip(*times[1:], strict=True), strict=True):
-            rows.append([f"Example: {sample.title}", f"{statistics.median(taken):.2f}"])
-        rows.append(["A slider on Tune", f"{slider(page):.2f}"])
-        show("In the browser", ["Action", "Seconds"], rows + large(page))
+            shown = [each.title for each in SAMPLES.values() if page.get_by_text(each.title, exact=True).count()]
+            rounds.append({title: example(page, position) for position, title in enumerate(shown)})
+        times = {"First example after a cold start": rounds[0][shown[0]]}
+        times |= {f"Example: {title}": statistics.median(each[title] for each in rounds[1:]) for title in shown}
+        return times | {"A slider on Tune, once released": slider(page)} | large(page)
 
 
 if __name__ == "__main__":
-    main()
+    show("In the browser", ["Action", "Seconds"], [[name, f"{taken:.2f}"] for name, taken in app_times().items()])

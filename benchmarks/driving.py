@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -29,15 +30,15 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def served() -> Iterator[str]:
-    """The address of ``sltb app``, started in an empty folder."""
+def served(tree: Path | None = None) -> Iterator[str]:
+    """The address of ``sltb app``, started in an empty folder, or from another ``tree`` of the source."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "sltb_ui", "app", "--no-browser", "--port", str(port)]
     with (
         tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server,
+        subprocess.Popen(command, cwd=tree or folder, stdout=subprocess.DEVNULL) as server,
     ):
         try:
             while not _is_up(port):

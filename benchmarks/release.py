@@ -1,0 +1,52 @@
+"""This tree against a released one, in one run: ``python -m benchmarks.release [COMMIT]``. It needs git."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .browser import app_times
+from .shared import show
+
+ROOT = Path(__file__).parents[1]
+_ROUNDS = 3
+_TIMED = "import time\n{}\nbegan = time.perf_counter()\n{}\nprint(time.perf_counter() - began)"
+_CAREGIVERS = """
+import pandas as pd, sltb_core as sltb
+model = sltb.Discounting("value", "delay_days", subject="id", pooling="hierarchical", bounds=(0, 100), rate="commodity")
+fit = sltb.fit_mle(model, pd.read_csv({!r}))
+"""
+
+
+def _seconds(tree: Path, setup: str, work: str) -> float:
+    command = [sys.executable, "-c", _TIMED.format(setup, work)]
+    return float(subprocess.run(command, cwd=tree, check=True, capture_output=True, text=True).stdout)
+
+
+def main(commit: str = "6e1c86f") -> None:
+    works = {"`import sltb_core`": ("", "import sltb_core")}
+    if (path := Path(os.environ.get("SLTB_DATA", ".")).resolve() / "dd_caregiver_long.csv").exists():
+        works["`compare` on the hierarchical caregiver fit"] = _CAREGIVERS.format(str(path)), "sltb.compare(fit)"
+    times: dict[str, tuple[float, float]] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        trees = (Path(folder), ROOT)
+        for tree in trees:
+            subprocess.run([sys.executable, "-m", "compileall", "-q", "sltb_core", "sltb_ui"], cwd=tree, check=True)
+        for name, work in works.items():
+            rounds = [[_seconds(tree, *work) for tree in trees] for _ in range(_ROUNDS)]
+            theirs, ours = map(statistics.median, zip(*rounds, strict=True))
+            times[name] = theirs, ours
+        before, after = map(app_times, trees)
+    times |= {name: (before.get(name, float("nan")), after[name]) for name in after}
+    rows: list[list[object]] = [
+        [name, f"{old:.2f}", f"{new:.2f}", f"{old / new:.1f}×"] for name, (old, new) in times.items()
+    ]
+    show(f"Against {commit}", ["Work", "Released (s)", "Now (s)", "Faster by"], rows)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
