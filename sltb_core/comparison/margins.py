@@ -24,7 +24,7 @@ from ..wording import quoted
 
 MARGINS = tuple(10.0**power for power in range(-12, -1))
 _MANY_ROWS = 5000
-_STRETCHES = (5e-7, 5e-3)  # where the sweep is cut into tasks, the same for any number of workers
+_STRETCHES = (5e-7, 5e-4, 5e-3)  # where the sweep is cut into tasks, the same for any number of workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +118,11 @@ def _along(
     settings: Mapping[str, Any],
     reported: set[SLTB],
 ) -> dict[SLTB, pd.DataFrame]:
-    """Each fit starts where the last one ended."""
-    tables = {}
+    """Each fit starts where the last one ended. Only the first, and any that is reported, checks its quadrature."""
+    tables: dict[SLTB, pd.DataFrame] = {}
     for family in families:
+        if hint is not None and tables and family not in reported:
+            hint = hint._replace(may_be_rough=True)
         fit = attempt(model, frame, family, settings, hint, CHECKS if family in reported else OF_THE_SEARCH)
         tables[family], hint = _table(fit, family, terms), _next_start(fit)
     return tables

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..errors import Progress, quietly, require_count, require_seed, silent
 from ..fit.result import Fit
@@ -77,7 +78,8 @@ def predictive_check(
     ]
     lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)
     # Three SDs keep false alarms rare over twelve bins; one row's worth allows for small counts.
-    misfit = np.abs(observed - shares.mean(axis=0)) > 3 * shares.std(axis=0) + 1 / every.size
+    sds = special.stdtrit(replications - 1, special.ndtr(3))  # wider where few replications estimate the SD
+    misfit = np.abs(observed - shares.mean(axis=0)) > sds * shares.std(axis=0) + 1 / every.size
     columns = {"observed": observed, "simulated": shares.mean(axis=0), "lower": lower, "upper": upper, "misfit": misfit}
     return PredictiveCheck(
         pd.DataFrame(columns, pd.Index(labels, name="values")), step if on_grid else None, replications

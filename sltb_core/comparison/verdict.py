@@ -25,6 +25,7 @@ from .heldout import HeldOut, score_held_out, task_of
 from .margins import Sensitivity, sensitivity
 from .predictive import PredictiveCheck, predictive_check
 
+_MANY_ROWS = 20_000
 _FALLBACK = "Fractional (as a last resort)"
 
 
@@ -177,17 +178,15 @@ def compare(
         on_verdict(found)
     stage = share_of(progress, 0.65, 0.9)
     sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=stage, workers=workers)
-    checks, count = {}, len(side.fits)
-    for i, (label, each) in enumerate(side.fits.items()):
-        if each.family.is_density:
-            stage = share_of(progress, 0.9 + 0.1 * i / count, 0.9 + 0.1 * (i + 1) / count)
-            checks[label] = predictive_check(each, _replications(each.n), seed=seed, progress=stage)
-    return replace(found, sensitivity=sweep, checks=checks)
+    drawable = {label: (each, seed) for label, each in side.fits.items() if each.family.is_density}
+    stage = share_of(progress, 0.9, 1)
+    done = run_all(_check, list(drawable.values()), stage, "Simulating data from the fits", workers)
+    return replace(found, sensitivity=sweep, checks=dict(zip(drawable, done, strict=True)))
 
 
-def _replications(rows: int) -> int:
-    """Of a predictive check. On many rows their range is narrow beside any misfit that matters."""
-    return 200 if rows < 20_000 else 20
+def _check(fit: Fit, seed: int) -> PredictiveCheck:
+    """On many rows, the range of a few replications is narrow beside any misfit that matters."""
+    return predictive_check(fit, 200 if fit.n < _MANY_ROWS else 20, seed=seed)
 
 
 def advise(fit: Fit, *, workers: int | None = None) -> Advice:

@@ -20,7 +20,7 @@ class Hint(NamedTuple):
     mean: Array = np.empty(0)
     cov: Array = np.empty(0)
     rule: int = 0  # the finest that the neighbour used
-    may_be_rough: bool = False  # the refit only predicts, so a first rule that did for the neighbour needs no check
+    may_be_rough: bool = False  # a first rule that did for the neighbour then needs no check
 
     @classmethod
     def of(cls, problem: Problem, estimate: Estimate) -> "Hint | None":
