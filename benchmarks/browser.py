@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 from sltb_core.samples import SAMPLES
 from sltb_core.simulate.data import simulate_linear
@@ -84,19 +84,25 @@ def large(page: Page) -> dict[str, float]:
     return times
 
 
+def _new_session(browser: Browser, address: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 900})
+    page.goto(address)
+    settle(page)
+    return page
+
+
 def app_times(tree: Path | None = None) -> dict[str, float]:
     """For the app in this folder; by default, the installed one."""
     with served(tree) as address, chromium() as browser:
         rounds: list[dict[str, float]] = []
-        for _ in range(4):  # each round is a new session, so nothing is already fitted
-            page = browser.new_page(viewport={"width": 1366, "height": 900})
-            page.goto(address)
-            settle(page)
+        for _ in range(4):
+            page = _new_session(browser, address)
             shown = [each.title for each in SAMPLES.values() if page.get_by_text(each.title, exact=True).count()]
             rounds.append({title: example(page, position) for position, title in enumerate(shown)})
         times = {"First example after a cold start": rounds[0][shown[0]]}
         times |= {f"Example: {title}": statistics.median(each[title] for each in rounds[1:]) for title in shown}
-        return times | {"A slider on Tune, once released": slider(page)} | large(page)
+        times["A slider on Tune, once released"] = slider(page)
+        return times | large(_new_session(browser, address))  # which has the default margins
 
 
 if __name__ == "__main__":

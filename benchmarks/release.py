@@ -11,7 +11,7 @@ from .browser import app_times
 from .shared import show
 
 ROOT = Path(__file__).parents[1]
-_ROUNDS = 3
+_ROUNDS = 5
 _TIMED = "import time\n{}\nbegan = time.perf_counter()\n{}\nprint(time.perf_counter() - began)"
 _CAREGIVERS = """
 import pandas as pd, sltb_core as sltb
@@ -25,11 +25,16 @@ def _seconds(tree: Path, setup: str, work: str) -> float:
     return float(subprocess.run(command, cwd=tree, check=True, capture_output=True, text=True).stdout)
 
 
+def _row(name: str, old: float | None, new: float) -> list[object]:
+    return [name, "–", f"{new:.2f}", "–"] if old is None else [name, f"{old:.2f}", f"{new:.2f}", f"{old / new:.1f}×"]
+
+
 def main(commit: str = "6e1c86f") -> None:
     works = {"`import sltb_core`": ("", "import sltb_core")}
     if (path := Path(os.environ.get("SLTB_DATA", ".")).resolve() / "dd_caregiver_long.csv").exists():
-        works["`compare` on the hierarchical caregiver fit"] = _CAREGIVERS.format(str(path)), "sltb.compare(fit)"
-    times: dict[str, tuple[float, float]] = {}
+        setup = _CAREGIVERS.format(str(path))
+        works["`compare` on the hierarchical caregiver fit"] = setup, "sltb.compare(fit)"
+    times: dict[str, tuple[float | None, float]] = {}
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
@@ -41,10 +46,8 @@ def main(commit: str = "6e1c86f") -> None:
             theirs, ours = map(statistics.median, zip(*rounds, strict=True))
             times[name] = theirs, ours
         before, after = map(app_times, trees)
-    times |= {name: (before.get(name, float("nan")), after[name]) for name in after}
-    rows: list[list[object]] = [
-        [name, f"{old:.2f}", f"{new:.2f}", f"{old / new:.1f}×"] for name, (old, new) in times.items()
-    ]
+    times |= {name: (before.get(name), after[name]) for name in after}
+    rows = [_row(name, *pair) for name, pair in times.items()]
     show(f"Against {commit}", ["Work", "Released (s)", "Now (s)", "Faster by"], rows)
 
 

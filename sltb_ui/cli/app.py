@@ -25,6 +25,9 @@ def run_app(options: argparse.Namespace, rest: list[str]) -> int:
 
 def _warm_up() -> None:
     """Pay now for what the libraries load on first use, and make the process fit for many users."""
+    from ..shell.jobs import start_workers
+
+    start_workers()
     fits = [example_fit(name) for name in SAMPLES]
     for draw in (figures.fitted_curve, figures.forest):
         draw(fits[0]).to_json()

@@ -121,6 +121,12 @@ class Job(Generic[T]):
         self.message = message
 
 
+def start_workers() -> None:
+    """Ahead of the first long job, which would otherwise start them."""
+    if _WORKERS > 0:
+        _POOL.start()
+
+
 def cancel_all(jobs: dict[str, Job[Any]]) -> None:
     for job in jobs.values():
         job.cancel()

@@ -118,10 +118,9 @@ def work(
 
 def running(job: Job[Any], slot: str, has_news: Callable[[], bool] = bool) -> bool:
     """Show an unfinished job's progress, and run the page again when it ends."""
-    if job.done(PATIENCE):
-        return False
-
     had_news = has_news()
+    if job.done(0 if had_news else PATIENCE):
+        return False
 
     @st.fragment(run_every=_REDRAW_SOON if job.may_be_quick else _REDRAW_SELDOM)
     def watch() -> None:
