@@ -101,7 +101,7 @@ def _widths(cells: pd.DataFrame) -> list[Inches]:
     ]
     is_words = [not is_numbers(values) for _, values in cells.items()]
     words = sum(need for need, flexible in zip(needs, is_words, strict=True) if flexible)
-    share = max((_TEXT_WIDTH - sum(needs) + words) / max(words, 1e-9), 0.3)
+    share = min(max((_TEXT_WIDTH - sum(needs) + words) / max(words, 1e-9), 0.3), 1)  # spare room goes to all
     widths = [need * share if flexible else need for need, flexible in zip(needs, is_words, strict=True)]
     return [Inches(width * _TEXT_WIDTH / sum(widths)) for width in widths]
 

@@ -2,13 +2,14 @@
 
 from ..effects.labels import term_labels
 from ..wording import count, level_name, listing, number, quote, quoted
-from ..words.decimals import is_numbers
+from ..words.decimals import decimals_for, is_numbers
 from ..words.display import heading, readable
 from ..words.markup import markdown
 from ..words.plain import flag_title, full_name, meanings, plain_table, plain_text
 
 __all__ = [
     "count",
+    "decimals_for",
     "flag_title",
     "full_name",
     "heading",

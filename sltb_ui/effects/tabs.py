@@ -39,7 +39,7 @@ from ..shell.widgets import answer, chart, choose, in_words, section, switch, wo
 from .new_rows import new_rows
 
 _MOST_SIMULATED = 2000
-_CHANGE_AXIS = "Average change in the outcome, with its 95% interval"
+_CHANGE_AXIS = "Average change, 95% interval"
 
 
 def views_of(fit: Fit) -> dict[str, Callable[[Session, Result], None]]:

@@ -45,6 +45,7 @@ _STYLE = """
 [class*=st-key-answer] p { font-size: 1.15rem }
 [class*=st-key-onward] a { border: 1px solid rgba(128, 128, 128, .4); padding: .2rem .7rem }
 [class*=st-key-step] { margin-top: .4rem; text-transform: uppercase; letter-spacing: .06em }
+.st-key-work { margin-top: .8rem }
 .st-key-product p { font-size: 1.1rem; white-space: nowrap }
 [data-testid=stSidebarHeader] { height: 2rem; margin-bottom: 0 }
 div:has(> [class*=st-key-script]) { display: none }
@@ -52,6 +53,9 @@ div:has(> [class*=st-key-script]) { display: none }
 @media (max-width: 640px) {
   [data-testid=stMainBlockContainer] { padding: 3.2rem 1rem 3rem }
   [data-testid=stMainBlockContainer] h1 { font-size: 1.5rem }
+  [class*=st-key-panels] { overflow-x: auto }
+  [class*=st-key-panels] > div { min-width: 680px }
+  [class*=st-key-onward] a * { white-space: normal }
 }
 """
 
@@ -64,7 +68,7 @@ def page(name: str) -> Iterator[Session]:
     session.serials = itertools.count()
     with st.sidebar:
         _steps()
-        status = st.container()
+        status = st.container(key="work")
     with guarded():
         keep_across_reloads(session)
     st.title(PAGES[name][2], anchor=False)

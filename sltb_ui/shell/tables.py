@@ -1,12 +1,22 @@
 """Tables of results, and of the user's own rows."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from sltb_core import export
-from sltb_core.helpers.text import heading, is_numbers, level_name, markdown, meanings, plain_table, readable
+from sltb_core.helpers.text import (
+    decimals_for,
+    heading,
+    is_numbers,
+    level_name,
+    markdown,
+    meanings,
+    plain_table,
+    readable,
+)
 
 from .callbacks import deferred
 from .session import current
@@ -19,7 +29,9 @@ _SHORT_CELL = 8  # characters, below which a cell is kept on one line
 _NO_BREAK_SPACE, _INVISIBLE = "\u00a0", "\u2060"
 _HEADER_PIXELS, _ROW_PIXELS, _PREVIEW_PIXELS = 38, 35, 285  # Streamlit's own sizes, and room for seven rows
 ALIGNMENT = "".join(
-    f'[class*="-r{i}-"] tr > :nth-child({i}) * {{ text-align: right; margin-left: auto }}' for i in range(2, 25)
+    f'[class*="-r{i}-"] tr > :nth-child({i}) {{ text-align: right !important }}'
+    f'[class*="-r{i}-"] td:nth-child({i}) p {{ white-space: nowrap }}'
+    for i in range(2, 25)
 )
 """CSS: a table's key lists the columns that stand to the right."""
 
@@ -48,13 +60,17 @@ def _plain_table(shown: pd.DataFrame) -> None:
 
 
 def _sortable_table(table: pd.DataFrame) -> None:
-    table = table.drop(columns=["scale", "intervals"] if _has_one_kind(table) else "scale", errors="ignore").rename(
-        columns=heading
-    )
-    formats = {name: st.column_config.NumberColumn(format="%.4g") for name in table if table[name].dtype.kind == "f"}
+    table = table.drop(columns=["scale", "intervals"] if _has_one_kind(table) else "scale", errors="ignore")
+    formats = {heading(name): _number_column(table, name) for name in table if table[name].dtype.kind == "f"}
+    table = table.rename(columns=heading)
     st.dataframe(table[:_MOST_ROWS], column_config=formats, placeholder="–")
     if len(table) > _MOST_ROWS:
         st.caption(f"The first {_MOST_ROWS:,} of {len(table):,} rows are shown, and only those are sorted.")
+
+
+def _number_column(table: pd.DataFrame, name: str) -> Any:
+    decimals = None if name.endswith("df") or name in ("p", "p_holm") else decimals_for(table, name)
+    return st.column_config.NumberColumn(format="%.4g" if decimals is None else f"%.{decimals}f")
 
 
 def _has_one_kind(table: pd.DataFrame) -> bool:

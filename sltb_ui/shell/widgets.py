@@ -59,7 +59,9 @@ def some_bullets(lines: Sequence[str], most: int) -> None:
 
 def chart(figure: go.Figure, name: str) -> None:
     config = {"displaylogo": False, "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]]}
-    st.plotly_chart(figure, key=f"chart {name}", alt=name, config=config | {"toImageButtonOptions": {"scale": 3}})
+    has_panels = "xaxis2" in figure.layout  # which would overlap on a phone, so there the figure scrolls
+    place = st.container(key=f"panels-{name}") if has_panels else st
+    place.plotly_chart(figure, key=f"chart {name}", alt=name, config=config | {"toImageButtonOptions": {"scale": 3}})
 
 
 def kept_chart(name: str, key: Hashable, draw: Callable[[], go.Figure]) -> None:

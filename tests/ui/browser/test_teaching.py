@@ -58,10 +58,13 @@ def test_the_four_steps_move_while_dragged(user, address):
     user.page.wait_for_function("figure => Math.abs(figure._fullData[1].x[0]) < 1e-9", arg=figure.element_handle())
 
 
-def test_no_page_is_wider_than_a_phone(user):
+def test_numbers_stand_to_the_right_and_no_page_is_wider_than_a_phone(user):
     user.settle().main.get_by_role("button", name="Open").first.click()
-    user.sees("Estimates")
+    cells = user.sees("Estimates").settle().main.get_by_test_id("stTable").first.locator("td:nth-child(2) p").all()
+    boxes = [cell.bounding_box() for cell in cells]
+    assert len({box["x"] for box in boxes}) > 1 and np.ptp([box["x"] + box["width"] for box in boxes]) < 1
     for name in ("Model", "Fit", "Tune"):
         user.page.set_viewport_size({"width": 1366, "height": 1000})
         user.go(name).page.set_viewport_size({"width": 390, "height": 800})
         assert user.settle().main.evaluate(OVERFLOW) <= 0, name
+    assert user.main.locator(".js-plotly-plot:has(.x2y2)").last.bounding_box()["width"] > 600, "panels keep their room"
