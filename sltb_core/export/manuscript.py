@@ -11,8 +11,7 @@ from ..comparison.models import Fits, Lineup, line_up
 from ..comparison.verdict import Comparison
 from ..effects.labels import term_labels
 from ..fit.result import Fit
-from ..read.notes import changes_among
-from ..wording import quote
+from ..read.notes import changes_among, concerning
 from ..words.lineup import lineup_sentences
 from ..words.plain import Labels, full_name
 from ..words.prose import caveat, methods
@@ -61,9 +60,8 @@ class Manuscript:
     @property
     def on_the_data(self) -> str:
         """What reading changed: each note's first sentence, since the rest is advice. Unused columns are no concern."""
-        unused = tuple(quote(name) for name in self.fit.frame if str(name) not in self.fit.columns)
-        starts = tuple(f"{word} {name}" for word in ("In", "Column") for name in unused)
-        changes = (note for note in changes_among(self.notes) if not note.startswith(starts))
+        unused = [name for name in self.fit.frame if str(name) not in self.fit.columns]
+        changes = concerning(changes_among(self.notes), unused)
         return " ".join(re.split(r"(?<=\.) (?=[A-Z])(?![^“]*”)", note)[0] for note in changes)
 
     @property

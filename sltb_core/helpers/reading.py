@@ -3,7 +3,7 @@
 from ..read.delays import CONVENTION, DAYS, stated_series, typed_delays
 from ..read.delimited import DELIMITERS
 from ..read.encodings import CODE_PAGES
-from ..read.notes import Change, changes_among
+from ..read.notes import Change, changes_among, concerning
 from ..read.reader import sheet_names
 from ..read.series import conditions_of, likely_points, spread, unused_series_note
 from ..read.values import TYPES
@@ -18,6 +18,7 @@ __all__ = [
     "Change",
     "WordValues",
     "changes_among",
+    "concerning",
     "conditions_of",
     "likely_points",
     "sheet_names",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from ..wording import quote
+
 
 class Change(str):
     """A note of something that was left out, altered, or kept in doubt.
@@ -13,3 +15,9 @@ class Change(str):
 
 def changes_among(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(note for note in notes if isinstance(note, Change))
+
+
+def concerning(changes: Iterable[str], unused: Iterable[object]) -> tuple[str, ...]:
+    """Without those that are about one of the ``unused`` columns alone."""
+    starts = tuple(f"{word} {quote(name)}" for word in ("In", "Column") for name in unused)
+    return tuple(note for note in changes if not note.startswith(starts))

@@ -73,10 +73,13 @@ def pair_headline(pair: Pair) -> str:
     verdict = f"{better.family.name} fits more closely than {worse.family.name}"
     if worse.mse < _ABOUT_EQUAL * better.mse:
         verdict = f"{first.family.name} and {second.family.name} fit about equally well"
+    unequal = ""
+    if better.groupings and not worse.groupings:
+        unequal = f" That is no fair contest: only {better.family.name}'s fitted values use each group's own effect."
     return (
         f"On {rows}, {verdict}: mean squared error {number(first.mse)} for {first.family.name} and "
         f"{number(second.mse)} for {second.family.name}. {first.family.name} is closer in {count(wins[0], 'row')}, "
-        f"and {second.family.name} in {wins[1]:,}."
+        f"and {second.family.name} in {wins[1]:,}.{unequal}"
     )
 
 

@@ -79,7 +79,8 @@ def _findings(fit: Fit, effects: pd.DataFrame | None) -> list[str]:
     if len(known):
         unit, _, groups = known.scale.iloc[0].partition("; ")
         unit = unit.replace("proportion (0-1)", "proportions")
-        sentences.append(f"The effects are in {unit}{f', with the {groups}' if groups else ''}.")
+        whose = f", for {groups}" if groups.startswith("the ") else f", with the {groups}" if groups else ""
+        sentences.append(f"The effects are in {unit}{whose}.")
     return sentences
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from sltb_core import SLTB, Fit, Flag, figures
 from sltb_core.helpers.examples import SAMPLES
-from sltb_core.helpers.reading import Change, changes_among
+from sltb_core.helpers.reading import Change, changes_among, concerning
 from sltb_core.helpers.results import coefficients, drawable_effects, variances
 from sltb_core.helpers.sentences import convergence, fit_statement, headline, prior_words, reading_aids
 from sltb_core.helpers.text import count, flag_title, markdown, quote
@@ -35,7 +35,7 @@ def opening(session: Session, result: Result) -> None:
     paper_note(session, result)
     if fit.warnings:
         _warnings(session, fit.warnings)
-    changes_to_the_data(result.notes)
+    changes_to_the_data(result)
     _other_models(session, result)
 
 
@@ -104,13 +104,19 @@ def _is_the_papers_example(fit: Fit) -> bool:
     return fit.n == _PAPER_ROWS and same_terms and same_settings
 
 
-def changes_to_the_data(notes: Sequence[str]) -> None:
-    """Beside a result: what was left out or changed between the file and the fit."""
-    if changes := changes_among(notes):
+def changes_to_the_data(result: Result) -> None:
+    """What was left out or changed between the file and the fit. What touched only unused columns is folded away."""
+    changes, analysis = changes_among(result.notes), result.analysis
+    used = {*result.fit.columns, *analysis.keep, *analysis.leave_out, analysis.cluster}
+    own = concerning(changes, [name for name in result.fit.frame if str(name) not in used])
+    if own:
         with st.container(border=True):
             st.markdown("**Between your file and this fit**")
-            some_bullets(changes, 4)
+            some_bullets(own, 4)
             link("Data", "Check or change this on Data")
+    if rest := [note for note in changes if note not in own]:
+        with st.expander(f"{count(len(rest), 'note')} on columns that this fit does not use"):
+            bullets(rest)
 
 
 def pictures(result: Result) -> None:

@@ -9,7 +9,7 @@ import sltb_core as sltb
 from sltb_core import Family, Fit
 from sltb_core.helpers.results import Pair, coefficients, movable
 from sltb_core.helpers.sentences import pair_headline, quantile_sentence
-from sltb_core.helpers.text import count
+from sltb_core.helpers.text import count, term_labels
 
 from ..shell.page import guarded
 from ..shell.remedies import remedies_of, remedy_button
@@ -106,6 +106,8 @@ def _show_pair(pair: Pair, fit: Fit) -> None:
     for cell, each in zip(st.columns(2, gap="medium"), fits, strict=True):
         with cell:
             st.markdown(f"**{each.family.name}**{which_rows}")
-            show_table(coefficients(each).filter(["estimate", "se", "lower", "upper", "df", "intervals"]))
+            show_table(
+                coefficients(each).filter(["estimate", "se", "lower", "upper", "df", "intervals"]), term_labels(each)
+            )
             if each is not fit:
                 show_flags(each.warnings)

@@ -65,3 +65,17 @@ def test_clear_leaves_nothing():
     app = App().example("gasoline").go("Tune").click("Teaching figure").click("Clear everything")
     assert "There are no data yet" in app.go("Fit").text
     assert (app.session.result, app.session.shelf.models, app.session.analysis.margins) == (None, {}, sltb.SLTB())
+
+
+def test_notes_on_unused_columns_are_folded_and_the_rest_are_not():
+    frame = simulate_linear(60).assign(spare=1.5).astype(object)
+    frame.loc[[0, 1], ["x2", "spare"]] = "na"
+    app = on_model(frame.astype(str)).set("multiselect", "Predictors", ["x2"]).click("Confirm").go("Fit")
+    (folded,) = [each for each in app.test.expander if "does not use" in each.label]
+    assert "spare" in folded.markdown[0].value and "x2" not in folded.markdown[0].value
+    assert "Between your file and this fit" in app.text and "In “x2”" in app.text
+
+
+def test_a_fit_with_group_effects_is_not_said_to_beat_one_without():
+    app = App().example("absence").click("Use fractional").go("Residuals")
+    assert "no fair contest" in app.text and "by maximum quasi-likelihood" in app.text and "var(" not in shown(app)
