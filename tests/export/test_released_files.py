@@ -1,4 +1,4 @@
-"""Analyses that version 1.0.0 saved still open, and give the estimates that it gave.
+"""Analyses that a release saved still open, and give the estimates that it gave.
 
 Never write these files again: they stand for those that users have saved.
 """
@@ -12,12 +12,26 @@ import pytest
 from sltb_core import export
 
 FOLDER = Path(__file__).parent
-EXPECTED = json.loads((FOLDER / "version_1_estimates.json").read_text(encoding="utf-8"))
+EXPECTED = {
+    name: record
+    for version in (1, 2)
+    for name, record in json.loads((FOLDER / f"version_{version}_estimates.json").read_text(encoding="utf-8")).items()
+}
 # In standard errors. Draws differ between platforms, and two runs with an ESS of 400 differ by about 0.07.
 TOLERANCES = {"mle": 0.001, "mcmc": 0.25}
 
 
-@pytest.mark.parametrize("name", ["version_1_grouped.sltb", "version_1_wide.sltb", "version_1_mcmc.sltb"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "version_1_grouped.sltb",
+        "version_1_wide.sltb",
+        "version_1_mcmc.sltb",
+        "version_2_slopes.sltb",
+        "version_2_counts.sltb",
+        "version_2_gambles.sltb",
+    ],
+)
 def test_it_opens_and_gives_the_released_estimates(name):
     saved, expected = export.open_analysis(FOLDER / name), EXPECTED[name]
     fit = saved.analysis.run(saved.data)
@@ -29,3 +43,8 @@ def test_it_opens_and_gives_the_released_estimates(name):
     for column in ("estimate", "se"):
         gaps = (summary[column] - pd.Series(expected[column])).abs() / se
         assert (gaps < TOLERANCES[fit.method]).all(), gaps
+
+
+def test_the_kept_models_of_version_2_come_back():
+    models = export.open_analysis(FOLDER / "version_2_slopes.sltb").models
+    assert {name: each.family.key for name, each in models.items()} == {"slopes": "ordered", "clustered": "fractional"}
