@@ -53,4 +53,9 @@ def run_comparison(session: Session, result: Result, settings: Settings) -> tupl
 
     compared = work(session, "compare", key, compare, has_news=lambda: bool(early))
     session.collect_comparison()
-    return (next(iter(early), None), False) if compared is None else (compared.comparison, True)
+    if compared is not None:
+        return compared.comparison, True
+    if not early:
+        return None, False
+    session.note_seen(Compared(result.basis, early[0]))
+    return early[0], False

@@ -38,7 +38,7 @@ from ..shell.widgets import answer, choose, section, work
 
 def report_and_tables(session: Session, result: Result) -> None:
     fit, comparison = result.fit, session.comparison_for(result)
-    included = "your comparison" if comparison else "no comparison, as none has been run on Compare"
+    included = "your comparison" if comparison else "no comparison, as none has been run to its end on Compare"
     answer(
         "The report holds the whole analysis in one file that opens offline: methods, results, tables, "
         f"figures, flags and {included}. The Word document has the text and the main tables, in APA style."
@@ -157,12 +157,11 @@ def repeat(session: Session, result: Result) -> None:
         _button(result, "Python script", "analysis.py", lambda: script)
         _button(result, "Data file", None, lambda: result.source.data)
         place = st.container(width="content")
-        with_data = st.checkbox(
+        session.choices["with data"] = with_data = st.checkbox(
             "Put the data in the saved analysis",
-            True,
+            session.choices.get("with data", True),
             help="Leave them out if you will share the file and the data are confidential.",
-            key="with data",
-            persist_state="session",
+            key=session.key("with data"),
         )
         with place:
             _button(

@@ -291,7 +291,11 @@ class Session:
         job = self.jobs.get("compare")
         if job is None or not job.succeeded() or job.result() is self._compared:
             return
-        self._compared = compared = job.result()
+        self._compared = job.result()
+        self.note_seen(job.result())
+
+    def note_seen(self, compared: Compared) -> None:
+        """A report must say that other families were looked at, even if their comparison was never finished."""
         if self.source is not None and compared.on == (self.source.digest, self.analysis.basis):
             self.analysis = self.analysis.having_seen(compared.comparison.looked)
             self._annotate()

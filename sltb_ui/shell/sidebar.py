@@ -16,10 +16,10 @@ _LONGEST_NAME = 22  # characters of a file's name that fit
 def your_work(session: Session) -> None:
     st.caption(_status(session))
     if session.source is not None:
-        with_data = st.session_state.get("with data", True)
+        with_data = session.choices.get("with data", True)
         analysis, data, models = session.analysis, session.source.data, dict(session.shelf.models)
         st.download_button(
-            "Save",
+            "Save" if with_data else "Save, no data",
             deferred(export.save_analysis, analysis, data, include_data=with_data, models=models),
             file_name(analysis.file_name, "analysis.sltb"),
             help=f"Your settings and models, {'with' if with_data else 'without'} the data. It reopens on Data.",

@@ -142,6 +142,19 @@ def test_cancelled_work_can_be_run_again(monkeypatch):
     assert "On held-out rows" in app.click("Run again").text
 
 
+def test_a_verdict_that_was_seen_is_on_record_though_the_rest_was_cancelled(monkeypatch):
+    def endless(*args, progress, **options):
+        while not threading.Event().wait(0.02):
+            progress(0.5, "Held")
+
+    monkeypatch.setattr("sltb_core.comparison.verdict.sensitivity", endless)
+    app = App().example("gasoline").go("Compare", wait=False)
+    for _ in range(100):
+        if "On held-out rows" in app.run(wait=False).text:
+            break
+    assert "after a comparison of" in app.click("Cancel").go("Export").test.code[0].value
+
+
 def test_sessions_are_apart_and_jobs_are_capped():
     first, second = App().example("gasoline"), App("Fit")
     assert second.session.source is None and not second.session.jobs and first.session.result is not None

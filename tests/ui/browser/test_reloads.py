@@ -27,6 +27,8 @@ def test_work_is_kept_until_it_is_cleared(user, browser, address):
 
     saved = sltb.export.open_analysis(user.download(sidebar.get_by_role("button", name="Save")))
     assert saved.data == SAMPLES["gasoline"].path.read_bytes() and saved.analysis.model.formula == "yield ~ temp"
+    user.go("Export").click("Put the data in the saved analysis").page.reload()
+    assert sltb.export.open_analysis(user.download(sidebar.get_by_role("button", name="Save, no data"))).data is None
     sidebar.get_by_role("button", name="Clear").click()
     user.page.get_by_text("Clear everything").click()
     user.sees("There are no data yet").settle().page.reload()
