@@ -1,5 +1,6 @@
 """What was seen of other families before this one was reported. A reader of the result needs to know."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .wording import listing
@@ -26,11 +27,12 @@ class Looked:
         ):
             raise TypeError("a record of a comparison holds text only")
 
-    def sentence(self, reported: str) -> str:
-        """For a methods section, given the name of the family that is reported."""
+    def sentence(self, reported: str, in_full: Mapping[str, str] | None = None) -> str:
+        """For a methods section, given the name of the family that is reported, and any longer names for the rest."""
+        names = listing([(in_full or {}).get(name, name) for name in self.compared], 10)
         if reported == self.first:
-            return f"The family was kept after a comparison of {listing(self.compared, 10)}." if self.compared else ""
-        seen = f"{listing(self.compared, 10)} were then compared" if self.compared else "it raised a warning"
+            return f"The family was kept after a comparison of {names}." if self.compared else ""
+        seen = f"{names} were then compared" if self.compared else "it raised a warning"
         return (
             f"The family was chosen after looking at the results: {self.first} was fitted first, and {seen}. The "
             "intervals do not allow for that choice."

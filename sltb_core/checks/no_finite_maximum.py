@@ -46,7 +46,8 @@ def _no_maximum(solution: Solution, names: tuple[str, ...]) -> Flag:
     if solution.end_levels:
         cause, remedy = f"{describe(solution.end_levels, solution.model.bounds)}. {END_LEVEL_ADVICE}", None
     message = (
-        f"The likelihood has no finite maximum: it keeps rising as {quoted(names)} run off to infinity. The "
+        f"The likelihood has no finite maximum: it keeps rising as {quoted(names)} "
+        f"{'runs' if len(names) == 1 else 'run'} off to infinity. The "
         f"estimates are only where the search stopped, and their standard errors and p-values are withheld. {cause}"
     )
     return Flag("no_finite_maximum", "warning", message, names, remedy=remedy)

@@ -11,6 +11,7 @@ from ..errors import InputError, quietly, require_level
 from ..factors import Factor
 from ..fit.result import Fit
 from ..fit.uncertainty import Uncertain, intervals
+from ..likelihood.problem import Block
 from ..models import Linear
 from ..numerics.jets import Array
 from ..prepare.codings import Categorical
@@ -20,6 +21,7 @@ from .predictors import categorical, curved_columns, typical_row
 from .wald_tests import WaldTest, wald_test
 
 _DRAWS = 4000
+_ENDS = {"logit_zero": "lower", "logit_one": "upper"}
 _FIGURES = ["estimate", "se", "lower", "upper", "z", "df", "p"]
 
 
@@ -66,12 +68,28 @@ def trends(fit: Fit) -> pd.DataFrame:
 
 @quietly
 def overall_test(fit: Fit) -> WaldTest | None:
-    """That all the mean's slopes are 0. None where there are none, or no intercept to be left with."""
+    """That all the mean's slopes are 0, and those of any end with a model of its own.
+
+    None where there are none, or no intercept to be left with.
+    """
     problem = fit.solution.problem
-    places = [j for j, parts in enumerate(problem.blocks[0].design.columns) if parts]
-    if not places or () not in problem.blocks[0].design.columns:
+    blocks = [problem.blocks[0], *_end_blocks(fit)]
+    places = [block.span.start + j for block in blocks for j, parts in enumerate(block.design.columns) if parts]
+    if not places or any(() not in block.design.columns for block in blocks):
         return None
     return wald_test(fit.solution, np.linalg.qr(problem.to_raw[places].T)[0])
+
+
+def end_predictors(fit: Fit) -> dict[str, list[str]]:
+    """The columns behind the chance of each end that has a model of its own, by "lower" or "upper"."""
+    return {
+        _ENDS[block.name]: list(dict.fromkeys(part.factor.column for parts in block.design.columns for part in parts))
+        for block in _end_blocks(fit)
+    }
+
+
+def _end_blocks(fit: Fit) -> list[Block]:
+    return [block for block in fit.solution.problem.blocks if block.name in _ENDS]
 
 
 def no_odds_ratios(fit: Fit) -> str | None:

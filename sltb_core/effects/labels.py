@@ -64,7 +64,7 @@ def _part(design: Design, part: Part, is_alone: bool) -> str:
     if not isinstance(coding, Categorical):
         return part.factor.label(name) + ("" if part.level is None else f", part {part.level + 1}")
     assert part.level is not None
-    is_difference = is_alone and part.contrast and not design.effect_coded
-    return f"{name}: {coding.levels[part.level]}" + (
-        f" against {coding.levels[coding.reference]}" if is_difference else ""
-    )
+    level = f"{name}: {coding.levels[part.level]}"
+    if not (is_alone and part.contrast):
+        return level
+    return f"{level} against {'the average level' if design.effect_coded else coding.levels[coding.reference]}"

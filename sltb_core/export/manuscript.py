@@ -12,6 +12,7 @@ from ..comparison.verdict import Comparison
 from ..effects.labels import term_labels
 from ..fit.result import Fit
 from ..read.notes import changes_among, concerning
+from ..words.discounting import in_rate_name
 from ..words.lineup import lineup_sentences
 from ..words.plain import Labels, full_name
 from ..words.prose import caveat, methods
@@ -50,7 +51,11 @@ class Manuscript:
         lineup = models if models is None or isinstance(models, Lineup) else line_up(models)
         own = {name: table for name, table in named.items() if name not in ("Flags", NOT_MADE)}
         method = methods(fit).removesuffix(f" {caveat(fit)}")  # the results open with it
-        return cls(fit, method, paragraphs, own, term_labels(fit), tuple(notes), lineup, Omissions.among(named))
+        labels = term_labels(fit)
+        labels |= {
+            in_rate_name(term, fit.model): label for term, label in labels.items()
+        }  # as ``for_readers`` has them
+        return cls(fit, method, paragraphs, own, labels, tuple(notes), lineup, Omissions.among(named))
 
     @property
     def title(self) -> str:

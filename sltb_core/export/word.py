@@ -51,15 +51,16 @@ def to_word(
     for name, table, labels in _tables(paper):
         shown, note = readable(table.drop(columns=_UNREPORTED, errors="ignore"), labels)
         kind = "CrI" if fit.method == "mcmc" and not name.endswith("by family") else "CI"
+        shown = shown.rename(columns={"SE": "SD"}) if kind == "CrI" else shown
         document.table(name, _with_brackets(shown, kind), ESTIMATES_NOTE if name == "Estimates by model" else note)
     document.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
 
 def _tables(paper: Manuscript) -> Iterator[tuple[str, pd.DataFrame, Labels]]:
-    for name, table in paper.tables.items():
+    for name, table in paper.tables.items() if paper.fit.is_finite else ():  # otherwise the text reports no estimate
         if not name.startswith(_LEFT_OUT):
-            yield name, table.drop(columns=["lower", "upper"]) if "fractional" in table else table, paper.labels
+            yield name, table, paper.labels
     if paper.lineup is not None:
         for name, table in model_tables(paper.lineup).items():
             wanted = table.drop(columns=table.filter(regex="^(mse|crps)_gap")) if table.index.name == "model" else table
@@ -72,5 +73,6 @@ def _with_brackets(shown: pd.DataFrame, kind: str) -> pd.DataFrame:
         lower, upper = f"{start}95% lower", f"{start}95% upper"
         if lower in shown and upper in shown:
             both = ("[" + shown[lower] + ", " + shown[upper] + "]").replace("[–, –]", "–")
-            shown = shown.assign(**{lower: both}).drop(columns=upper).rename(columns={lower: f"95% {kind}"})
+            title = "95% CI" if whose == "Fractional" else f"95% {kind}"
+            shown = shown.assign(**{lower: both}).drop(columns=upper).rename(columns={lower: title})
     return shown

@@ -43,7 +43,9 @@ class SLTB(Family):
 
     key: ClassVar[str] = "sltb"
     name: ClassVar[str] = "SLTB"
-    odds: ClassVar[str] = "of μ, the mean before truncation, which is the outcome's mean unless a flag says otherwise"
+    odds: ClassVar[str] = (
+        "of μ, the mean before truncation, which is close to the outcome's mean unless the fit says otherwise"
+    )
     meaning: ClassVar[str] = (
         "Coefficients describe μ, which is the mean unless the truncation bites. "
         "An exact 0 or 1 counts as a value one margin from the end, and so weighs heavily."

@@ -122,7 +122,8 @@ def readable(table: pd.DataFrame, labels: Labels | None = None) -> tuple[pd.Data
                 for cell, error in zip(cells, table[f"{name}_mc"], strict=True)
             ]
         columns.append(cells)
-        titles.append(str(name) if table.columns.name == "model" else heading(name))  # a model's name is the user's
+        title = "p of the gap" if name == "p" and "fractional" in table else heading(name)
+        titles.append(str(name) if table.columns.name == "model" else title)  # a model's name is the user's
     titles = [title + " " * titles[:i].count(title) for i, title in enumerate(titles)]
     return pd.DataFrame(dict(zip(titles, columns, strict=True))), scale
 

@@ -6,7 +6,7 @@ import pandas as pd
 from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.families import Pair
 from ..effects.averages import DIFFERENCE, PER_UNIT
-from ..effects.findings import slopes, trends
+from ..effects.findings import end_predictors, slopes, trends
 from ..effects.labels import effect_title
 from ..effects.predictors import curved_columns, of_interest
 from ..effects.rates import compared_by
@@ -30,7 +30,9 @@ def headline(fit: Fit) -> str:
             others = in_rate_name(_clear_effects(fit, f"the discount rate {fit.model.rate_symbol}"), fit.model)
             sentence += f". Among the terms, {others}"
     elif fit.mean_terms(slopes_only=True):
-        sentence = _clear_effects(fit, quote(fit.model.outcome_label))
+        has_ends = any(end_predictors(fit).values())
+        sentence = _clear_effects(fit, quote(fit.model.outcome_label) + (" between its bounds" if has_ends else ""))
+        sentence += ". The chance of a bound has terms of its own, and Effects combines the parts" if has_ends else ""
     else:
         sentence = (
             f"the fitted value of {quote(fit.model.outcome_label)} averages "

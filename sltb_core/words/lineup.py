@@ -13,6 +13,7 @@ from ..models import Discounting, Linear, Model
 from ..wording import count, listing, number, quote, quoted
 from .discounting import curve_text
 from .plain import full_name
+from .prose import coding_words
 
 ESTIMATES_NOTE = (
     "Standard errors are in brackets. * p < .05, ** p < .01, *** p < .001. MCMC gives posterior means and SDs, with no "
@@ -38,6 +39,8 @@ def describe_model(model: Model, family: Family, method: str) -> str:
         settings |= {"precision ~": None if model.precision == "1" else model.precision}
         parts = [model.formula, *(f"{name} {value}" for name, value in settings.items() if value)]
         parts.append("" if model.link == "logit" else f"{model.link} link")
+    parts += ["effect coding"] if model.coding == "effect" else []
+    parts += [f"reference {name} = {level}" for name, level in dict(model.reference or {}).items()]
     return "; ".join(filter(None, [*parts, family.label, "MCMC" if method == "mcmc" else ""]))
 
 
@@ -83,11 +86,19 @@ def shared_labels(lineup: Lineup) -> dict[str, str]:
 
 def estimates_by_model(lineup: Lineup) -> pd.DataFrame:
     """A column of text for each model: its estimates, then what it is."""
-    fits = lineup.fits
-    first = dict.fromkeys(term for fit in fits.values() for term in fit.mean_terms())
-    terms = list(first | dict.fromkeys(term for fit in fits.values() for term in fit.terms))
-    cells = pd.DataFrame({name: _cells(fit).reindex(terms, fill_value="") for name, fit in fits.items()})
+    fits, shared = lineup.fits, shared_labels(lineup)
+    # A term that means one thing in this model and another in that one gets a row for each meaning.
+    rows = {
+        name: {term: term if term in shared else label for term, label in term_labels(fit).items()}
+        for name, fit in fits.items()
+    }
+    own = {name: _cells(fit).rename(rows[name]) for name, fit in fits.items()}
+    first = dict.fromkeys(rows[name].get(term, term) for name, fit in fits.items() for term in fit.mean_terms())
+    terms = list(first | dict.fromkeys(term for each in own.values() for term in each.index))
+    cells = pd.DataFrame({name: each.reindex(terms, fill_value="") for name, each in own.items()})
     facts = pd.DataFrame({name: _facts(fit, lineup.table.aic[name]) for name, fit in fits.items()})
+    if len({(fit.model.coding, str(fit.model.reference or "")) for fit in fits.values()}) > 1:
+        facts.loc["Categories"] = [coding_words(fit) for fit in fits.values()]
     return pd.concat([cells, facts[(facts != "").any(axis=1)]]).rename_axis(index="term", columns="model")
 
 
@@ -131,7 +142,7 @@ def _facts(fit: Fit, aic: float) -> dict[str, str]:
     return {
         "Family": fit.family.label,
         "Link or curve": CURVES[model.curve].label if isinstance(model, Discounting) else getattr(model, "link", ""),
-        "Intervals": fit.intervals,
+        "Intervals": fit.intervals.replace("wald", "Wald"),
         "Rows": f"{fit.n:,}",
         "AIC": "" if np.isnan(aic) else f"{aic:,.1f}".replace("-", "−"),
         "Warnings": str(len(fit.warnings) or ""),

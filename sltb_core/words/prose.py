@@ -1,6 +1,7 @@
 """A fit's methods paragraph, as plain text."""
 
 from ..curves import CURVES
+from ..effects.findings import end_predictors
 from ..effects.labels import term_labels
 from ..effects.predictors import predictors
 from ..families import SLTB
@@ -24,8 +25,14 @@ _FAMILIES = {
     "fractional": "fractional regression (Papke & Wooldridge, 1996), which assumes a form for the mean μ alone",
     "normal": "a normal distribution of constant variance",
 }
-
-
+_RIVALS = {  # as they are named in a list of those compared
+    "SLTB": "SLTB (Kim et al., 2025)",
+    "Rounded beta": "the rounded beta",
+    "XBX": "the extended-support beta (XBX; Kosmidis & Zeileis, 2024)",
+    "ZOIB": "the zero-one-inflated beta (ZOIB; Liu & Kong, 2015)",
+    "Ordered beta": "the ordered beta (Kubinec, 2023)",
+    "Fractional": "fractional regression (Papke & Wooldridge, 1996)",
+}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _BASES = {
     "poly": "Here poly(x, n) is an orthogonal polynomial of degree n.",
@@ -44,7 +51,8 @@ def convergence(fit: Fit) -> str:
 
 
 def prior_words(fit: Fit) -> tuple[str, ...]:
-    return () if fit.sampling is None else fit.sampling.priors
+    words = () if fit.sampling is None else fit.sampling.priors
+    return tuple(in_rate_name(each, fit.model).replace("log_phi", "log φ") for each in words)
 
 
 def coding_words(fit: Fit) -> str:
@@ -79,10 +87,11 @@ def methods(fit: Fit) -> str:
         kind = "survey weight" if fit.weight_kind == "survey" else "weight"
         sentences.append(f"Each row's contribution was multiplied by its {kind}, {model.weights}.")
     if fit.looked is not None:
-        sentences += filter(None, [fit.looked.sentence(family.name)])
+        sentences += filter(None, [fit.looked.sentence(family.name, _RIVALS)])
     sentences += [
         *setting_sentences(fit),
         in_rate_name(_structure(fit), model),
+        *_end_models(fit),
         *(in_rate_name(sentence, model) for sentence in _group_terms(fit)),
         _estimation(fit),
         f"The analysis used sltb-dashboard {__version__}.",
@@ -163,6 +172,16 @@ def _structure(fit: Fit) -> str:
     return f"The discounting curve was {curve.label}, μ = {curve_text(model)}, with {along}. {how}.{coded}"
 
 
+def _end_models(fit: Fit) -> list[str]:
+    ends = end_predictors(fit)
+    sentences = ["Here μ is the mean of the values between the bounds."] if ends else []
+    for end, names in ends.items():
+        given = ", among values above the lower," if end == "upper" and "lower" in ends else ""
+        how = f"followed a logistic regression on {listing(names, 50)}" if names else "had no predictors"
+        sentences.append(f"The chance of the {end} bound{given} {how}.")
+    return sentences
+
+
 def _group_terms(fit: Fit) -> list[str]:
     """A sentence for each grouping that has more than the model's built-in effects."""
     sentences, labels = [], term_labels(fit) | {"Intercept": "the intercept", "log_phi": "the precision"}
@@ -213,5 +232,5 @@ def _estimation(fit: Fit) -> str:
     return (
         f"The posterior was sampled with emcee (Foreman-Mackey et al., 2013): {run.walkers} walkers in {run.runs} "
         f"independent runs took {run.steps:,} steps after {run.warm_up:,} of warm-up, with seed {fit.seed}. The priors "
-        f"were, for {'; for '.join(run.priors)}. {convergence(fit)}"
+        f"were, for {'; for '.join(prior_words(fit))}. {convergence(fit)}"
     )

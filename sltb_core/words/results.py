@@ -7,7 +7,7 @@ from ..comparison.cross_check import asks_another_question, disputed
 from ..comparison.curves import CurveRanking
 from ..comparison.verdict import Comparison
 from ..effects.averages import DIFFERENCE
-from ..effects.findings import overall_test, slopes, trends
+from ..effects.findings import end_predictors, overall_test, slopes, trends
 from ..effects.labels import effect_labels, term_labels
 from ..effects.predictors import curved_columns
 from ..fit.result import Fit
@@ -74,7 +74,7 @@ def _known(fit: Fit, effects: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def _findings(fit: Fit, effects: pd.DataFrame | None) -> list[str]:
-    sentences, known = [*_warning(fit), *_overall(fit), *_rate(fit)], _known(fit, effects)
+    sentences, known = [*_warning(fit), *_overall(fit), *_rate(fit)], _known(fit, effects if fit.is_finite else None)
     sentences += [f"{_effect(fit, str(term), row)}." for term, row in known.iterrows()]
     if len(known):
         unit, _, groups = known.scale.iloc[0].partition("; ")
@@ -88,7 +88,8 @@ def _overall(fit: Fit) -> list[str]:
     test = overall_test(fit) if fit.is_finite else None
     if test is None or np.isnan(test.p):
         return []
-    names = list(dict.fromkeys(factor.column for term in fit.model.mean_terms for factor in term))
+    of_the_ends = (name for names in end_predictors(fit).values() for name in names)
+    names = list(dict.fromkeys([*(factor.column for term in fit.model.mean_terms for factor in term), *of_the_ends]))
     subject = f"Taken together, {listing(names, 12)} were" if len(names) > 1 else f"Overall, {names[0]} was"
     outcome = "the discount rate" if fit.model.delay_column else fit.model.outcome_label
     finding = f"{subject} {'' if test.p < 0.05 else 'not detectably '}associated with {outcome}"
@@ -122,6 +123,7 @@ def _coefficients(fit: Fit) -> list[str]:
                 reason = "a combination of levels that it needs has no rows"
             sentences.append(f"{subject} is not reported, because {reason}.")
             continue
+        subject += " for the values between the bounds" if end_predictors(fit) else ""
         subject += f", {row['at']}," if row["at"] else ""
         direction = "positive" if row.lower > 0 else "negative" if row.upper < 0 else "not distinguishable from zero"
         sentences.append(f"{subject} was {direction}, {_statistics(fit, row)}{doubt}.")
@@ -143,6 +145,8 @@ def _cross_check(fit: Fit, checked: pd.DataFrame) -> str:
     if asks_another_question(fit):
         return f"{other} blends the effects within groups with the trend across them, and so was no check here."
     if terms := disputed(fit, checked):
+        if not checked.disagrees.any():
+            return f"{other} gave similar average effects, but disagreed about the coefficients of {quoted(terms, 3)}."
         return f"{other} disagreed about {quoted(terms, 3)}."
     return f"{other} gave effects that did not differ materially."
 
@@ -157,7 +161,7 @@ def _joint(fit: Fit, test: pd.Series) -> str:
 
 def _trend(fit: Fit, term: str, row: pd.Series, provisional: str) -> str:
     """Its coefficients mean nothing one by one."""
-    subject = f"The interaction {term}" if row.is_interaction else f"The curved trend in {term}"
+    subject = f"The interaction {term.replace(':', ' × ')}" if row.is_interaction else f"The curved trend in {term}"
     subject += f", {row['at']}," if row["at"] else ""
     if np.isnan(row.p):
         return f"{subject} is not reported, because the data cannot test all its coefficients."

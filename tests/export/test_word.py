@@ -13,6 +13,7 @@ import sltb_core as sltb
 from sltb_core import export
 from sltb_core.samples import SAMPLES
 from sltb_core.simulate.data import simulate_linear
+from sltb_core.words.headlines import headline
 
 ADVICE = re.compile(r"\b([Yy]ou|[Yy]our|Use|Try|Choose|Press|Report|Check|Compare)\b|\w+=|\b[a-z]+_[a-z]+_[a-z]+\b")
 
@@ -103,3 +104,56 @@ def test_every_figure_of_the_report_has_a_caption(absence):
     body = re.sub(r"(?s)<script.*?</script>", "", report)
     captions = re.findall(r"<figcaption>(.*?)</figcaption>", body)
     assert len(captions) == body.count("<figure") >= 8 and all(len(each.split()) > 6 for each in captions)
+
+
+def text_of(document):
+    return " ".join([*(each.text for each in document.paragraphs), *(str(cells(each)) for each in document.tables)])
+
+
+def three_levels():
+    return simulate_linear(150, step=None).assign(g=["a", "b", "c"] * 50)
+
+
+def test_zoibs_overall_test_sees_an_effect_on_an_end():
+    rng, g = np.random.default_rng(0), np.repeat(["a", "b"], 300)
+    between = np.tile(rng.beta(4, 4, 300), 2)
+    frame = pd.DataFrame({"g": g, "y": np.where(rng.random(600) < np.where(g == "a", 0.05, 0.45), 1, between)})
+    fit = sltb.fit_mle(sltb.Linear("y ~ g"), frame, sltb.ZOIB())
+    assert "no predictor has a clear effect on “y” between its bounds. The chance of a bound" in headline(fit)
+    text = text_of(read(fit))
+    assert "Overall, g was associated with y, Wald χ²(2)" in text
+    assert "for the values between the bounds was not distinguishable" in text
+    assert "The chance of the upper bound followed a logistic regression on g." in text
+
+
+def test_a_posteriors_tables_are_headed_as_such():
+    document = read(sltb.fit_mcmc(sltb.Linear("y ~ x1"), three_levels(), sltb.Beta(), seed=0))
+    heads = [[each.strip() for each in cells(table)[0]] for table in document.tables]
+    checked = next(each for each in heads if "Fractional" in each)
+    assert heads[0][1:4] == ["Estimate", "SD", "95% CrI"] and "log_phi" not in text_of(document)
+    assert checked[1:7] == ["Estimate", "95% CrI", "Fractional", "95% CI", "Gap", "p of the gap"]
+
+
+def test_models_with_other_references_do_not_share_a_row():
+    fits = {
+        name: sltb.fit_mle(sltb.Linear("y ~ g + x1", reference={"g": name}), three_levels(), sltb.Beta())
+        for name in "ac"
+    }
+    table = next(cells(each) for each in read(fits["a"], models=fits).tables if cells(each)[0][1:] == ["a", "c"])
+    rows = {row[0]: [bool(cell) for cell in row[1:]] for row in table}
+    assert (rows["g: b against a"], rows["g: b against c"]) == ([True, False], [False, True])
+    assert rows["x1"] == rows["Categories"] == [True, True]
+
+
+def test_a_rate_called_h_has_plain_labels_too(discounting):
+    frame = discounting.assign(chance=1 / (1 + discounting.delay / 100))
+    model = sltb.Discounting("value", "chance", axis="probability", rate="arm")
+    text = text_of(read(sltb.fit_mle(model, frame, sltb.RoundedBeta())))
+    assert "log_h" not in text and "'arm: treatment against control'" in text
+
+
+def test_what_the_text_withholds_no_table_gives():
+    frame = three_levels()
+    frame.loc[frame.g == "c", "y"] = 1
+    document = read(sltb.fit_mle(sltb.Linear("y ~ g"), frame))
+    assert "is not reported" in text_of(document) and not document.tables and "95%" not in text_of(document)

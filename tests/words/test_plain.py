@@ -19,7 +19,7 @@ def test_a_level_is_set_against_its_reference_only_where_that_is_what_it_means(r
     assert label("accuracy ~ dyslexia", "dyslexia[yes]") == "dyslexia: yes against no"
     assert label("accuracy ~ dyslexia", "dyslexia[no]", reference={"dyslexia": "yes"}) == "dyslexia: no against yes"
     assert label("accuracy ~ 0 + dyslexia", "dyslexia[yes]") == "dyslexia: yes"
-    assert label("accuracy ~ dyslexia", "dyslexia[yes]", coding="effect") == "dyslexia: yes"
+    assert label("accuracy ~ dyslexia", "dyslexia[yes]", coding="effect") == "dyslexia: yes against the average level"
     assert label("accuracy ~ dyslexia * iq", "dyslexia[yes]:iq") == "dyslexia: yes × iq"
 
 
