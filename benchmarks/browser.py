@@ -96,12 +96,15 @@ def app_times(tree: Path | None = None) -> dict[str, float]:
     with served(tree) as address, chromium() as browser:
         rounds: list[dict[str, float]] = []
         for _ in range(4):
-            page = _new_session(browser, address)
-            shown = [each.title for each in SAMPLES.values() if page.get_by_text(each.title, exact=True).count()]
-            rounds.append({title: example(page, position) for position, title in enumerate(shown)})
+            with _new_session(browser, address) as page:
+                shown = [each.title for each in SAMPLES.values() if page.get_by_text(each.title, exact=True).count()]
+                rounds.append({title: example(page, position) for position, title in enumerate(shown)})
         times = {"First example after a cold start": rounds[0][shown[0]]}
         times |= {f"Example: {title}": statistics.median(each[title] for each in rounds[1:]) for title in shown}
-        times["A slider on Tune, once released"] = slider(page)
+        with _new_session(browser, address) as page:
+            times["A slider on Tune, once released"] = slider(page)
+            example(page, 0)
+            times["The same, with data and a model"] = slider(page)
         return times | large(_new_session(browser, address))  # which has the default margins
 
 

@@ -11,7 +11,7 @@ from .browser import app_times
 from .shared import show
 
 ROOT = Path(__file__).parents[1]
-_ROUNDS = 5
+_ROUNDS = 3
 _TIMED = "import time\n{}\nbegan = time.perf_counter()\n{}\nprint(time.perf_counter() - began)"
 _CAREGIVERS = """
 import pandas as pd, sltb_core as sltb
@@ -34,6 +34,7 @@ def main(commit: str = "6e1c86f") -> None:
     if (path := Path(os.environ.get("SLTB_DATA", ".")).resolve() / "dd_caregiver_long.csv").exists():
         setup = _CAREGIVERS.format(str(path))
         works["`compare` on the hierarchical caregiver fit"] = setup, "sltb.compare(fit)"
+        works["The same with `workers=2`, on both sides"] = setup, "sltb.compare(fit, workers=2)"
     times: dict[str, tuple[float | None, float]] = {}
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout

@@ -81,7 +81,7 @@ class Task(NamedTuple):
     def hint(self, model: Model, family: Family) -> Hint | None:
         own = (each for each in self.neighbours if (each.model, each.family) == (suited(model, family), family))
         found = next((hint_from(each.solution) for each in own), None)
-        return found and found._replace(may_be_rough=True)
+        return found and found._replace(may_be_rough=True, needs_loglik=False)
 
 
 def task_of(fit: Fit, families: Iterable[Family] | None, neighbours: Iterable[Fit]) -> Task:

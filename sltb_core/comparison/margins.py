@@ -121,8 +121,8 @@ def _along(
     """Each fit starts where the last one ended. Only the first, and any that is reported, checks its quadrature."""
     tables: dict[SLTB, pd.DataFrame] = {}
     for family in families:
-        if hint is not None and tables and family not in reported:
-            hint = hint._replace(may_be_rough=True)
+        if hint is not None and family not in reported:
+            hint = hint._replace(may_be_rough=bool(tables), needs_loglik=False)
         fit = attempt(model, frame, family, settings, hint, CHECKS if family in reported else OF_THE_SEARCH)
         tables[family], hint = _table(fit, family, terms), _next_start(fit)
     return tables

@@ -177,7 +177,9 @@ def compare(
     if on_verdict is not None:
         on_verdict(found)
     stage = share_of(progress, 0.65, 0.9)
-    sweep = sensitivity(with_sound_intervals(fit), chosen=chosen, progress=stage, workers=workers)
+    own = side.fits.get(fit.family.label)  # which may be this very fit, with its intervals mended already
+    sound = own if own is not None and own.solution.estimate is fit.solution.estimate else with_sound_intervals(fit)
+    sweep = sensitivity(sound, chosen=chosen, progress=stage, workers=workers)
     drawable = {label: (each, seed) for label, each in side.fits.items() if each.family.is_density}
     stage = share_of(progress, 0.9, 1)
     done = run_all(_check, list(drawable.values()), stage, "Simulating data from the fits", workers)

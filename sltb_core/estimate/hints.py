@@ -21,6 +21,7 @@ class Hint(NamedTuple):
     cov: Array = np.empty(0)
     rule: int = 0  # the finest that the neighbour used
     may_be_rough: bool = False  # a first rule that did for the neighbour then needs no check
+    needs_loglik: bool = True  # otherwise a rule is fine enough once it settles the estimates
 
     @classmethod
     def of(cls, problem: Problem, estimate: Estimate) -> "Hint | None":

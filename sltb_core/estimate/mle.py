@@ -21,6 +21,7 @@ from .records import Estimate, GroupEffects
 _PILOT_ROWS = 4000
 _ERROR_A_GROUP = 1e-3  # in log-likelihood, by which two rules may differ
 _SETTLED = 10 * _ERROR_A_GROUP  # a change in one group's that leaves the finer rule about that error
+_CLOSE, _CLOSE_ENOUGH = 1e-4, 2.5e-3  # squared distances from the top, in standard errors, before the last step
 _SMALL_MOVE = 0.15  # standard errors
 _SAFE_STEP = 0.1  # in theta: short enough to take on trust, without another pass over the rows
 _SAFE_BEND = 0.3  # the same for a step whose error the sample then mends
@@ -42,9 +43,8 @@ def maximum_likelihood(
         if isinstance(objective, Marginal) and (effects := hint.effects(problem)):
             objective.place(*effects, start)
     start = starting_point(problem) if start is None else start
-    rules = 1 if hint is not None and hint.may_be_rough and hint.rule <= 1 else None
     for _ in range(3):
-        estimate = _climb(objective, start, each_step, rules)
+        estimate = _climb(objective, start, each_step, hint)
         if not estimate.converged or problem.family.mean_only:  # only a likelihood has a profile
             break
         profiler = Profiler(objective, estimate, lambda: progress(0.9, "Checking the shape of the likelihood"))
@@ -111,10 +111,10 @@ def _corrected(problem: Problem, pilot: Problem, theta: Array) -> Array:
     return theta + step + ascent(unforeseen, whole.hessian + scale * (after.hessian - before.hessian), 1.0)
 
 
-def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachStep, rules: int | None) -> Estimate:
+def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachStep, hint: Hint | None) -> Estimate:
     problem, rough = objective.problem, False
     if isinstance(objective, Marginal):
-        summit, rough = _refine(objective, start, each_step, rules)
+        summit, rough = _refine(objective, start, each_step, hint)
         if summit.converged:
             summit = _follow_runaways(objective, summit, each_step)
     elif isinstance(objective, Joint):
@@ -141,35 +141,37 @@ def _climb(objective: Plain | Marginal | Joint, start: Array, each_step: EachSte
     return _with_effects(estimate, objective) if isinstance(objective, Marginal) else estimate
 
 
-def _refine(objective: Marginal, start: Array, each_step: EachStep, rules: int | None) -> tuple[Summit, bool]:
+def _refine(objective: Marginal, start: Array, each_step: EachStep, hint: Hint | None) -> tuple[Summit, bool]:
     """Climb with ever finer quadrature, until a finer rule no longer changes the answer.
 
-    A group that two rules agree on keeps the finer of them. With a number of ``rules``, the last is taken on trust.
+    A group that two rules agree on keeps the finer of them. A hint may ask for less.
     """
+    is_trusted = hint is not None and hint.may_be_rough and hint.rule <= 1
+    needs_loglik = hint is None or hint.needs_loglik
     problem, summit, unsettled = objective.problem, None, np.ones(objective.grouping.n_groups, dtype=bool)
-    for fineness in range(rules or len(NODE_COUNTS[objective.q])):
+    for fineness in range(1 if is_trusted else len(NODE_COUNTS[objective.q])):
         objective.use_rule(fineness, unsettled)
         point = None
         if summit is not None and summit.point.is_finite:
             coarse = objective.values.copy()
             start, point = summit.theta, objective(summit.theta, True)
             unsettled = unsettled & ~(np.abs(objective.values - coarse) < _SETTLED)
-            if point.is_finite and summit.converged and (last := _confirmed(objective, summit, point)):
+            if point.is_finite and summit.converged and (last := _confirmed(objective, summit, point, needs_loglik)):
                 return last, False
-        settings = {"noise": objective.noise, "tolerance": 1e-4}
+        settings = {"noise": objective.noise, "tolerance": _CLOSE if needs_loglik else _CLOSE_ENOUGH}
         summit = maximize(objective, start, problem.reach, point=point, each_step=each_step, **settings)
     assert summit is not None
-    return summit, rules is None
+    return summit, not is_trusted
 
 
-def _confirmed(objective: Marginal, summit: Summit, finer: Point) -> Summit | None:
+def _confirmed(objective: Marginal, summit: Summit, finer: Point, needs_loglik: bool) -> Summit | None:
     """The summit under the finer rule, if that rule barely moves it.
 
     Each rule's error is about a tenth of the last one's, and so of the change between them.
     """
     step = ascent(finer.gradient, finer.hessian, 1.0)
     gain = float(finer.gradient @ step)  # the step's squared length, in standard errors
-    allowed = objective.noise + _ERROR_A_GROUP * objective.grouping.n_groups
+    allowed = objective.noise + _ERROR_A_GROUP * objective.grouping.n_groups if needs_loglik else np.inf
     if not (abs(finer.value - summit.point.value) < allowed and gain < _SMALL_MOVE**2):
         return None
     if np.abs(step).max() < _SAFE_STEP:
