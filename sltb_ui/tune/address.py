@@ -1,5 +1,7 @@
 """The page's address always holds its settings, so that they can be shared as a link."""
 
+from collections import deque
+
 import streamlit as st
 
 from sltb_core import InputError
@@ -9,12 +11,13 @@ from ..shell.session import Session
 from .values import SHAPES, chosen_shapes, drawable_margins, is_opening, typed_number, use_margins
 
 _QUERY_KEYS = ("s", "l", "alpha", "beta")
+_REMEMBERED = 200
 
 
 def read_address(session: Session) -> None:
     """Take the settings of a shared link."""
     given = {name: st.query_params[name] for name in _QUERY_KEYS if name in st.query_params}
-    if not given or given == session.choices.get("address"):
+    if not given or given == session.choices.get("address") or given in _earlier(session):
         return
     try:
         values = {name: typed_number(name, text) for name, text in (_address(session) | given).items()}
@@ -23,6 +26,7 @@ def read_address(session: Session) -> None:
         if given.keys() & {"s", "l"}:
             use_margins(session, drawable_margins(values["s"], values["l"]))
         session.choices["shapes"] = values["alpha"], values["beta"]
+        _earlier(session).append(given)
     except InputError as error:
         st.warning(markdown(f"The link's settings were not used. {error}"), icon=":material/link_off:")
 
@@ -32,8 +36,14 @@ def write_address(session: Session) -> None:
     if is_opening(session):  # so that the link opens on the same picture, and changes nobody's fit
         del address["s"], address["l"]
     session.choices["address"] = address
+    _earlier(session).append(address)
     if st.query_params.to_dict() != address:
         st.query_params.from_dict(address)
+
+
+def _earlier(session: Session) -> deque[dict[str, str]]:
+    """A quick key press arrives with the address that the browser still had, which must not pass for a new link."""
+    return st.session_state.setdefault(session.key("addresses"), deque(maxlen=_REMEMBERED))
 
 
 def _address(session: Session) -> dict[str, str]:

@@ -70,3 +70,12 @@ def test_typed_values_have_the_same_limits():
     app.text_input("type s").set_value("1e17")
     next(button for button in app.button if button.label == "Use these").click()
     assert "s may be at most" in checked(app.run()).info[0].value and is_drawn(app)
+
+
+def test_an_address_that_lags_behind_the_slider_does_not_undo_it():
+    app = tune(s="1.2", l="0.0001")
+    lagging = dict(app.query_params)
+    for position in (-3.9, -3.8):
+        app.query_params = dict(lagging)
+        app.slider("slide l").set_value(position).run()
+    assert app.slider("slide l").value == -3.8 and app.session_state["sltb"].analysis.margins.l == 10**-3.8
