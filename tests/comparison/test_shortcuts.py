@@ -17,6 +17,7 @@ def fit(request):
     return sltb.fit_mle(sltb.Linear("y ~ x1 * x2"), simulate_linear(6000))
 
 
+@pytest.mark.long
 def test_a_sweep_that_starts_from_its_neighbours_ends_where_fresh_fits_do(fit):
     table = sltb.sensitivity(fit, (1e-6, 1e-4, 1e-3)).table.set_index(["margin", "term"])
     for margin in (1e-4, 1e-3):

@@ -75,6 +75,7 @@ def test_the_script_prints_names_that_the_code_page_lacks(tmp_path):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.long
 def test_the_script_gives_the_same_numbers_in_a_fresh_process(name, tmp_path):
     analysis, data = CASES[name]
     (tmp_path / analysis.file_name).write_bytes(data)

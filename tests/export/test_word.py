@@ -84,6 +84,7 @@ def test_each_family_cites_its_own_source_and_every_citation_is_listed(reading, 
 
 
 @pytest.mark.parametrize("name", ["reading", "pensions", "absence", "pooled"])
+@pytest.mark.long
 def test_a_warning_is_stated_and_no_advice_is_given(name):
     fit = SAMPLES[name].analysis.run(SAMPLES[name].path)
     document = read(fit, sltb.compare(fit, [fit.family, sltb.RoundedBeta(), sltb.Fractional()], folds=2))

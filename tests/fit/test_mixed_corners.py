@@ -38,6 +38,7 @@ def test_other_families_keep_a_cluster_that_only_the_precision_names():
     assert sltb.compare_families(fit, [sltb.Fractional()]).fits["Fractional"].cluster == "s"
 
 
+@pytest.mark.long
 def test_a_correlations_profile_interval_is_near_its_wald_one_and_within_its_limits():
     fit = sltb.fit_mle(sltb.Linear("y ~ x + (1 + x | s)"), subjects_in_sites(0)[:96], sltb.Beta())
     wald, profile = (fit.summary(profile=each).loc["cor(Intercept,x|s)"] for each in (False, True))

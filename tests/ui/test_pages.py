@@ -47,6 +47,7 @@ def test_in_order(name):
     )
 
 
+@pytest.mark.long
 def test_from_upload_to_fit_by_pointing_and_clicking(k401k):
     app = App().upload("plans.csv", k401k.to_csv(index=False)).go("Model").set("selectbox", "Outcome", "prate")
     app.set("multiselect", "Predictors", ["mrate", "sole"]).set("multiselect", "Interactions", [("mrate", "sole")])
@@ -71,6 +72,7 @@ def test_the_papers_numbers_are_one_click_away():
         assert "published normalizer" in app.go(page).text
 
 
+@pytest.mark.long
 def test_a_sound_fit_is_two_clicks_from_the_pensions_warning():
     app = App().example("pensions")
     assert "plain average" in app.text
@@ -117,6 +119,7 @@ def held(monkeypatch):
     release.set()
 
 
+@pytest.mark.long
 def test_a_run_survives_a_change_of_page_and_can_be_cancelled(held):
     app = App().example("gasoline").set("button_group", "Method", "mcmc")
     release = held()

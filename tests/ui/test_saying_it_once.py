@@ -18,6 +18,7 @@ def shown(app):
 
 
 @pytest.mark.parametrize("name", ["reading", "pensions", "pooled"])
+@pytest.mark.long
 def test_no_page_shows_a_flags_code_an_argument_or_a_terms_name(name):
     app = App().example(name)
     for page in ("Fit", "Residuals", "Compare", "Effects"):

@@ -204,6 +204,7 @@ main(["app", "--no-browser", "--server.port", "0"])
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals to another process")
 @pytest.mark.parametrize("order", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.long
 def test_the_server_stops_under_work_that_never_ends(order, root):
     with subprocess.Popen([sys.executable, "-c", ENDLESS], cwd=root, stdout=subprocess.PIPE, text=True) as server:
         try:

@@ -51,6 +51,7 @@ def app():
 
 
 @pytest.mark.parametrize("patience", [widgets.PATIENCE, 0], ids=["quick work", "work with a progress bar"])
+@pytest.mark.long
 def test_the_old_file_goes_once_the_new_one_is_fitted(app, gasoline, monkeypatch, patience):
     monkeypatch.setattr(widgets, "PATIENCE", patience)
     app.fit(gasoline)
