@@ -111,10 +111,9 @@ def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None,
         raise InputError("Every held-out row has a level that the other folds lack. Merge rare levels.")
     tests = [(fold == k) & scored for k in range(folds)]
     splits = [(frame[fold != k], frame[test], y[test]) for k, test in enumerate(tests)]
+    starts = [(model, family, task.hint(model, family)) for model, family in task.contenders.values()]
     tasks = [
-        (model, *split, family, seed + k, task.hint(model, family))
-        for model, family in task.contenders.values()
-        for k, split in enumerate(splits)
+        (model, *split, family, seed + k, hint) for model, family, hint in starts for k, split in enumerate(splits)
     ]
     results = iter(run_all(_score, tasks, progress, "Predicting held-out rows", workers))
     scores, remarks = {}, {}

@@ -45,6 +45,13 @@ def gauss_hermite(nodes: int, dimensions: int) -> tuple[Array, Array]:
 
 
 @cache
+def _rule(count: int, dimensions: int) -> tuple[Array, Array]:
+    """Nodes, and their log weights with the normal density divided out."""
+    nodes, weights = gauss_hermite(count, dimensions)
+    return nodes, np.log(weights) + 0.5 * (nodes**2).sum(axis=1)
+
+
+@cache
 def _outermost(dimensions: int) -> Array:
     """How far out each rule's nodes reach."""
     return np.array([gauss_hermite(nodes, 1)[0].max() for nodes in NODE_COUNTS[dimensions]])
@@ -120,8 +127,7 @@ class Marginal:
 
     def _weigh(self, run: Run, theta: Array, derivatives: bool) -> tuple[Array, Array, Array]:
         """The run's nodes, their posterior weights, and the rows' jets there."""
-        nodes, weights = gauss_hermite(NODE_COUNTS[self.q][self._rules[run.groups[0]]], self.q)
-        log_weights = np.log(weights) + 0.5 * (nodes**2).sum(axis=1)
+        nodes, log_weights = _rule(NODE_COUNTS[self.q][self._rules[run.groups[0]]], self.q)
         root = np.linalg.cholesky(self._spread[run.groups])
         z = self._centre[run.groups] + np.einsum("gij,qj->qgi", root, nodes)
         jet = self.grouped.jet(run, theta, z * self.grouping.covariance.sds(theta), derivatives)
