@@ -70,7 +70,7 @@ def one_outcome(number: int, outcome: dict[str, Any], study: Study, samples: int
     if study.shuffled:
         drawn, truth = [sample.assign(g=rng.permutation(sample.g)) for sample in drawn], 0 * truth
     results = pd.DataFrame(one_sample(model, sample.reset_index(drop=True), truth) for sample in drawn)
-    return results.assign(outcome=f"{outcome['data']}: {outcome['outcome']}", set=outcome.get("set", "grouped"))
+    return results.assign(outcome=f"{outcome['data']}: {outcome['outcome']}", set=outcome["set"])
 
 
 def summary(title: str, results: pd.DataFrame) -> list[object]:
@@ -95,9 +95,9 @@ def main() -> None:
         tasks = [(number, dict(row), study, options.samples) for number, row in outcomes.iterrows()]
         results = pd.concat(run_all(one_outcome, tasks, None, "Outcomes", options.workers))
         show_row(summary(study.title, results))
-        if study == STUDIES["200"]:
+        if study == STUDIES["200"] or study.grouped:
             for name, part in results.groupby("set"):
-                show_row(summary(f"… the {name} 20 outcomes", part))
+                show_row(summary(f"… the {name} {part.outcome.nunique()} outcomes", part))
         everything.append(results.assign(study=study.title))
     if options.save:
         pd.concat(everything).to_csv(options.save, index=False)
