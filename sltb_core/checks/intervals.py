@@ -21,7 +21,7 @@ from ..results.solution import Solution
 from .contrasts import contrasts_of, reported_contrasts
 from .discounting import check_subjects_differ
 from .precision import simpler_precision
-from .remedies import random_effect_remedies, random_intercept_remedies
+from .remedies import random_effect_remedies, random_intercept_remedies, random_slopes
 
 LEAST_RATIO = 1.15  # of the robust standard error to the model's. At that, a 95% interval covers 91% of the time
 FALSE_ALARMS = 0.02  # for all the terms together, if the scores were normal
@@ -69,6 +69,23 @@ def check_errors_too_small(solution: Solution) -> Iterator[Flag]:
                 solution, robust.clusters, tuple(dict.fromkeys(terms[too_small])), np.sqrt(ratio[too_small])
             )
             return
+
+
+def may_need_random_slope(solution: Solution) -> bool:
+    """Whether a term that could have a random slope, and has none, has a materially larger sandwich standard error.
+
+    Leaving out such a slope makes intervals too narrow (Barr et al. 2013), and with a few dozen groups
+    ``check_errors_too_small`` often cannot prove it. A warning needs that proof. Widening the intervals does not.
+    """
+    clusters = solution.clusters
+    if solution.intervals == "robust" or solution.model.is_discounting or not solution.problem.groupings:
+        return False
+    if not solution.is_finite or not solution.model.mean_terms or clusters.size <= LEAST_DOF:
+        return False
+    terms, gradients, _ = reported_contrasts(solution)
+    gradients = _given_stretch(solution, gradients)
+    ratio = solution.sampled_robust.variances(gradients) / solution.small_sample.variances(gradients)
+    return random_slopes(solution, clusters, tuple(terms[ratio > LEAST_RATIO**2])) is not None
 
 
 def _given_stretch(solution: Solution, gradients: Array) -> Array:

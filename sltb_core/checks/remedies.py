@@ -78,7 +78,7 @@ def random_effect_remedies(solution: Solution, clusters: Clusters, terms: tuple[
     """Add the random effects whose absence most likely made these terms' standard errors too small."""
     if clusters.columns is None or not solution.has_one_likelihood:
         return ()
-    found = (_random_slopes(solution, clusters, terms), _random_boundary_intercepts(solution, clusters.columns, terms))
+    found = (random_slopes(solution, clusters, terms), _random_boundary_intercepts(solution, clusters.columns, terms))
     return tuple(remedy for remedy in found if remedy)
 
 
@@ -92,7 +92,7 @@ def random_intercept_remedies(solution: Solution, clusters: Clusters) -> tuple[R
     return (Remedy(f"Add a random intercept for {new.name}", {"model": mixed}),) if fits_well(solution, mixed) else ()
 
 
-def _random_slopes(solution: Solution, clusters: Clusters, terms: tuple[str, ...]) -> Remedy | None:
+def random_slopes(solution: Solution, clusters: Clusters, terms: tuple[str, ...]) -> Remedy | None:
     """Add a random slope for each main effect among these terms that the clusters can support."""
     model, block = solution.model, solution.problem.blocks[0]
     codes, columns = clusters.codes, clusters.columns

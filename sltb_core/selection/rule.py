@@ -6,16 +6,17 @@ mean moves toward the data's own. The likelihood cannot choose the margins, but 
 can, because its effects follow the data's means.
 
 A fit **passes** if it has no warning that another family might remove, and each of its average effects lies within
-half a standard error of the fractional one. The rule takes the first of these that passes:
+half a standard error of the fractional one. For a mixed model, that fractional fit may weight the rows as the random
+effects do (``weighting.py``). The rule takes the first of these that passes:
 
 1. SLTB at the paper's s and l, or the beta-binomial for counts. For counts, and for data with no boundary values, it
    is enough that this fit has no such warning.
 2. SLTB at each of ``TUNED_MARGINS``, from the narrowest, until one has no finite maximum.
 3. Each of ``OTHER_FAMILIES``, if the analysis needs a distribution.
 
-If none passes, an analysis that needs a distribution gets the closest one that has no warning. Failing that, the rule
-takes fractional regression. Where that is impossible or fails too, it takes the fit that comes nearest to passing,
-with its warnings.
+If none passes, the rule takes fractional regression. But a model with predictors of precision, which that would lose,
+gets the closest distribution that has no warning. Where fractional regression is impossible or fails too, the rule
+takes the fit that comes nearest to passing, with its warnings.
 """
 
 import math
@@ -28,7 +29,7 @@ import numpy as np
 import pandas as pd
 
 from ..api import fit_and_check, try_fit, with_intervals
-from ..checks.intervals import obstacle_to_robust_intervals
+from ..checks.intervals import may_need_random_slope, obstacle_to_robust_intervals
 from ..errors import Progress, silent, without_numpy_warnings
 from ..families import (
     SLTB,
@@ -43,6 +44,7 @@ from ..families import (
     why_unsuitable,
 )
 from ..messages.flags import Flag
+from ..numerics.jets import Array
 from ..parallel import share_of
 from ..results.effects.agreement import LARGE
 from ..results.effects.averages import average_effects
@@ -52,6 +54,7 @@ from ..results.selection import Candidate, Outcome, Selection
 from ..results.solve import interval_settings
 from ..spec.models import Model
 from .reference import FractionalReference, blends_within_and_between, fit_reference
+from .weighting import gee_step
 
 TUNED_MARGINS = (0.001, 0.003, 0.01, 0.03, 0.1)
 OTHER_FAMILIES = (RoundedBeta(), OrderedBeta(), XBX(), ZOIB())
@@ -72,10 +75,11 @@ class Trial(NamedTuple):
 
 
 def with_sound_intervals(fit: Fit) -> Fit:
-    """The fit with the kind of interval that its warnings ask for, if they ask for one."""
+    """The fit with the kind of interval that its warnings ask for, or robust ones if it may need a random slope."""
     wanted = {flag.remedy.changes.get("intervals") for flag in fit.warnings if flag.remedy}
     subjects_differ = any(flag.code == "subjects_differ" for flag in fit.warnings)  # its own remedy is another model
-    if subjects_differ and obstacle_to_robust_intervals(fit.solution) is None:
+    is_doubtful = subjects_differ or (fit.method == "mle" and may_need_random_slope(fit.solution))
+    if is_doubtful and obstacle_to_robust_intervals(fit.solution) is None:
         wanted.add("robust")
     kind = next((kind for kind in ("robust", "small-sample") if kind in wanted), None)
     return fit if kind is None or fit.method != "mle" else with_intervals(fit, kind)
@@ -144,7 +148,7 @@ class Rule:
             if trial.candidate.passes:
                 return self._taken(trials, trial, "passed")
         unwarned = [trial for trial in trials if trial.fit and not trial.candidate.warnings]
-        if unwarned and self.needs_distribution:
+        if unwarned and self._has_precision_terms:
             return self._taken(trials, min(unwarned, key=_distance), "closest")
         if self._may_be_fractional:
             trials.append(self.try_family(Fractional(), _MOST_STEPS - 1))
@@ -225,8 +229,19 @@ class Rule:
         if ours is None or theirs is None or not reference.is_finite:
             return math.nan
         errors = np.sqrt(reference.solution.inference.variances(np.nan_to_num(theirs.quantities.spread)))
-        gaps = np.abs(ours.quantities.value - theirs.quantities.value) / errors
-        return float(gaps[np.isfinite(gaps)].max()) if np.isfinite(gaps).any() else math.nan
+        gaps = (ours.quantities.value - theirs.quantities.value) / errors
+        if not (is_known := np.isfinite(gaps)).any():
+            return math.nan
+        gap = float(np.abs(gaps[is_known]).max())
+        if gap > LARGE and fit.groupings:
+            weighted_gaps = gaps - self._gee_step @ theirs.quantities.spread / errors
+            gap = min(gap, float(np.abs(weighted_gaps[is_known]).max()))
+        return gap
+
+    @cached_property
+    def _gee_step(self) -> Array:
+        assert self.reference is not None
+        return gee_step(self.reference.fit.solution)
 
     def _taken(self, trials: list[Trial], trial: Trial, outcome: Outcome) -> Fit:
         assert trial.fit is not None

@@ -73,6 +73,8 @@ def selection_method(fit: Fit) -> Passage:
                 ". If the outcome has values at a bound, or the margins have been widened, its average effects must "
                 f"also lie within half a standard error of those of {Fractional.describe(short=True)}"
             )
+            if fit.groupings or record.drops_random_effects:
+                steps += ", with independent or with exchangeable working correlation"
     sentences = [f"The distribution was chosen by a rule that was fixed in advance. {steps}."]
     others = [each.family for each in record.candidates[1:] if not isinstance(each.family, SLTB)]
     if others:
@@ -83,6 +85,8 @@ def selection_method(fit: Fit) -> Passage:
     citations += (SLTB.citation,) if fit.model.trials is None else ()
     if record.outcome in ("closest", "none"):
         sentences.append("No distribution met every condition, and the closest was taken.")
+    if fit.groupings and fit.intervals == "robust":
+        sentences.append("The rule takes robust intervals where the model's own standard errors appear too small.")
     by_likelihood = " was made by maximum likelihood, and" if fit.method == "mcmc" else ""
     sentences.append(f"The choice{by_likelihood} depended on the data, which the intervals do not allow for.")
     if any(flag.code == "wide_margins" for flag in fit.flags):
