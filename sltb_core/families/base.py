@@ -14,7 +14,7 @@ from scipy import special
 from ..errors import InputError
 from ..messages.citations import Citation
 from ..messages.flags import Flag
-from ..numerics.interpolation import interpolated
+from ..numerics.interpolation import TOLERANCE, interpolated
 from ..numerics.jets import Array
 
 Parameters = Sequence[Array]
@@ -24,12 +24,12 @@ Compared = Literal["always", "with boundary values", "without boundary values", 
 """When Compare offers a family as a rival."""
 
 
-def along_logit(function: Callable[..., Array], parameters: Parameters) -> Array:
+def along_logit(function: Callable[..., Array], parameters: Parameters, tolerance: float = TOLERANCE) -> Array:
     """``function(*parameters)``. It is costly, and so is interpolated in logit μ if all rows share the others."""
     logit, *others = np.broadcast_arrays(*parameters)
     if not logit.size or any(any(other.strides) and other.min() != other.max() for other in others):
         return function(*parameters)
-    return interpolated(function, logit, *(other.flat[0] for other in others))
+    return interpolated(function, logit, *(other.flat[0] for other in others), tolerance=tolerance)
 
 
 @dataclass(frozen=True)

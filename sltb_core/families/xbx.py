@@ -1,6 +1,8 @@
 """The extended-support beta mixture (Kosmidis and Zeileis, arXiv:2409.07233)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import ClassVar
 
 import numpy as np
@@ -21,6 +23,7 @@ KOSMIDIS_ZEILEIS = Citation(
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(20)
 _NON_NEGLIGIBLE = [(node, weight) for node, weight in zip(_NODES, _WEIGHTS, strict=True) if weight > 1e-13]
 _BLOCK = 16_384  # rows x nodes at a time
+_JET_TOLERANCE = 1e-11  # of an interpolation. Second derivatives have no more digits than that to begin with
 
 
 @dataclass(frozen=True)
@@ -57,24 +60,15 @@ class XBX(Family):
         )
 
     def row_loglik(self, observed: Array, parameters: Parameters, derivatives: bool) -> Array:
-        y, shapes = observed[0], Shapes(*parameters[:2])
-        nu = np.exp(np.clip(parameters[2], -100, 30))
-        jet = np.empty((10 if derivatives else 1, *shapes.a.shape))
-        block_rows = max(1, _BLOCK * len(y) // (20 * shapes.a.size))
-        for end, chosen in ((None, (y != 0) & (y != 1)), (0, y == 0), (1, y == 1)):
-            found = np.flatnonzero(chosen)
-            for start in range(0, found.size, block_rows):
-                rows = found[start : start + block_rows]
-                a, b = shapes.both[..., rows, None]
-                e = (nu if nu.shape[-1] == 1 else nu[..., rows])[..., None] * _NODES
-                if end is None:
-                    parts = _density(y[rows, None], a, b, e, derivatives)
-                else:
-                    parts = _censored(a, b, e, end, derivatives)
-                parts[0] += np.log(_WEIGHTS)
-                jet[..., rows] = jets.log_sum_exp(parts)
-        jet[:6] -= shapes.log_beta(derivatives)
-        return shapes.pull_back(jet)
+        y, shape = observed[0], np.broadcast_shapes(*map(np.shape, parameters), observed[0].shape)
+        parameters = [np.broadcast_to(parameters[0], shape), *parameters[1:]]
+        jet = np.empty((10 if derivatives else 1, *shape))
+        if (rows := np.flatnonzero((y != 0) & (y != 1))).size:
+            jet[..., rows] = _mixture(*_of_rows(parameters, rows), y=y[rows], derivatives=derivatives)
+        for end in (0, 1):
+            if (rows := np.flatnonzero(y == end)).size:
+                jet[..., rows] = along_logit(_at_end(end, derivatives), _of_rows(parameters, rows), _JET_TOLERANCE)
+        return jet
 
     def row_cdf(self, y: Array, parameters: Parameters) -> Array:
         shapes, nu = Shapes(*parameters[:2]), np.exp(parameters[2])
@@ -120,6 +114,36 @@ class XBX(Family):
         shapes = Shapes(*parameters[:2])
         e = np.exp(parameters[2]) * rng.choice(_NODES, size=shapes.a.shape, p=_WEIGHTS / _WEIGHTS.sum())
         return np.clip((1 + 2 * e) * rng.beta(shapes.a, shapes.b) - e, 0, 1)
+
+
+def _of_rows(parameters: Parameters, rows: Array) -> list[Array]:
+    """A parameter that all rows share stays as it is."""
+    return [each if each.shape[-1] == 1 else each[..., rows] for each in parameters]
+
+
+@cache
+def _at_end(end: int, derivatives: bool) -> Callable[..., Array]:
+    """The log-likelihood of a 0 or a 1. It is always the same function, so that its interpolations are kept."""
+    return partial(_mixture, y=end, derivatives=derivatives)
+
+
+def _mixture(logit: Array, log_phi: Array, log_nu: Array, *, y: Array | int, derivatives: bool) -> Array:
+    """The log-likelihood of interior values y, or of the bound y, as a jet in (logit μ, log φ, log ν)."""
+    shapes, nu = Shapes(logit, np.atleast_1d(log_phi)), np.exp(np.clip(np.atleast_1d(log_nu), -100, 30))
+    jet, n_rows = np.empty((10 if derivatives else 1, *shapes.a.shape)), shapes.a.shape[-1]
+    block_rows = max(1, _BLOCK * n_rows // (_NODES.size * shapes.a.size))
+    for start in range(0, n_rows, block_rows):
+        rows = slice(start, start + block_rows)
+        a, b = shapes.both[..., rows, None]
+        e = (nu if nu.shape[-1] == 1 else nu[..., rows])[..., None] * _NODES
+        if isinstance(y, int):
+            parts = _censored(a, b, e, y, derivatives)
+        else:
+            parts = _density(y[rows, None], a, b, e, derivatives)
+        parts[0] += np.log(_WEIGHTS)
+        jet[..., rows] = jets.log_sum_exp(parts)
+    jet[:6] -= shapes.log_beta(derivatives)
+    return shapes.pull_back(jet)
 
 
 def _density(y: Array, a: Array, b: Array, e: Array, derivatives: bool) -> Array:

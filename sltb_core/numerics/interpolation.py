@@ -10,50 +10,58 @@ from .jets import Array
 
 _DEGREES = (64, 128, 256)  # each one's points include the last one's
 _ROWS_A_POINT = 4  # with fewer, too little is saved
-_TOLERANCE = 1e-13  # of the last coefficients, as a share of the largest value
+TOLERANCE = 1e-13  # of the last coefficients, as a share of the largest value
 _LAST = 4
 _PIECE_DEGREE = 8
 
 
-def interpolated(function: Callable[..., Array], x: Array, *shared: float) -> Array:
-    """``function(x, *shared)`` to about 13 digits of its largest value. It must work on each element of a vector x.
+def interpolated(function: Callable[..., Array], x: Array, *shared: float, tolerance: float = TOLERANCE) -> Array:
+    """``function(x, *shared)``, to about this share of its largest value. It must work on each element of a vector x.
 
-    It is called with x itself if there are few rows, or if no polynomial of a modest degree is that accurate.
+    It may give several results for each, on a leading axis. It is called with x itself if there are few rows, or if no
+    polynomial of a modest degree is that accurate.
     """
-    flat = x.ravel()
+    flat, values = x.ravel(), None
     degrees = tuple(degree for degree in _DEGREES if degree * _ROWS_A_POINT <= flat.size)
     if degrees and np.isfinite(ends := (flat.min(), flat.max())).all():
         low, high = math.floor(ends[0]), math.floor(ends[1]) + 1  # whole numbers, so that calls share polynomials
-        if (powers := _pieces(function, shared, low, high, degrees)) is not None:
-            return _evaluated(powers, (flat - low) / (high - low)).reshape(x.shape)
-    return function(flat, *shared).reshape(x.shape)
+        if (powers := _pieces(function, shared, low, high, degrees, tolerance)) is not None:
+            values = _evaluated(powers, (flat - low) / (high - low))
+    values = function(flat, *shared) if values is None else values
+    return values.reshape(values.shape[:-1] + x.shape)
 
 
 @lru_cache(64)
 def _pieces(
-    function: Callable[..., Array], shared: tuple[float, ...], low: int, high: int, degrees: tuple[int, ...]
+    function: Callable[..., Array],
+    shared: tuple[float, ...],
+    low: int,
+    high: int,
+    degrees: tuple[int, ...],
+    tolerance: float,
 ) -> Array | None:
-    """The Chebyshev series, cut into short pieces in which a low degree will do. Axes: power, piece."""
+    """The Chebyshev series, cut into short pieces in which a low degree will do. Axes: power, any results, piece."""
     middle, half = (low + high) / 2, (high - low) / 2
-    values = function(middle + half * _points(degrees[0]), *shared)
+    values = function(middle + half * _points(degrees[0]), *shared).T
     for degree in degrees:
-        if values.size <= degree:
-            between = function(middle + half * _points(degree)[1::2], *shared)
-            values = np.insert(values, np.arange(1, values.size), between)
+        if len(values) <= degree:
+            between = function(middle + half * _points(degree)[1::2], *shared).T
+            values = np.insert(values, np.arange(1, len(values)), between, axis=0)
         coefficients = _transform(degree) @ values
-        if np.abs(coefficients[-_LAST:]).max() <= _TOLERANCE * np.abs(values).max():
-            return (_to_pieces(degree) @ coefficients).reshape(_PIECE_DEGREE + 1, degree)
+        if np.abs(coefficients[-_LAST:]).max() <= tolerance * np.abs(values).max():
+            powers = (_to_pieces(degree) @ coefficients).reshape(_PIECE_DEGREE + 1, degree, *values.shape[1:])
+            return np.ascontiguousarray(np.moveaxis(powers, 1, -1))
     return None
 
 
 def _evaluated(powers: Array, share: Array) -> Array:
     """The pieces' polynomials, at these shares of their whole range."""
-    position = share * powers.shape[1]
-    piece = np.minimum(position.astype(int), powers.shape[1] - 1)
-    within, total = 2 * (position - piece) - 1, powers[-1].take(piece)
+    position = share * powers.shape[-1]
+    piece = np.minimum(position.astype(int), powers.shape[-1] - 1)
+    within, total = 2 * (position - piece) - 1, powers[-1].take(piece, axis=-1)
     for row in powers[-2::-1]:
         total *= within
-        total += row.take(piece)
+        total += row.take(piece, axis=-1)
     return total
 
 

@@ -39,6 +39,17 @@ def test_many_rows_get_the_means_that_few_do(family, log_phi, spread):
     )
 
 
+@pytest.mark.parametrize("spread", [0.0, 2.0, 12.0])
+@pytest.mark.parametrize("log_phi", [-1.0, 2.0, 5.0])
+@pytest.mark.parametrize("log_nu", [-6.0, -1.0, 2.0])
+def test_many_boundary_values_get_the_xbx_likelihood_that_few_do(log_nu, log_phi, spread):
+    logit, y = 1 + spread * np.linspace(-1, 1, 3000), np.resize([0, 1, 0.3], 3000)
+    shared = [np.array([log_phi]), np.array([log_nu])]
+    many = sltb.XBX().row_loglik(y[None], [logit, *shared], True)
+    few = sltb.XBX().row_loglik(y[None, ::20], [logit[::20], *shared], True)
+    assert_allclose(many[:, ::20], few, rtol=0, atol=1e-9 * np.abs(few).max())
+
+
 def test_rows_that_differ_in_precision_keep_their_own():
     logit, log_phi = np.linspace(-2, 2, 1000), np.linspace(0, 3, 1000)
     family = sltb.RoundedBeta(0.2)
