@@ -22,14 +22,26 @@ Parameters = Sequence[Array]
 
 Compared = Literal["always", "with boundary values", "without boundary values", "for curves"]
 """When Compare offers a family as a rival."""
+_MANY_CELLS, _FEW_VALUES = 1000, 7
 
 
 def along_logit(function: Callable[..., Array], parameters: Parameters, tolerance: float = TOLERANCE) -> Array:
-    """``function(*parameters)``. It is costly, and so is interpolated in logit μ if all rows share the others."""
+    """``function(*parameters)``. It is costly, and so is interpolated in logit μ where the rows share the others.
+
+    Those may take a few values along a leading axis, as they do for a gradient by finite differences.
+    """
     logit, *others = np.broadcast_arrays(*parameters)
-    if not logit.size or any(any(other.strides) and other.min() != other.max() for other in others):
+    if not logit.size:
         return function(*parameters)
-    return interpolated(function, logit, *(other.flat[0] for other in others), tolerance=tolerance)
+    if not any(any(other.strides) and other.min() != other.max() for other in others):
+        return interpolated(function, logit, *(other.flat[0] for other in others), tolerance=tolerance)
+    if logit.ndim != 2 or logit.size < _MANY_CELLS or any(other.strides[1] for other in others):
+        return function(*parameters)
+    distinct, which = np.unique([other[:, 0] for other in others], axis=1, return_inverse=True)
+    if distinct.shape[1] > _FEW_VALUES:
+        return function(*parameters)
+    parts = [interpolated(function, logit[which == i], *own, tolerance=tolerance) for i, own in enumerate(distinct.T)]
+    return np.concatenate(parts, axis=-2)[..., np.argsort(np.argsort(which, kind="stable")), :]
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ KOSMIDIS_ZEILEIS = Citation(
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(20)
 _NON_NEGLIGIBLE = [(node, weight) for node, weight in zip(_NODES, _WEIGHTS, strict=True) if weight > 1e-13]
 _BLOCK = 16_384  # rows x nodes at a time
-_JET_TOLERANCE = 1e-11  # of an interpolation. Second derivatives have no more digits than that to begin with
+_TOLERANCE = 1e-11  # of an interpolation. Variances and second derivatives have no more digits
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class XBX(Family):
             jet[..., rows] = _mixture(*_of_rows(parameters, rows), y=y[rows], derivatives=derivatives)
         for end in (0, 1):
             if (rows := np.flatnonzero(y == end)).size:
-                jet[..., rows] = along_logit(_at_end(end, derivatives), _of_rows(parameters, rows), _JET_TOLERANCE)
+                jet[..., rows] = along_logit(_at_end(end, derivatives), _of_rows(parameters, rows), _TOLERANCE)
         return jet
 
     def row_cdf(self, y: Array, parameters: Parameters) -> Array:
@@ -78,7 +78,7 @@ class XBX(Family):
         return np.where(y >= 1, 1.0, total)
 
     def row_mean(self, parameters: Parameters) -> Array:
-        return np.clip(along_logit(self._exact_mean, parameters), 0, 1)
+        return np.clip(along_logit(self._exact_mean, parameters, _TOLERANCE), 0, 1)
 
     def _exact_mean(self, logit: Array, log_phi: Array, log_nu: Array) -> Array:
         shapes, nu = Shapes(logit, log_phi), np.exp(log_nu)
@@ -96,8 +96,11 @@ class XBX(Family):
         return mean
 
     def row_variance(self, parameters: Parameters) -> Array:
+        return np.maximum(along_logit(self._exact_variance, parameters, _TOLERANCE), 0)
+
+    def _exact_variance(self, logit: Array, log_phi: Array, log_nu: Array) -> Array:
         """Return the stretched beta's mean square about μ, corrected for the values censored at each bound."""
-        shapes, nu = Shapes(*parameters[:2]), np.exp(parameters[2])
+        shapes, nu = Shapes(logit, log_phi), np.exp(log_nu)
         square = np.zeros(shapes.a.shape)
         for node, weight in _NON_NEGLIGIBLE:
             e = nu * node
@@ -108,7 +111,7 @@ class XBX(Family):
                 beyond = width * first - e * mass
                 beyond_squared = width**2 * second - 2 * e * width * first + e**2 * mass
                 square += weight * (2 * distance * beyond - beyond_squared)
-        return np.maximum(square - (self.row_mean(parameters) - shapes.mu) ** 2, 0)
+        return square - (self._exact_mean(logit, log_phi, log_nu) - shapes.mu) ** 2
 
     def row_draw(self, parameters: Parameters, rng: np.random.Generator) -> Array:
         shapes = Shapes(*parameters[:2])

@@ -9,9 +9,9 @@ import numpy as np
 from .jets import Array
 
 _DEGREES = (64, 128, 256)  # each one's points include the last one's
-_ROWS_A_POINT = 4  # with fewer, too little is saved
 TOLERANCE = 1e-13  # of the last coefficients, as a share of the largest value
 _LAST = 4
+_NARROWEST = 1e-3  # range of x
 _PIECE_DEGREE = 8
 
 
@@ -22,10 +22,10 @@ def interpolated(function: Callable[..., Array], x: Array, *shared: float, toler
     polynomial of a modest degree is that accurate.
     """
     flat, values = x.ravel(), None
-    degrees = tuple(degree for degree in _DEGREES if degree * _ROWS_A_POINT <= flat.size)
-    if degrees and np.isfinite(ends := (flat.min(), flat.max())).all():
-        low, high = math.floor(ends[0]), math.floor(ends[1]) + 1  # whole numbers, so that calls share polynomials
-        if (powers := _pieces(function, shared, low, high, degrees, tolerance)) is not None:
+    if flat.size >= _DEGREES[-1] and np.isfinite(ends := (flat.min(), flat.max())).all():
+        unit = min(1.0, 2.0 ** math.ceil(math.log2(ends[1] - ends[0] + _NARROWEST)))
+        low, high = ends[0] // unit * unit, (ends[1] // unit + 1) * unit  # round, so that calls share polynomials
+        if (powers := _pieces(function, shared, low, high, tolerance)) is not None:
             values = _evaluated(powers, (flat - low) / (high - low))
     values = function(flat, *shared) if values is None else values
     return values.reshape(values.shape[:-1] + x.shape)
@@ -35,15 +35,14 @@ def interpolated(function: Callable[..., Array], x: Array, *shared: float, toler
 def _pieces(
     function: Callable[..., Array],
     shared: tuple[float, ...],
-    low: int,
-    high: int,
-    degrees: tuple[int, ...],
+    low: float,
+    high: float,
     tolerance: float,
 ) -> Array | None:
     """The Chebyshev series, cut into short pieces in which a low degree will do. Axes: power, any results, piece."""
     middle, half = (low + high) / 2, (high - low) / 2
-    values = function(middle + half * _points(degrees[0]), *shared).T
-    for degree in degrees:
+    values = function(middle + half * _points(_DEGREES[0]), *shared).T
+    for degree in _DEGREES:
         if len(values) <= degree:
             between = function(middle + half * _points(degree)[1::2], *shared).T
             values = np.insert(values, np.arange(1, len(values)), between, axis=0)

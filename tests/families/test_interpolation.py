@@ -50,6 +50,13 @@ def test_many_boundary_values_get_the_xbx_likelihood_that_few_do(log_nu, log_phi
     assert_allclose(many[:, ::20], few, rtol=0, atol=1e-9 * np.abs(few).max())
 
 
+def test_a_few_precisions_along_a_leading_axis_keep_their_own():
+    logit, log_phi = np.linspace(-2, 2, 3000).reshape(5, -1), np.array([[1.0], [2], [1], [0.5], [1]])
+    for moment in (sltb.XBX().row_mean, sltb.XBX().row_variance):
+        few = moment([logit[:, ::20], log_phi, np.array([-2.0])])
+        assert_allclose(moment([logit, log_phi, np.array([-2.0])])[:, ::20], few, rtol=0, atol=1e-11)
+
+
 def test_rows_that_differ_in_precision_keep_their_own():
     logit, log_phi = np.linspace(-2, 2, 1000), np.linspace(0, 3, 1000)
     family = sltb.RoundedBeta(0.2)
