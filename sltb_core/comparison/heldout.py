@@ -116,11 +116,18 @@ class Task(NamedTuple):
     neighbours: Sequence[Fit] = ()
 
     def warm_start(self, model: Model, family: Family) -> WarmStart | None:
-        matching = (
-            each for each in self.neighbours if (each.model, each.family) == (adapt_model(model, family), family)
-        )
-        found = next((warm_start_from(each.solution) for each in matching), None)
+        whole = self._whole_fit(model, family)
+        found = None if whole is None else warm_start_from(whole.solution)
         return found and found._replace(may_be_rough=True, needs_loglik=False, is_fold=True)
+
+    def is_hopeless(self, model: Model, family: Family) -> bool:
+        """Whether it is a mixed model that did not converge on all the rows. Its folds would fail too, and slowly."""
+        whole = self._whole_fit(model, family)
+        return whole is not None and bool(whole.groupings) and not whole.solution.estimate.converged
+
+    def _whole_fit(self, model: Model, family: Family) -> Fit | None:
+        wanted = adapt_model(model, family), family
+        return next((each for each in self.neighbours if (each.model, each.family) == wanted), None)
 
 
 def task_of(fit: Fit, families: Iterable[Family] | None, neighbours: Iterable[Fit]) -> Task:
@@ -147,7 +154,8 @@ def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None,
     scored = _can_be_scored(task, fold)
     tests = [(fold == k) & scored for k in range(folds)]
     splits = [(frame[fold != k], frame[test], y[test]) for k, test in enumerate(tests)]
-    starts = [(model, family, task.warm_start(model, family)) for model, family in task.contenders.values()]
+    fitted = {label: each for label, each in task.contenders.items() if not task.is_hopeless(*each)}
+    starts = [(model, family, task.warm_start(model, family)) for model, family in fitted.values()]
     tasks = [
         (model, *split, family, seed + k, warm_start)
         for model, family, warm_start in starts
@@ -158,8 +166,10 @@ def score_held_out(task: Task, folds: int, seed: int, progress: Progress | None,
     for label in [*task.contenders, CONSTANT]:
         if label == CONSTANT:
             parts = [_baseline(y[fold != k], weights[fold != k], y[test]) for k, test in enumerate(tests)]
-        else:
+        elif label in fitted:
             parts = [next(results) for _ in tests]
+        else:
+            parts = [(np.full((2, scored.sum()), np.nan), "Not scored: its fit to all the rows did not converge.")]
         remarks[label] = next((remark for _, remark in parts if remark), "")
         scores[label] = np.hstack([part for part, _ in parts])
     order = np.concatenate([np.flatnonzero(test) for test in tests])

@@ -28,6 +28,7 @@ CACHE_CELLS = 8192  # rows x walkers or nodes that are worked on at a time, to s
 HIGHEST_LOG_PHI = 24.0  # past it, log Γ differences have no digits left
 BINOMIAL, NO_PRESENT_BIAS = "binomial", "no_present_bias"  # kinds of divergence that leave a usable fit
 SATURATED = 60.0  # |logit μ| past which a row's log-likelihood is a straight line in it: level, or of slope ±1
+_VAST_LOG_NU = 3.0  # XBX's beta is then stretched over forty times the outcome's range
 
 # Once glibc has seen one large block freed, it stops returning freed memory to the system at once. Without
 # this, the temporaries of every chunk are mapped and faulted in afresh, which can double the time of a fit.
@@ -299,6 +300,11 @@ class Problem:
         if derivatives and np.abs(logit[0]).max() > SATURATED:
             _zero_saturated_derivatives(jet, logit[0], rows.weights)
         return jet if self.structure.is_identity else jets.chain(jet, logit)
+
+    def has_vast_stretch(self, theta: Array) -> bool:
+        """Whether XBX is as good as a censored normal, which it nears as ν and φ grow and the coefficients shrink."""
+        stretches = (block for block in self.blocks if block.divergence_flag == "no_stretch")
+        return any((block.to_raw @ theta[block.span])[0] > _VAST_LOG_NU for block in stretches)
 
     def reach(self, step: Array) -> float:
         """The largest change that this step in theta makes to any linear predictor, outlying rows apart."""

@@ -34,7 +34,7 @@ def by_maximum_likelihood(
     warm_start: WarmStart | None = None,
     is_reported: bool = True,
 ) -> Solution:
-    """A fit that is not reported is not profiled if it has random effects, or if the data show that it diverges."""
+    """A fit that is not reported is not profiled."""
     problem, data = build(model, frame, family)
     clusters_of(model, data, cluster)  # so that a bad column is refused before the work
     kind: Callable[..., Solution] = Solution
@@ -44,8 +44,7 @@ def by_maximum_likelihood(
         levels = boundary_levels(problem, data)
     else:
         levels = boundary_levels(problem, data)
-        diverges = diverging_terms(problem, levels)
-        profiled = ~diverges if is_reported else not (diverges.any() or problem.groupings)
+        profiled = ~diverging_terms(problem, levels) & is_reported
         problem, estimate = best_maximum(problem, progress, warm_start, profiled)
         estimate = with_diverging_levels(problem, estimate, levels)
     if information == "expected":

@@ -11,7 +11,8 @@ effects do (``weighting.py``). The rule takes the first of these that passes:
 
 1. SLTB at the paper's s and l, or the beta-binomial for counts. For counts, and for data with no boundary values, it
    is enough that this fit has no such warning.
-2. SLTB at each of ``TUNED_MARGINS``, from the narrowest, until one has no finite maximum.
+2. SLTB at each of ``TUNED_MARGINS``, from the narrowest, until one has no finite maximum. For a mixed model, a flat
+   likelihood is enough.
 3. Each of ``OTHER_FAMILIES``, if the analysis needs a distribution.
 
 If none passes, the rule takes fractional regression. But a model with predictors of precision, which that would lose,
@@ -184,6 +185,8 @@ class Rule:
             trial = self.try_family(SLTB.with_margins(margin), step)
             yield trial
             if trial.fit is None or not trial.fit.is_finite:  # wider margins have no maximum either
+                break
+            if trial.fit.groupings and "flat_likelihood" in trial.candidate.warnings:  # nearly none, and slow to show
                 break
         if self.needs_distribution and any(self.first.n_at_ends):  # otherwise they are all the standard beta
             for step, family in enumerate(OTHER_FAMILIES, start=1 + len(TUNED_MARGINS)):

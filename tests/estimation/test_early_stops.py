@@ -8,6 +8,8 @@ from scipy import special
 
 import sltb_core as sltb
 from benchmarks import awkward_cases as cases
+from benchmarks import stalls
+from sltb_core.comparison import heldout
 from sltb_core.estimation.optimize import quadrature_search, separation
 from sltb_core.estimation.optimize.newton import maximize
 from sltb_core.estimation.optimize.profile import Profiler
@@ -62,7 +64,8 @@ def test_no_search_is_given_up_that_would_have_ended_soundly(monkeypatch):
     given_up = [i for i, fit in enumerate(early) if fit.solution.estimate.integration_issue == "quadrature_given_up"]
     assert given_up
     for i in given_up:
-        assert {"not_converged", "no_finite_maximum"} & set(warnings_of(sltb.fit_mle(cases.SCORE_MODEL, frames[i])))
+        at_the_end = warnings_of(sltb.fit_mle(cases.SCORE_MODEL, frames[i]))
+        assert {"not_converged", "no_finite_maximum", "rough_integration"} & set(at_the_end)
 
 
 def test_a_very_large_variance_that_the_data_support_is_estimated():
@@ -129,3 +132,42 @@ def test_folds_with_a_level_at_zero_are_scored_without_a_profile(monkeypatch):
     table = sltb.cross_validate(fit, [sltb.XBX()], workers=1).table
     assert not profiles
     assert table.remark["XBX"] == "No finite maximum in some folds." and table.mse["XBX"] < table.mse.iloc[-1]
+
+
+def generated_fit(seed, family):
+    design = stalls.generated(seed)
+    return sltb.fit_mle(sltb.Linear(design.formula), design.frame, family)
+
+
+@pytest.mark.parametrize("family", [sltb.SLTB.with_margins(0.001), sltb.XBX()], ids=["spike", "stretch"])
+def test_a_laplace_search_that_runs_away_on_a_five_point_score_is_given_up(family, monkeypatch):
+    passes = calls_of(monkeypatch, LaplaceLikelihood, "__call__")
+    assert "not_converged" in warnings_of(generated_fit(1, family))
+    assert len(passes) < 80  # over 300 if it is followed to the end
+
+
+def test_a_mixed_model_on_a_plateau_is_warned_of_without_a_profile(monkeypatch):
+    profiles = calls_of(monkeypatch, Profiler, "end")
+    terms = warnings_of(generated_fit(7, sltb.SLTB()))["flat_likelihood"].terms
+    assert not profiles and {"Intercept", "site[B]"} <= set(terms) and "log_phi" not in terms
+
+
+def test_a_profile_that_is_open_up_to_the_censored_normal_is_unbounded():
+    """XBX fits these five-point scores about as well at any larger ν and φ, where it becomes a censored normal."""
+    assert {"log_phi", "log_nu"} <= set(warnings_of(generated_fit(186, sltb.XBX()))["flat_likelihood"].terms)
+
+
+def test_a_mixed_model_that_did_not_converge_is_not_cross_validated():
+    table = sltb.cross_validate(generated_fit(1, sltb.SLTB()), [sltb.SLTB(), sltb.OrderedBeta()], workers=1).table
+    assert table.remark["SLTB"].startswith("Not scored") and np.isnan(table.mse["SLTB"])
+    assert np.isfinite(table.crps["Ordered beta"])
+
+
+def test_folds_without_an_exact_hessian_predict_as_whole_fits_do(monkeypatch):
+    fit = generated_fit(5, sltb.OrderedBeta())
+    hessians = calls_of(monkeypatch, LaplaceLikelihood, "with_exact_hessian")
+    quick = sltb.cross_validate(fit, [fit.family], workers=1).table
+    assert not hessians
+    monkeypatch.setattr(heldout.Task, "warm_start", lambda *arguments: None)
+    assert_allclose(quick.mse, sltb.cross_validate(fit, [fit.family], workers=1).table.mse, rtol=1e-3)
+    assert hessians

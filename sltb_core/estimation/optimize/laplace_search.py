@@ -21,7 +21,9 @@ from .warm_start import WarmStart
 _TOLERATED_ERROR = 0.5  # standard errors by which a better integral would move an estimate
 _SURELY_TOO_LARGE = 2 * _TOLERATED_ERROR  # whichever way the differences are taken
 _MANY_TERMS = 20
-_MOST_RESTARTS = 5
+_MOST_RESTARTS, _MOST_FAILURES = 5, 2
+_MOST_STEPS = 60  # before the search starts again from the exact Hessian
+_BROKEN_DOWN = 30.0  # a conditional variance, as a multiple of the prior one. Searches that succeed stay under about 5
 _SHORT_STEP = 0.05  # standard errors: short enough to take on trust, keeping the Hessian
 _TRUSTED_MOVE = 0.1  # the same in theta
 _ROUNDING = 0.05  # a curvature that differences of the gradient cannot tell from none
@@ -30,29 +32,40 @@ _NODES = {1: 9, 2: 5, 3: 4, 4: 3}  # along each axis, by the number of effects
 
 
 def search(objective: LaplaceLikelihood, start: Array, on_step: OnStep, warm_start: WarmStart | None) -> Estimate:
-    estimate = estimate_at(objective.problem, _quasi_newton(objective, start, on_step))
+    """A fold of a cross-validation only predicts, so it goes without the exact Hessian and the check."""
+    is_fold = warm_start is not None and warm_start.is_fold
+    estimate = estimate_at(objective.problem, _quasi_newton(objective, start, on_step, is_fold))
     effects = objective.random_effects(estimate.theta)
     estimate = replace(estimate, random_effects=effects)
     if not estimate.converged:
         return replace(estimate, integration_issue="laplace_broke_down")
-    if _approximation_error(objective, effects.mode, estimate.covariance) > _TOLERATED_ERROR:
+    if not is_fold and _approximation_error(objective, effects.mode, estimate.covariance) > _TOLERATED_ERROR:
         return replace(estimate, integration_issue="laplace_inaccurate")
     return estimate
 
 
-def _quasi_newton(objective: LaplaceLikelihood, start: Array, on_step: OnStep) -> Optimum:
+def _quasi_newton(objective: LaplaceLikelihood, start: Array, on_step: OnStep, is_fold: bool) -> Optimum:
     """Take quasi-Newton steps, and confirm the maximum with the exact Hessian. No Λ ends with a negative diagonal.
 
     Where rows are not log-concave, the effects' curvature can vanish and the approximation rise without limit. A search
     that is drawn there does not converge.
     """
     problem, theta, point, noise = objective.problem, start, None, objective.noise
-    separation = Separation(problem)
-    climb = partial(maximize, on_step=on_step, noise=noise, tolerance=1e-3, is_hopeless=separation.is_hopeless)
+    separation, failures = Separation(problem), 0
+
+    def is_hopeless(theta: Array) -> bool:
+        return separation.is_hopeless(theta) or _has_lost_curvature(objective) or problem.has_vast_stretch(theta)
+
+    climb = partial(
+        maximize, on_step=on_step, noise=noise, tolerance=1e-3, is_rough=lambda theta: True, is_hopeless=is_hopeless
+    )
     for _ in range(_MOST_RESTARTS):
-        optimum = climb(objective, theta, problem.reach, point=point)
-        if not optimum.converged and separation.is_hopeless(optimum.theta):
+        optimum = climb(objective, theta, problem.reach, point=point, most_steps=_MOST_STEPS)
+        failures += not optimum.converged
+        if not optimum.converged and (failures == _MOST_FAILURES or is_hopeless(optimum.theta)):
             break
+        if is_fold and optimum.converged:
+            return optimum._replace(theta=_with_positive_diagonal(problem, optimum.theta))
         if optimum.point is not point:  # otherwise it has not moved, and the exact Hessian is known
             point = objective.with_exact_hessian(theta := _with_positive_diagonal(problem, optimum.theta))
         if not point.is_finite:
@@ -69,6 +82,14 @@ def _quasi_newton(objective: LaplaceLikelihood, start: Array, on_step: OnStep) -
         if point is not None and gain < _SHORT_STEP**2:  # it is creeping along a direction that diverges
             return Optimum(theta, point._replace(hessian=hessian), True)
     return Optimum(_with_positive_diagonal(problem, optimum.theta), optimum.point, False)
+
+
+def _has_lost_curvature(objective: LaplaceLikelihood) -> bool:
+    """Whether some effect's conditional variance far exceeds its prior one, which log-concave rows can only lower."""
+    if (mode := objective.mode) is None:
+        return False
+    blocks = (mode.layout.by_group(mode.inverse, k) for k in range(len(objective.problem.groupings)))
+    return any(np.diagonal(each, axis1=1, axis2=2).max() > _BROKEN_DOWN for each in blocks)
 
 
 def _approximation_error(objective: LaplaceLikelihood, mode: ConditionalMode, covariance: Array) -> float:

@@ -53,6 +53,7 @@ def maximize(
     point: Point | None = None,
     noise: float = 0.0,
     tolerance: float = 1e-8,
+    most_steps: int = 200,
     on_step: OnStep = lambda step: None,
     is_rough: Callable[[Array], bool] = lambda theta: False,
     is_hopeless: Callable[[Array], bool] = lambda theta: False,
@@ -67,7 +68,7 @@ def maximize(
     if not point.is_finite:
         return Optimum(theta, point, False)
     least, stalled = np.inf, 0
-    for iteration in range(200):
+    for iteration in range(most_steps):
         on_step(iteration)
         step = ascent(point.gradient, point.hessian, radius)
         gain = float(point.gradient @ step)

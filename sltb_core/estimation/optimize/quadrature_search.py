@@ -22,7 +22,7 @@ _SAFE_STEP = 0.1  # a step in theta that is short enough to take without another
 _LOOSE = 10.0  # a standard error, on the link's scale, that suggests a diverging estimate
 _SLIGHT = 1.0  # a direction with more curvature than this is not suspected of diverging
 _FAR_LOGIT = 20.0  # a root mean square of logit μ: such a μ lies within 2e-9 of 0 or 1
-_FAR_SD = 10.0  # of a random effect
+_FAR_SD = 10.0  # of a random effect. At twice that, most groups lie at a bound whatever the coefficients
 _DIVERGENCE_STEPS = 20  # each divides a diverging direction's curvature by about e
 
 
@@ -69,13 +69,15 @@ def _has_huge_sd(problem: Problem, theta: Array) -> bool:
 
 
 def _has_run_away(problem: Problem, optimum: Optimum) -> bool:
-    """Whether a search ended far out, where the likelihood is not even concave.
+    """Whether a search ended with a vast SD, or far out where the likelihood is not even concave.
 
     The mean then only says on which side of the middle a row lies, and the likelihood goes on rising as the
     coefficients and the SD grow together. A finer rule follows them further, at twice the cost.
     """
     if optimum.converged or not optimum.point.is_finite:
         return False
+    if np.abs(optimum.theta[problem.sd_places]).max() > 2 * _FAR_SD:
+        return True
     logits = problem.parameters(problem.etas(optimum.theta, problem.rows), problem.rows)[0]
     logits = logits if problem.rows.near is None else logits[problem.rows.near]
     is_far = np.sqrt(np.mean(logits**2)) > _FAR_LOGIT and _has_huge_sd(problem, optimum.theta)

@@ -26,12 +26,14 @@ class WarmStart(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, estimate: Estimate) -> "WarmStart | None":
-        """None if the estimate would be a poor start: it has a flat profile, or an SD near 0."""
-        if estimate.flat or (np.abs(estimate.theta[problem.sd_places]) < _LEAST_SD).any():
+        """None if the estimate has a flat profile, and so would be a poor start. An SD near 0 starts further out."""
+        if estimate.flat:
             return None
-        moments = estimate.random_effects.moments
+        theta, moments = estimate.theta.copy(), estimate.random_effects.moments
+        if at_zero := [place for place in problem.sd_places if abs(theta[place]) < _LEAST_SD]:
+            theta[at_zero], moments = 2 * _LEAST_SD, None
         ids = None if moments is None else problem.grouping.ids
-        return cls(problem.terms, problem.to_raw @ estimate.theta, len(estimate.diverging), ids, moments, estimate.rule)
+        return cls(problem.terms, problem.to_raw @ theta, len(estimate.diverging), ids, moments, estimate.rule)
 
     def start(self, problem: Problem) -> Array:
         """The earlier estimate, as theta for this problem."""
