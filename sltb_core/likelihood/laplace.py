@@ -78,6 +78,7 @@ class LaplaceLikelihood(Likelihood):
             if perturbed is None:
                 return Point(-np.inf)
             columns.append((perturbed.gradient - centre.gradient) / _THETA_INCREMENT)
+            del perturbed  # with crossed groupings, a mode holds large dense matrices
         hessian = np.array(columns)
         point = Point(centre.value, centre.gradient, (hessian + hessian.T) / 2)
         self._last = theta.copy(), point
@@ -126,6 +127,7 @@ class LaplaceLikelihood(Likelihood):
             if is_concave and np.abs(step).max() < tolerance:
                 value = log_joint + (z_gradient @ step - arrow.log_det) / 2  # L, with the gain that the step predicts
                 return ConditionalMode(layout, theta.copy(), z, etas, gradients, hessians, arrow, step, value)
+            del arrow
             clipped = np.clip(step, -longest, longest)
             step = clipped if clipped @ z_gradient > 0 else step * longest / np.abs(step).max()
         return None

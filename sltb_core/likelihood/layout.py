@@ -127,9 +127,11 @@ class Layout:
     def arrow(self, theta: Array, blocks: Blocks) -> Arrow:
         """The factors of I + Λ' Z' W Z Λ."""
         factor = self.factor(theta)[: self.line, : self.line]
-        across = np.einsum("ji,gjm->gim", factor, self._scaled_crossed(theta, blocks.across))
         crossed = self._scaled_crossed(theta, self._scaled_crossed(theta, blocks.crossed).T)
-        lines = (blocks.lines.reshape(len(across), -1) @ np.kron(factor, factor)).reshape(blocks.lines.shape)
+        lines = (blocks.lines.reshape(len(blocks.across), -1) @ np.kron(factor, factor)).reshape(blocks.lines.shape)
+        across = self._scaled_crossed(theta, blocks.across)
+        del blocks  # its dense part can be most of a fit's memory
+        across = np.einsum("ji,gjm->gim", factor, across)
         return Arrow(self.tiers, self.crossed, Blocks(lines, across, crossed))
 
     def by_row(self, blocks: Blocks, finest: Array, places: Array) -> Array:

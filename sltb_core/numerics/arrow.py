@@ -89,16 +89,17 @@ class Arrow:
         for tier, step in zip(reversed(self.tiers), reversed(self.steps), strict=True):
             above, beside = found[0].lines[tier.parents], found[0].across[tier.parents]
             up = -_times(step.by_ancestors, above) - _times(step.by_crossed, beside.mT)
-            side = -_times(step.by_ancestors, beside) - (_stacked(step.by_crossed) @ crossed).reshape(
-                step.by_crossed.shape
-            )
+            side = (_stacked(step.by_crossed) @ -crossed).reshape(step.by_crossed.shape)
+            if beside.size:
+                side -= _times(step.by_ancestors, beside)
             own = (
                 _times(step.whiten.mT, step.whiten)
                 - _times(up, step.by_ancestors.mT)
                 - _times(side, step.by_crossed.mT)
             )
             lines = np.concatenate([np.concatenate([own, up], axis=2), np.concatenate([up.mT, above], axis=2)], axis=1)
-            found.insert(0, Blocks(lines, np.concatenate([side, beside], axis=1), crossed))
+            across = np.concatenate([side, beside], axis=1) if beside.size else side
+            found.insert(0, Blocks(lines, across, crossed))
         return found[:-1]
 
     def whiten(self, right: Array) -> Array:
