@@ -213,7 +213,7 @@ def refit(
 @without_numpy_warnings
 def with_intervals(fit: Fit, intervals: str) -> Fit:
     """The same maximum-likelihood estimates with another kind of interval, and the checks run again."""
-    solution = replace(fit.solution, intervals=intervals)
+    solution = fit.solution.with_intervals(intervals)
     return replace(fit, solution=solution, flags=flags_of(solution))
 
 

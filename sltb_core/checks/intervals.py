@@ -1,7 +1,6 @@
 """Checks that the standard errors and confidence intervals can be trusted."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -154,7 +153,7 @@ def obstacle_to_robust_intervals(solution: Solution) -> str | None:
     """Why robust intervals would have a warning of their own, or lose a test that this fit has. None if neither."""
     if is_sampled(solution.clusters):  # there are many independent rows, and the whole sandwich is slow
         return None
-    robust = replace(solution, intervals="robust")
+    robust = solution.with_intervals("robust")
     if any(flag.level == "warning" for flag in check_lone_cluster(robust)):
         return "some of the terms depend on a single cluster"
     if any(check_no_scatter(robust)):

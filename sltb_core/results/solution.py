@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -112,6 +112,13 @@ class Solution:
         if self.intervals == SmallSample.name:
             return self.small_sample
         return Wald(self.estimate.covariance)
+
+    def with_intervals(self, intervals: str) -> Self:
+        """The same solution with another kind of interval. It keeps what has been computed, sandwiches included."""
+        other = replace(self)
+        vars(other).update(vars(self), intervals=intervals)
+        vars(other).pop("inference", None)
+        return other
 
     @property
     def states_dof(self) -> bool:
