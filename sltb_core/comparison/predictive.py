@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from ..errors import Progress, require_count, require_seed, silent, without_numpy_warnings
+from ..likelihood.problem import CACHE_CELLS
 from ..numerics.jets import Array
 from ..numerics.weighted import each_observation
 from ..results.fit import Fit
@@ -15,6 +16,8 @@ from ..results.uncertainty import simulate
 from ..simulation.data import rounded
 
 BINS = 10
+_FOR_QUANTILES = 20  # replications. With fewer, the range is a normal one
+_FEWEST, _SIMULATED_VALUES = 3, 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,11 @@ def bin_of(y: Array, bins: int = BINS) -> Array:
     return np.where(y <= 0, 0, np.where(y >= 1, bins + 1, 1 + np.minimum(y * bins + 1e-9, bins - 1).astype(int)))
 
 
+def fewest_replications(fit: Fit) -> int:
+    """Many rows need few: the simulated range is then narrow beside any misfit that matters."""
+    return int(np.clip(_SIMULATED_VALUES // fit.n, _FEWEST, _FOR_QUANTILES))
+
+
 @without_numpy_warnings
 def predictive_check(
     fit: Fit, replications: int = 200, *, seed: int = 0, progress: Progress | None = None
@@ -60,7 +68,7 @@ def predictive_check(
     fit : Fit
         A fit whose family has a distribution.
     replications : int
-        The number of data sets to simulate, from 20 to 10,000.
+        The number of data sets to simulate, from 20 to 10,000. Very many rows may have fewer.
     seed : int
         The seed of the simulation.
     progress : callable, optional
@@ -80,34 +88,40 @@ def predictive_check(
     12
     """
     require_seed(seed)
-    require_count("The number of replications", replications, 20, 10_000)
+    require_count("The number of replications", replications, fewest_replications(fit), 10_000)
     solution, y, weights = fit.solution, fit.solution.data.y, fit.solution.data.weights
     observed = np.bincount(bin_of(y), weights, BINS + 2)
     observed, all_rows = observed / observed.sum(), solution.problem.rows
     if solution.data.repeats is not None:  # each repeat scatters on its own
         all_rows = replace(all_rows.take(each_observation(solution.data.repeats, seed)), weights=None)
-    shares = np.zeros((replications, BINS + 2))
     offsets = np.arange(replications)[:, None] * (BINS + 2)  # so that one count serves all the replications
     step, on_grid = solution.recording
+    counts = []
     for i, (index, rows) in enumerate(all_rows.chunks()):
         (progress or silent)((index.start or 0) / all_rows.size, "Simulating data from the fit")
         draws = simulate(solution, rows, "known", replications, seed, uncertain=False, stream=i)
         bins = bin_of(as_recorded(draws, step, on_grid, rows.trials)) + offsets
         tiled_weights = None if rows.weights is None else np.tile(rows.weights, replications)
-        shares += np.bincount(bins.ravel(), tiled_weights, shares.size).reshape(shares.shape) / all_rows.size
-    if all_rows.weights is not None:
-        shares /= all_rows.weights.mean()
+        counts.append(np.bincount(bins.ravel(), tiled_weights, replications * (BINS + 2)).reshape(replications, -1))
+    by_chunk = np.array(counts) / (all_rows.size if all_rows.weights is None else all_rows.weights.sum())
+    shares = by_chunk.sum(axis=0)
     edges = solution.own_units(np.linspace(0, 1, BINS + 1))
     labels = [
         f"exactly {edges[0]:g}",
         *(f"{a:g} to {b:g}" for a, b in pairwise(edges)),
         f"exactly {edges[-1]:g}",
     ]
-    lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)
+    # The chunks are independent, so their variances add up, and each gives its own degrees of freedom.
+    mean, sd = shares.mean(axis=0), np.sqrt(by_chunk.var(axis=1, ddof=1).sum(axis=0))
+    dof = (replications - 1) * max(1, all_rows.size // CACHE_CELLS)
+    if replications < _FOR_QUANTILES:
+        lower, upper = np.clip(mean + np.outer([-1, 1], special.ndtri(0.975) * sd), 0, 1)
+    else:
+        lower, upper = np.quantile(shares, [0.025, 0.975], axis=0)
     # Three SDs keep false alarms rare over twelve bins; one row's worth allows for small counts.
-    sds = special.stdtrit(replications - 1, special.ndtr(3))  # wider where few replications estimate the SD
-    misfit = np.abs(observed - shares.mean(axis=0)) > sds * shares.std(axis=0) + 1 / all_rows.size
-    columns = {"observed": observed, "simulated": shares.mean(axis=0), "lower": lower, "upper": upper, "misfit": misfit}
+    sds = special.stdtrit(dof, special.ndtr(3)) * np.sqrt(1 + 1 / replications)
+    misfit = np.abs(observed - mean) > sds * sd + 1 / all_rows.size
+    columns = {"observed": observed, "simulated": mean, "lower": lower, "upper": upper, "misfit": misfit}
     return PredictiveCheck(
         pd.DataFrame(columns, pd.Index(labels, name="values")), step if on_grid else None, replications
     )

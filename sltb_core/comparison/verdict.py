@@ -24,7 +24,7 @@ from .cross_check import cross_check_with, no_cross_check
 from .families import SideBySide, compare_families, listed
 from .heldout import HeldOut, score_held_out, task_of
 from .margins import Sensitivity, sensitivity
-from .predictive import PredictiveCheck, predictive_check
+from .predictive import PredictiveCheck, fewest_replications, predictive_check
 
 DEFAULT_FOLDS = 5
 _MANY_ROWS = 20_000
@@ -244,8 +244,7 @@ def _to_verdict(
 
 
 def _predictive_check(fit: Fit, seed: int) -> PredictiveCheck:
-    """Many rows need few replications: the simulated range is then narrow beside any misfit that matters."""
-    return predictive_check(fit, 200 if fit.n < _MANY_ROWS else 20, seed=seed)
+    return predictive_check(fit, 200 if fit.n < _MANY_ROWS else fewest_replications(fit), seed=seed)
 
 
 def _fit_families(

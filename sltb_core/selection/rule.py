@@ -29,7 +29,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..api import fit_and_check, try_fit, with_intervals
+from ..api import fit_and_check, is_same_as_refit, try_fit, with_intervals
 from ..checks.intervals import may_need_random_slope, obstacle_to_robust_intervals
 from ..errors import Progress, silent, without_numpy_warnings
 from ..families import (
@@ -93,7 +93,8 @@ def family_warnings(fit: Fit) -> list[Flag]:
 class Rule:
     """The rule for one model and its data. Every fit is by maximum likelihood.
 
-    A posterior cannot be made robust, so with ``for_mcmc`` a family must pass with its own standard errors.
+    A posterior cannot be made robust, so with ``for_mcmc`` a family must pass with its own standard errors. ``first``
+    is the fit of the default family, if that has been made.
     """
 
     def __init__(
@@ -105,11 +106,12 @@ class Rule:
         intervals: str = "small-sample",
         cluster: str | None = None,
         progress: Progress | None = None,
+        first: Fit | None = None,
     ) -> None:
         self.model, self.frame, self.for_mcmc = model, frame, for_mcmc
         self.progress = progress or silent
         self.first_family: Family = default_family(model)
-        self.first = fit_and_check(  # whatever is wrong with the model or the data is raised here
+        self.first = first or fit_and_check(  # whatever is wrong with the model or the data is raised here
             model,
             frame,
             self.first_family,
@@ -129,6 +131,7 @@ class Rule:
             intervals=cls.starting_intervals(fit),
             cluster=fit.solution.cluster,
             progress=progress,
+            first=fit if is_same_as_refit(fit, default_family(fit.model)) else None,
         )
 
     @staticmethod
