@@ -6,13 +6,11 @@ Each work runs in one process, for each tree in turn, and the least CPU time of 
 import argparse
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from .shared import show, show_row
+from .shared import LAST_RELEASE, ROOT, released_tree, show, show_row
 
-ROOT = Path(__file__).parents[1]
 _SCRIPT = """
 {cases}
 import copy, time
@@ -146,17 +144,14 @@ def row(work: Work, old: list[float], new: list[float], limit: float) -> list[ob
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("works", nargs="*", metavar="WORK", help=f"by default all: {', '.join(WORKS)}")
-    parser.add_argument("--commit", default="96ad304")
+    parser.add_argument("--commit", default=LAST_RELEASE)
     parser.add_argument("--limit", type=float, default=60.0, help="CPU seconds after which a work is stopped")
     options = parser.parse_args()
     header = ["Work", "Released (s)", "In healthy fits", "Now (s)", "In healthy fits", "Faster by"]
     show(f"Awkward fits, against {options.commit}", header, [])
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["git", "archive", options.commit, "sltb_core"]
-        archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    with released_tree(options.commit) as released:
         for work in (work for name in options.works or WORKS for work in WORKS[name]):
-            old, new = (cpu_seconds(tree, work, options.limit) for tree in (Path(folder), ROOT))
+            old, new = (cpu_seconds(tree, work, options.limit) for tree in (released, ROOT))
             show_row(row(work, old, new, options.limit))
 
 

@@ -4,7 +4,6 @@ It needs git. The R file needs Rscript, and commit 96ad304 needs the package rda
 processor's, child processes included, and each is the median of several new processes.
 """
 
-import os
 import shutil
 import statistics
 import subprocess
@@ -18,9 +17,8 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from .shared import show
+from .shared import LAST_RELEASE, ROOT, released_tree, show
 
-ROOT = Path(__file__).parents[1]
 _ROUNDS = 5
 _TIMED = """
 import sys, psutil, pandas, sltb_core
@@ -104,15 +102,10 @@ def _write_files(folder: Path) -> dict[str, Path]:
     return files
 
 
-def main(commit: str = "96ad304") -> None:
-    os.environ.pop("PYTHONPATH", None)  # each tree must import itself
+def main(commit: str = LAST_RELEASE) -> None:
     against_release, against_pandas = list[list[object]](), list[list[object]]()
-    with tempfile.TemporaryDirectory() as released, tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
-        trees = (Path(released), ROOT)
-        for tree in trees:
-            subprocess.run([sys.executable, "-m", "compileall", "-q", "sltb_core", "sltb_ui"], cwd=tree, check=True)
+    with released_tree(commit) as released, tempfile.TemporaryDirectory() as folder:
+        trees = (released, ROOT)
         for name, path in _write_files(Path(folder)).items():
             peers = [partial(reading, path, ROOT, "pandas.read_csv")] if path.suffix == ".csv" else []
             old, new, *peer = _medians(*(partial(reading, path, tree) for tree in trees), *peers)

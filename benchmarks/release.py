@@ -4,13 +4,11 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from .browser import app_times
-from .shared import show
+from .shared import LAST_RELEASE, ROOT, released_tree, show
 
-ROOT = Path(__file__).parents[1]
 _ROUNDS = 3
 _TIMED = "import time\n{}\nbegan = time.perf_counter()\n{}\nprint(time.perf_counter() - began)"
 _CAREGIVERS = """
@@ -29,19 +27,15 @@ def _row(name: str, old: float | None, new: float) -> list[object]:
     return [name, "–", f"{new:.2f}", "–"] if old is None else [name, f"{old:.2f}", f"{new:.2f}", f"{old / new:.1f}×"]
 
 
-def main(commit: str = "6e1c86f") -> None:
+def main(commit: str = LAST_RELEASE) -> None:
     works = {"`import sltb_core`": ("", "import sltb_core")}
     if (path := Path(os.environ.get("SLTB_DATA", ".")).resolve() / "dd_caregiver_long.csv").exists():
         setup = _CAREGIVERS.format(str(path))
         works["`compare` on the hierarchical caregiver fit"] = setup, "sltb.compare(fit)"
         works["The same with `workers=2`, on both sides"] = setup, "sltb.compare(fit, workers=2)"
     times: dict[str, tuple[float | None, float]] = {}
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        trees = (Path(folder), ROOT)
-        for tree in trees:
-            subprocess.run([sys.executable, "-m", "compileall", "-q", "sltb_core", "sltb_ui"], cwd=tree, check=True)
+    with released_tree(commit) as released:
+        trees = (released, ROOT)
         for name, work in works.items():
             rounds = [[_seconds(tree, *work) for tree in trees] for _ in range(_ROUNDS)]
             theirs, ours = map(statistics.median, zip(*rounds, strict=True))

@@ -1,14 +1,19 @@
-"""What the benchmarks share: outside data, and Markdown output."""
+"""What the benchmarks share: outside data, a released tree, and Markdown output."""
 
 import os
+import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 import sltb_core as sltb
 
+ROOT = Path(__file__).parents[1]
+LAST_RELEASE = "96ad304"
 WHERE = {
     "AlcoholUse.csv": "data(AlcoholUse) in R's zoib package",
     "BiRepeated.csv": "data(BiRepeated) in R's zoib package",
@@ -27,6 +32,18 @@ def outside(name: str) -> pd.DataFrame:
     if not path.exists():
         raise Missing(f"needs {name}: save {WHERE[name]} as CSV, and set SLTB_DATA to its folder")
     return sltb.read_table(path).frame
+
+
+@contextmanager
+def released_tree(commit: str) -> Iterator[Path]:
+    """That commit's files in a temporary folder. They and this tree's are compiled, so that both start alike."""
+    os.environ.pop("PYTHONPATH", None)  # each tree must import itself
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        for tree in (folder, ROOT):
+            subprocess.run([sys.executable, "-m", "compileall", "-q", "sltb_core", "sltb_ui"], cwd=tree, check=True)
+        yield Path(folder)
 
 
 def run_studies(studies: Mapping[str, Callable[[], None]]) -> None:
