@@ -32,11 +32,11 @@ with page("Tune") as session:
         whole, steps = top.columns(2, gap="large")
         with whole:
             sections.whole_density(family, mu, phi)
-        with steps:
-            sections.four_steps(family, mu, phi)
         controls.follow_the_sliders(family, mu, phi)
         sections.each_end(family, mu, phi)
         with guarded():
             over_the_outcome(session, family)
         sections.in_numbers(family, mu, phi)
         sections.sharing()
+        with steps:  # last, as it takes longer to draw than all the rest
+            sections.four_steps(family, mu, phi)

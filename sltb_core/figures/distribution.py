@@ -227,10 +227,10 @@ def _frames(
         shift, stretch, cut = np.clip(i / _FRAMES - np.arange(3), 0, 1)  # how far each move has gone, from 0 to 1
         scale = 1 + stretch * (family.s - 1)
         tail, middle = 1 - cut, 1 + cut * (1 / kept - 1)  # the tails sink, and the middle takes up their mass
-        data = [
-            {"type": "scatter", "x": scale * (x - shift * family.l), "y": np.minimum(height * density / scale, ceiling)}
-            for x, density, height in zip(pieces, densities, (tail, middle, tail), strict=True)
-        ]
+        data = []
+        for x, density, height in zip(pieces, densities, (tail, middle, tail), strict=True):
+            moved, raised = scale * (x - shift * family.l), np.minimum(height * density / scale, ceiling)
+            data.append({"type": "scatter", "x": moved.astype(np.float32), "y": raised.astype(np.float32)})
         frames.append({"name": str(i), "data": data, "traces": [0, 1, 2]})
     return frames
 
