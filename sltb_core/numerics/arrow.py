@@ -90,7 +90,7 @@ class Arrow:
             above, beside = found[0].lines[tier.parents], found[0].across[tier.parents]
             up = -_times(step.by_ancestors, above) - _times(step.by_crossed, beside.mT)
             side = (_stacked(step.by_crossed) @ -crossed).reshape(step.by_crossed.shape)
-            if beside.size:
+            if has_ancestors := beside.shape[1] > 0:
                 side -= _times(step.by_ancestors, beside)
             own = (
                 _times(step.whiten.mT, step.whiten)
@@ -98,7 +98,7 @@ class Arrow:
                 - _times(side, step.by_crossed.mT)
             )
             lines = np.concatenate([np.concatenate([own, up], axis=2), np.concatenate([up.mT, above], axis=2)], axis=1)
-            across = np.concatenate([side, beside], axis=1) if beside.size else side
+            across = np.concatenate([side, beside], axis=1) if has_ancestors else side
             found.insert(0, Blocks(lines, across, crossed))
         return found[:-1]
 

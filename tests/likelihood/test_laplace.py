@@ -31,6 +31,7 @@ CASES = [
         sltb.Normal(),
     ),
     (sltb.Discounting("y", "delay", subject="plot", pooling="hierarchical", correlated=True), sltb.RoundedBeta()),
+    (sltb.Linear("y ~ x + (1 + x | region) + (1 + x | site) + (1 | plot)"), sltb.OrderedBeta()),  # nothing is crossed
 ]
 
 
