@@ -8,8 +8,8 @@ import pandas as pd
 from ..messages.formatting import dof_text, listing, number
 from ..results.effects.changes import ChangeKind, change_words, changes_by_term
 from ..results.effects.findings import boundary_predictors, slopes, trends
-from ..results.effects.planned import SIGNIFICANCE_LEVEL
 from ..results.effects.predictors import curved_columns
+from ..results.effects.term_tests import SIGNIFICANCE_LEVEL
 from ..results.fit import Fit
 from .caveat import caveat
 from .discounting import without_delay

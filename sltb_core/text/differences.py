@@ -5,8 +5,9 @@ import pandas as pd
 from ..messages.formatting import count, listing, quote
 from ..results.effects.changes import Change, ChangeKind, changes_by_term
 from ..results.effects.means import pairs_of
-from ..results.effects.planned import SIGNIFICANCE_LEVEL, Plan
+from ..results.effects.planned import Plan
 from ..results.effects.predictors import levels_of
+from ..results.effects.term_tests import SIGNIFICANCE_LEVEL
 from ..results.fit import Fit
 from .decimals import decimals_for
 from .statistics import figure, limits_phrase, p_phrase

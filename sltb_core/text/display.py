@@ -11,6 +11,7 @@ from ..results.uncertainty import OF_RATIOS
 from ..spec.presentation import ADJUSTMENTS
 from .decimals import decimals_for
 from .plain import Labels, plain_table
+from .statistics import figure
 
 HEADINGS = {
     "se": "SE",
@@ -247,5 +248,5 @@ def _cell(name: str, value: object, digits: int = 4, decimals: int | None = None
         if name in ("z", "t", "F", "chi2", "largest_gap", "rhat", *_TWO_DECIMALS):
             return f"{value:.{3 if name == 'rhat' else 2}f}".replace("-", "−")
         if decimals is not None:
-            return f"{value:z,.{decimals}f}".replace("-", "−")
+            return figure(value, decimals)
     return number(value, 2 if name == "seconds" else 6 if name == "value" and abs(value) > 10 else digits)

@@ -12,9 +12,10 @@ from ..messages.citations import Passage, paragraph
 from ..messages.formatting import listing, quoted
 from ..results.effects.changes import changes_by_term
 from ..results.effects.findings import boundary_predictors, overall_test
-from ..results.effects.planned import SIGNIFICANCE_LEVEL, control_level, is_factorial
+from ..results.effects.planned import control_level, is_factorial
 from ..results.effects.predictors import predictors, predictors_of_interest
 from ..results.effects.reported import Reported
+from ..results.effects.term_tests import SIGNIFICANCE_LEVEL
 from ..results.fit import Fit
 from ..selection.reference import blends_within_and_between
 from ..spec.presentation import Presentation

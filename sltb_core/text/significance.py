@@ -4,7 +4,7 @@ import pandas as pd
 
 from ..messages.formatting import count, listing, quote
 from ..results.effects.findings import slopes, trends
-from ..results.effects.planned import SIGNIFICANCE_LEVEL
+from ..results.effects.term_tests import SIGNIFICANCE_LEVEL
 from ..results.fit import Fit
 from .discounting import term_as_shown
 

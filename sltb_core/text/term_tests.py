@@ -6,7 +6,8 @@ import pandas as pd
 
 from ..messages.formatting import listing
 from ..results.effects.hypotheses import TermTest
-from ..results.effects.planned import SIGNIFICANCE_LEVEL, tested_terms
+from ..results.effects.planned import tested_terms
+from ..results.effects.term_tests import SIGNIFICANCE_LEVEL
 from ..results.fit import Fit
 from .labels import part_label
 from .statistics import p_phrase, statistic_phrase

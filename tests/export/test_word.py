@@ -63,6 +63,20 @@ def test_the_results_lead_with_the_overall_test_and_then_the_effects():
     assert export.result_paragraphs(fit)[-1].startswith("The coefficient of arm (yes vs. no) was negative")
 
 
+def test_the_paragraphs_follow_a_chosen_comparison_as_word_does():
+    frame = simulate_linear(200, coefficients=(0.5, -0.5, 0.2, 0), step=None)
+    frame["arm"], frame["sex"] = frame.x1.map({-1: "no", 1: "yes"}), np.where(frame.x2 > 0, "f", "m")
+    fit = sltb.fit_mle(sltb.Linear("y ~ arm + sex"), frame, sltb.Beta())
+    chosen = sltb.Presentation(by="arm", within=("sex",))
+    paragraphs = " ".join(export.result_paragraphs(fit, sltb.marginal_effects(fit), presentation=chosen))
+    in_word = " ".join(
+        each.text for each in docx.Document(io.BytesIO(export.to_word(fit, presentation=chosen))).paragraphs
+    )
+    differences = re.compile(r"difference = (\S+),")
+    assert len(differences.findall(paragraphs)) == 2
+    assert differences.findall(paragraphs) == differences.findall(in_word)
+
+
 @pytest.mark.parametrize(
     ("family", "author"),
     [

@@ -11,9 +11,8 @@ from ...spec.presentation import TEST_TYPES, Presentation
 from ..fit import Fit
 from .hypotheses import TermTest, tests_of
 from .predictors import categorical, interacting, levels_of, settable_predictors
-from .term_tests import term_tests, why_no_tests
+from .term_tests import SIGNIFICANCE_LEVEL, term_tests, why_no_tests
 
-SIGNIFICANCE_LEVEL = 0.05
 MOST_HELD = 12  # levels, or cells, within each of which another predictor's effects are given unasked
 
 

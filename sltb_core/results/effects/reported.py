@@ -38,7 +38,7 @@ class Reported:
     @classmethod
     def of(cls, fit: Fit, presentation: Presentation, effects: pd.DataFrame | None) -> "Reported":
         """Compute those that the sentences need, where no tables have been made."""
-        if not fit.is_finite or not is_factorial(fit):
+        if not fit.is_finite or not (is_factorial(fit) or presentation.by):
             return cls(effects=effects)
         tests = typed_tests(fit, presentation.test_type) if leads_with_tests(fit) else None
         contrasts = {

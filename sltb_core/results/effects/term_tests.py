@@ -30,7 +30,7 @@ from .hypotheses import (
 from .wald_tests import WaldTest, wald_test
 
 _SLACK = 0.1  # by which χ² may fall below 0 through the error of integration
-_SIGNIFICANT = 0.05  # an interaction's p, under which the model without it is not used
+SIGNIFICANCE_LEVEL = 0.05
 
 
 class _Maximum(NamedTuple):
@@ -115,7 +115,7 @@ def _as_chi_square(wald: WaldTest) -> _ChiSquareTest:
 
 
 def _chi_square_test(fit: Fit, test: TermTest, refits: "_Refits") -> _ChiSquareTest:
-    if wald_test(fit.solution, constraints(fit.solution, test.larger)).p < _SIGNIFICANT:
+    if wald_test(fit.solution, constraints(fit.solution, test.larger)).p < SIGNIFICANCE_LEVEL:
         return _as_chi_square(_wald_test(fit, test, 2))
     try:
         return _likelihood_ratio(refits.maximum(test.larger), refits.maximum(test.smaller))
