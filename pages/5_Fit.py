@@ -20,9 +20,9 @@ with page("Fit") as session:
             tests = leading_tests(session, result)
         sections.opening(session, result, tests)
         is_curve = result.fit.model.is_discounting
+        sections.pictures(session, result, tests)
         if is_curve:
             discounting.rates(session, result)
-        sections.pictures(session, result, tests)
         sections.notes(session, result)
         if is_curve:
             with guarded():

@@ -79,6 +79,7 @@ SAMPLES = {
         "480 classes in 30 schools, some with no absence at all. Does support reduce absence?",
         "absence_simulated.csv",
         Linear("absence ~ stage + support", group="school"),
+        automatic=True,
     ),
     "ratings": Sample(
         "Slider ratings (simulated)",

@@ -30,7 +30,12 @@ def test_the_effect_on_attendance_agrees_with_a_logistic_mean():
 
 
 def test_the_other_examples_keep_the_family_that_they_name():
-    assert [name for name, sample in SAMPLES.items() if sample.analysis.automatic] == ["attendance"]
+    assert [name for name, sample in SAMPLES.items() if sample.analysis.automatic] == ["attendance", "absence"]
+
+
+def test_the_example_of_random_intercepts_opens_on_sltb_with_no_warning():
+    fit = SAMPLES["absence"].analysis.run(SAMPLES["absence"].path)
+    assert fit.family.name == "SLTB" and list(fit.groupings) == ["school"] and not fit.warnings
 
 
 def test_a_misfit_in_shape_is_qualified_only_where_the_rule_checked_the_effects():

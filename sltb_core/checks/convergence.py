@@ -124,7 +124,7 @@ def check_worse_than_constant(solution: Solution) -> Iterator[Flag]:
             f"{number(solution.mse)} vs. {number(solution.outcome_variance)} (0-1 scale)"
         )
         text, remedy, alternatives = _with_flexible_curve(solution, next_step(solution))
-        message = f"{finding}. So the model describes these data poorly. {text}"
+        message = f"{finding}. {text}"
         yield Flag("worse_than_constant", "warning", message, remedy=remedy, alternatives=alternatives, finding=finding)
 
 

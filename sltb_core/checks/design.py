@@ -157,8 +157,8 @@ def check_empty_cells(solution: Solution) -> Iterator[Flag]:
     confounded = list(compress(problem.terms, problem.confounded))
     message = (
         f"There are no rows {listing((f'where {cell}' for cell in cells), 4)}. So {quoted([*absent, *confounded])} "
-        "cannot be estimated, and neither can any mean or effect that averages over such a combination: those are "
-        "withheld. The other estimates are valid. Look at the effects within each level of one of these predictors."
+        "cannot be estimated, and any mean or effect that averages over such a combination is withheld. The other "
+        "estimates are valid, so look at the effects within each level of one of these predictors."
     )
     if confounded:
         message += " Treatment coding, with reference levels that have no empty cell, would give more coefficients."

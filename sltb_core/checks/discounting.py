@@ -63,9 +63,8 @@ def _rising(solution: Solution, model: Discounting) -> Flag | None:
         f"The values rise with {along}, but every discounting curve falls, so this {model.rate_symbol} is meaningless"
     )
     message = (
-        f"{finding}. If that column holds probabilities, fit on the odds against. If the values are losses stored as "
-        "negative amounts, let the bounds run from 0 to the full loss. If the rewards differ in size, name their "
-        "column."
+        f"{finding}. On Model, say so if that column holds probabilities, if the values are losses stored as negative "
+        "amounts, or if the rewards differ in size."
     )
     return Flag("values_rise", "warning", message, remedy=next(_other_readings(solution, model), None), finding=finding)
 
@@ -220,10 +219,9 @@ def check_incomplete_subjects(solution: Solution) -> Iterator[Flag]:
     if solution.is_by_condition and (lacking := sizes < sizes.max()).any():
         rate = solution.model.rate_symbol
         message = (
-            f"For {_some_subjects(ids, lacking)} there is no {rate} in some condition. Any estimates that they do have "
-            "are used, in a mixed model that allows for who is missing from each condition. So a condition's "
-            f"{rate} is not exactly the geometric mean in the subjects' table, and the tests are approximate. For the "
-            "classical paired or repeated-measures test, leave these subjects out."
+            f"For {_some_subjects(ids, lacking)} there is no {rate} in some condition. Their other estimates are used "
+            f"in a mixed model, so a condition's {rate} is not exactly the geometric mean in the subjects' table, and "
+            "the tests are approximate. For the classical paired or repeated-measures test, leave these subjects out."
         )
         yield Flag("incomplete_subjects", "note", message, subjects=tuple(ids[lacking]))
 

@@ -43,14 +43,24 @@ def suggest_bounds(series: pd.Series) -> tuple[float, float]:
     return 0.0, float(next(power * first for first in (1, 2, 2.5, 5, 10) if power * first >= top))
 
 
+_BACKGROUND = r"(.*[\W_])?(age|id)([\W_](years?|yrs?|months?))?|years?|bmi|height|weight|education"
+
+
 def likely_outcome(frame: pd.DataFrame) -> str | None:
-    """The numeric column that looks most like a proportion or a percentage."""
+    """The numeric column that looks most like a proportion or a percentage. An age or the like comes last."""
 
     def score(name: str) -> tuple[bool, ...]:
         series = frame[name].dropna()
         varied = series.nunique() > 2 and series.min() >= 0 and not series.is_monotonic_increasing
         named = name.lower() in ("value", "y", "outcome", "ip")
-        return named, varied and series.max() <= 1, varied and series.max() == 100, varied and series.max() <= 100
+        may_be = not re.fullmatch(_BACKGROUND, name.lower())
+        return (
+            named,
+            may_be,
+            varied and series.max() <= 1,
+            varied and series.max() == 100,
+            varied and series.max() <= 100,
+        )
 
     return max((name for name in frame if is_numeric(frame[name])), key=score, default=None)
 

@@ -80,7 +80,7 @@ def gallery(
     if has_cross_check(fit):
         found["Effects beside fractional regression's"] = GalleryFigure(
             partial(figures.cross_checked_effects, fit, checked),
-            "Average marginal effects of this fit and of fractional regression, with 95% intervals.",
+            f"This fit's average marginal effects and their 95% {interval_name(fit)}s, beside fractional regression's.",
         )
     has_subjects = fit.model.group_word == "subject"
     for i, (name, effect) in enumerate(drawable_effects(fit)):

@@ -14,6 +14,7 @@ from ..numerics.jets import Array
 from ..results.effects.predictions import prediction_curve, subject_rows
 from ..results.effects.predictors import levels_of, predictors, settable_predictors, typical_row
 from ..results.fit import Fit
+from ..text.statistics import interval_name
 from .style import (
     CROWD,
     GREY,
@@ -230,7 +231,7 @@ def prediction_bands(
             y=[None],
             mode="lines",
             line={"color": faded(GREY, 0.5), "width": 9},
-            name="95% interval of the mean",
+            name=f"95% {interval_name(fit)} of the mean",
         )
         figure.add_scatter(
             x=[None],

@@ -17,7 +17,6 @@ from .style import RULE, family_colour, finish, grid, text, whiskers
 
 _MOST_PANELS = 12
 _GAP_PIXELS, _ROW_PIXELS = 70, 28  # between rows of panels, and for each family
-_AXIS = "Average change, with its 95% interval"
 
 
 def cross_checked_effects(fit: Fit, checked: pd.DataFrame | None = None) -> go.Figure:
@@ -91,6 +90,7 @@ def _panels(fit: Fit, tables: Mapping[str, pd.DataFrame], changes: pd.Series, fi
         figure.add_vline(0, line=RULE, **place)
     names = [text(label, 30) for label in tables]
     figure.update_yaxes(tickvals=list(range(len(names))), ticktext=names, range=[len(names) - 0.4, -0.6])
-    figure.update_xaxes(title_text=_AXIS, title_font_size=12, row=rows)
+    kind = "confidence interval" if fit.method == "mle" else "credible or confidence interval"
+    figure.update_xaxes(title_text=f"Average change, with its 95% {kind}", title_font_size=12, row=rows)
     note = f"{len(terms)} of {len(changes)} effects are drawn." if len(terms) < len(changes) else ""
     return finish(figure, 40 + height, note=f"{note} {averaging_note(fit)}".strip())

@@ -22,8 +22,10 @@ def significant_terms(fit: Fit, response: str) -> str:
     effect = f"an effect on {response} that is {adjective}" if is_bayesian else f"a {adjective} effect on {response}"
     clauses = []
     by_sign = {"positive": positive, "negative": negative}
-    if signs := [f"{sign} for {_names(fit, rows)}" for sign, rows in by_sign.items() if len(rows)]:
-        clauses.append(f"there is {effect}: {', and '.join(signs)}")
+    if signs := [(sign, _names(fit, rows)) for sign, rows in by_sign.items() if len(rows)]:
+        (sign, names), *others = signs
+        first = f"there is a {'credibly' if is_bayesian else adjective} {sign} effect of {names} on {response}"
+        clauses.append(", and ".join([first, *(f"a {other} one of {their}" for other, their in others)]))
     if len(main_effects := significant_curves[~is_interaction]):
         clauses.append(f"{response} changes {adverb} with {_names(fit, main_effects)} (fitted as a curve)")
     if len(interactions := significant_curves[is_interaction]):

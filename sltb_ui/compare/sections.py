@@ -46,17 +46,12 @@ def details(found: Comparison, is_whole: bool) -> None:
 
 
 def ranking(found: Comparison) -> None:
-    order = (
-        ("cross-validated error") if found.fit.model.is_discounting else "how close they are to fractional regression"
-    )
-    section(
-        "The families' average effects",
-        "Each has the kind of confidence interval that suits it. The recommended fit comes first. The others with no "
-        f"warning follow, by {order}.",
-    )
+    section("The families' average effects", "Each has the kind of confidence interval that suits it.")
     if found.has_effects:
         kept_chart("Average effects by family", found, lambda: figures.effects_by_family(found))
     show_table(found.ranking())
+    order = "cross-validated error" if found.fit.model.is_discounting else "how close they are to fractional regression"
+    st.caption(f"The recommended fit comes first. The others with no warning follow, by {order}.")
 
 
 def margins(found: Comparison) -> None:

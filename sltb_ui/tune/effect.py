@@ -55,6 +55,8 @@ def _how_to_read(session: Session, path: TuningPath, term: str) -> list[str]:
             "that another family might remove, and all its effects lie within half a standard error (SE) of the "
             "fractional ones."
         )
+        if path.chosen.model.group_terms or path.chosen.groupings:
+            sentences.append("A point outside the band can pass, if the weighting by random effects explains the gap.")
         if not any(path.chosen.n_at_ends):
             sentences.append(
                 "Your outcome has no boundary values, so the paper's s and l pass if their fit has no warning."

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sltb_core as sltb
-from sltb_core.data.describe import suggest_bounds
+from sltb_core.data.describe import likely_outcome, suggest_bounds
 from sltb_core.data.read.delays import in_days, parse_delay
 from sltb_core.samples import template
 
@@ -111,6 +111,11 @@ def test_filters_and_values_outside_the_bounds():
 @pytest.mark.parametrize(("values", "top"), [([0.2, 0.7, 1.01], 1), ([1, 35, 60], 100), ([120, 870, 950], 1000)])
 def test_suggested_bounds(values, top):
     assert suggest_bounds(pd.Series(values)) == (0, top)
+
+
+def test_an_age_is_not_proposed_as_the_outcome():
+    frame = pd.DataFrame({"patient_id": [3, 1, 2], "age": [34, 71, 52], "pre": [40, 65, 20], "post": [55, 70, 35]})
+    assert likely_outcome(frame) == "pre" and likely_outcome(frame[["age"]]) == "age"
 
 
 def test_the_caregiver_files_agree(outside):

@@ -77,7 +77,8 @@ def grades():
 def test_a_main_effect_is_never_read_outside_the_data():
     result, centred = fit("y ~ Gender * Grade", grades()), fit("y ~ Gender * centred", grades())
     assert result.summary().upper["Gender[M]"] < 0
-    assert "positive for “Gender[M]” (where Grade is 9." in headline(result) and "negative" not in headline(result)
+    assert "positive effect of “Gender[M]” (where Grade is 9." in headline(result)
+    assert "negative" not in headline(result)
     figures = ["estimate", "se", "lower", "upper", "p"]
     assert_allclose(slopes(result)[figures].iloc[0], centred.summary()[figures].iloc[1], rtol=1e-5)
     assert "(its mean), was positive" in sltb.export.result_sentences(result)[0]
