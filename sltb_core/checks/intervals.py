@@ -71,7 +71,7 @@ def check_errors_too_small(solution: Solution) -> Iterator[Flag]:
 
 
 def may_need_random_slope(solution: Solution) -> bool:
-    """Whether a term that could have a random slope, and has none, has a materially larger sandwich standard error.
+    """Whether a term that could have a random slope, and has none, has a larger sandwich standard error.
 
     Leaving out such a slope makes intervals too narrow (Barr et al. 2013), and with a few dozen groups
     ``check_errors_too_small`` often cannot prove it. A warning needs that proof. Widening the intervals does not.
@@ -84,7 +84,7 @@ def may_need_random_slope(solution: Solution) -> bool:
     terms, gradients, _ = reported_contrasts(solution)
     gradients = _given_stretch(solution, gradients)
     ratio = solution.sampled_robust.variances(gradients) / solution.small_sample.variances(gradients)
-    return random_slopes(solution, clusters, tuple(terms[ratio > LEAST_RATIO**2])) is not None
+    return random_slopes(solution, clusters, tuple(terms[ratio > 1])) is not None
 
 
 def _given_stretch(solution: Solution, gradients: Array) -> Array:

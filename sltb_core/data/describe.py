@@ -54,13 +54,8 @@ def likely_outcome(frame: pd.DataFrame) -> str | None:
         varied = series.nunique() > 2 and series.min() >= 0 and not series.is_monotonic_increasing
         named = name.lower() in ("value", "y", "outcome", "ip")
         may_be = not re.fullmatch(_BACKGROUND, name.lower())
-        return (
-            named,
-            may_be,
-            varied and series.max() <= 1,
-            varied and series.max() == 100,
-            varied and series.max() <= 100,
-        )
+        top = series.max() if varied else math.inf
+        return named, may_be, top <= 1, top == 100, 50 < top <= 100, top <= 100
 
     return max((name for name in frame if is_numeric(frame[name])), key=score, default=None)
 

@@ -90,7 +90,7 @@ def _panels(fit: Fit, tables: Mapping[str, pd.DataFrame], changes: pd.Series, fi
         figure.add_vline(0, line=RULE, **place)
     names = [text(label, 30) for label in tables]
     figure.update_yaxes(tickvals=list(range(len(names))), ticktext=names, range=[len(names) - 0.4, -0.6])
-    kind = "confidence interval" if fit.method == "mle" else "credible or confidence interval"
-    figure.update_xaxes(title_text=f"Average change, with its 95% {kind}", title_font_size=12, row=rows)
+    kind = "CI" if fit.method == "mle" else "CrI or CI"
+    figure.update_xaxes(title_text=f"Average change<br>(95% {kind})", title_font_size=12, row=rows)
     note = f"{len(terms)} of {len(changes)} effects are drawn." if len(terms) < len(changes) else ""
     return finish(figure, 40 + height, note=f"{note} {averaging_note(fit)}".strip())

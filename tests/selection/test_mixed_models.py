@@ -62,7 +62,7 @@ def test_intervals_are_widened_for_a_missing_slope_before_a_warning_could_prove_
         ratio = robust.summary().se["x"] / plain.summary().se["x"]
         fit = sltb.fit_auto(MODEL, frame)
         if not plain.warnings:
-            assert (fit.intervals == "robust") == (ratio > 1.15)
+            assert (fit.intervals == "robust") == (ratio > 1)
             widened_without_warning += fit.intervals == "robust"
     assert widened_without_warning
 

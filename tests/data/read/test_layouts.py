@@ -113,7 +113,8 @@ def test_suggested_bounds(values, top):
     assert suggest_bounds(pd.Series(values)) == (0, top)
 
 
-def test_an_age_is_not_proposed_as_the_outcome():
+def test_an_age_or_a_single_item_is_not_proposed_as_the_outcome():
+    assert likely_outcome(pd.DataFrame({"q1": [4, 1, 5], "score": [86, 30, 58]})) == "score"
     frame = pd.DataFrame({"patient_id": [3, 1, 2], "age": [34, 71, 52], "pre": [40, 65, 20], "post": [55, 70, 35]})
     assert likely_outcome(frame) == "pre" and likely_outcome(frame[["age"]]) == "age"
 
