@@ -112,6 +112,11 @@ def curve_verdict(ranking: CurveRanking) -> str:
     elif ranking.measure == "aic" and ranking.table.aic.count() > 1:
         verdict += f": the next is {ranking.table.delta_aic.iloc[1]:,.1f} behind"
     sentences = [f"{verdict}."]
+    if ranking.measure != "mse" and ranking.fit.family.ends == "density" and (n_ends := sum(ranking.fit.n_at_ends)):
+        sentences.append(
+            f"SLTB gives great weight to values at a bound ({n_ends:,} here), so the rounded beta may rank the curves "
+            "differently."
+        )
     if any(CURVES[name].is_flat for name in ranking.leaders):
         sentences.append("A flat line does as well as any curve, so the points show no evidence of discounting.")
     if ranking.measure == "probability" and (n_flat := int(ranking.table.best_for.get(FLAT_LINE, 0))):

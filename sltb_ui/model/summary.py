@@ -63,9 +63,11 @@ def check_and_offer_fit(session: Session, model: Model, lead: DeltaGenerator) ->
     terms = (
         f"bounds of {low:g} and {high:g}" if model.denominator is None else f"{quote(model.denominator)} as the total"
     )
-    is_blocked = session.blocker(ignore_confirmation=True) is not None
-    label = "Fit it" if blocker is None or is_blocked else f"Fit it, with {terms}"
-    if st.button(markdown(label), type="primary", disabled=is_blocked):
+    obstacle = session.blocker(ignore_confirmation=True)
+    label = "Fit it" if blocker is None or obstacle else f"Fit it, with {terms}"
+    if st.button(markdown(label), type="primary", disabled=obstacle is not None):
         session.confirm_outcome()
         session.start_fit()
         go_to("Fit")
+    if obstacle:
+        st.caption(markdown(obstacle.on_model))

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import sltb_core as sltb
+from sltb_core.samples import SAMPLES
 from sltb_core.spec.curves import CURVES
 from sltb_core.text.discounting import curve_verdict
 from tests.discounting.curve_data import FORMULAS, LOG_K, SHAPES, study
@@ -110,3 +111,15 @@ def test_a_few_subjects_who_never_discount_are_flat_and_the_study_is_not():
     assert list(ranking.subjects().curve[:4]) == ["flat"] * 4 and "no evidence of discounting" not in curve_verdict(
         ranking
     )
+
+
+@pytest.mark.long
+def test_sltb_says_that_boundary_values_can_decide_the_ranking(discounting):
+    """The sample's points follow a hyperbola, and were rounded."""
+    model = SAMPLES["discounting"].model
+    own, rounded = (
+        sltb.compare_curves(sltb.fit_mle(model, discounting, each)) for each in (sltb.SLTB(), sltb.RoundedBeta())
+    )
+    assert rounded.leaders[0] == "hyperbolic" and "hyperbolic" not in own.leaders
+    n_boundary = discounting.value.isin([0, 1]).sum()
+    assert f"at a bound ({n_boundary} here)" in curve_verdict(own) and "bound" not in curve_verdict(rounded)
