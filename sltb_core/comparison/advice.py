@@ -101,9 +101,4 @@ class Advice:
         has_predictors = self.fit.model.is_discounting or self.fit.mean_terms(slopes_only=True)
         if not has_predictors or (self.suggestion is None and self.fit.warnings) or not self._loses_to_constant(label):
             return []
-        if self._leaders == [CONSTANT]:  # ``accuracy`` has said so
-            return ["Use the fit to estimate the effects, and not to predict."]
-        return [
-            f"In cross-validation, {label} predicts worse than using no predictors, so use it to estimate the effects "
-            "and not to predict."
-        ]
+        return [f"The predictors do not help {label} to predict new rows, so use it only to estimate their effects."]

@@ -62,7 +62,10 @@ def unit_word(fit: Fit, table: pd.DataFrame) -> str:
 
 def unit_names(table: pd.DataFrame) -> list[str]:
     """The names of the rows or groups of a result of ``influence``."""
-    return [f"{table.index.name} {level_name(label)}" if "n" in table else row_name(label) for label in table.index]
+    if "n" not in table:
+        return [row_name(label) for label in table.index]
+    grouping, levels = str(table.index.name), map(level_name, table.index)
+    return [level if level.lower().startswith(grouping.lower()) else f"{grouping} {level}" for level in levels]
 
 
 def influence_sentence(fit: Fit, table: pd.DataFrame) -> str:

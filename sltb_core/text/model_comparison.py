@@ -12,7 +12,6 @@ from ..spec.models import Model
 from .labels import coding_words, term_labels
 from .models import wording_for
 from .plain import full_name
-from .selection import automatic_name
 
 ESTIMATES_NOTE = (
     "Standard errors are in brackets. * p < .05, ** p < .01, *** p < .001. MCMC gives posterior means and SDs, with no "
@@ -27,7 +26,7 @@ def describe_model(model: Model, family: Family, method: str, automatic: bool = 
     if model.coding == "effect":
         parts.append("effect coding")
     parts += [f"reference {name} = {level}" for name, level in (model.reference or {}).items()]
-    parts.append(automatic_name(model) if automatic else family.label)
+    parts.append("family chosen by automatic tuning" if automatic else family.label)
     if method == "mcmc":
         parts.append("MCMC")
     return "; ".join(parts)
@@ -38,8 +37,10 @@ def fit_statement(fit: Fit) -> dict[str, str]:
     model, family = fit.model, fit.family
     parts = wording_for(model).statement()
     groups = [f"{name} ({len(each.ids):,})" for name, each in fit.groupings.items()]
-    clusters = "none" if fit.cluster is None else f"{fit.cluster}, as clusters"
-    parts["Subjects" if model.is_discounting else "Random effects"] = listing(groups) or clusters
+    if groups or fit.cluster is None:
+        parts["Subjects" if model.is_discounting else "Random effects"] = listing(groups) or "none"
+    else:
+        parts["Clusters"] = fit.cluster
     parts["Family"] = full_name(family.label)
     if family == SLTB():
         parts["Margins"] = "the paper's default"

@@ -5,6 +5,7 @@ from ..messages.citations import Passage
 from ..messages.formatting import listing
 from ..results.fit import Fit
 from ..results.selection import Selection
+from ..results.solve import is_always_robust
 from ..selection.rule import TUNED_MARGINS
 from ..spec.models import Model
 
@@ -85,7 +86,7 @@ def selection_method(fit: Fit) -> Passage:
     citations += (SLTB.citation,) if fit.model.trials is None else ()
     if record.outcome in ("closest", "none"):
         sentences.append("No distribution met every condition, and the closest was taken.")
-    if fit.groupings and fit.intervals == "robust":
+    if fit.intervals == "robust" and not is_always_robust(fit.model, fit.family):
         sentences.append("The rule takes robust intervals where the model's own standard errors appear too small.")
     by_likelihood = " was made by maximum likelihood, and" if fit.method == "mcmc" else ""
     sentences.append(f"The choice{by_likelihood} depended on the data, which the intervals do not allow for.")

@@ -28,6 +28,7 @@ def what_was_chosen(session: Session, result: Result) -> None:
             "A fit passes if it has no warning that another family could remove, and its average effects are within "
             "half a standard error (SE) of those of fractional regression, which assumes no distribution."
             + (" That fit may weight the rows as the random effects do." if fit.groupings else "")
+            + " Intervals are made robust where the model's own standard errors appear too small."
         )
     if isinstance(fit.family, SLTB) or fit.model.trials is not None:
         return

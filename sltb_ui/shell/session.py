@@ -90,7 +90,7 @@ _NO_MODEL = Blocker("Choose an outcome to go on.", "There is no model yet. Choos
 _GUESSED_BOUNDS = Blocker("Confirm its bounds to go on.", "The outcome's bounds are only a guess so far. Confirm them.")
 _GUESSED_TOTAL = Blocker("Confirm its total to go on.", "The column of totals is only a guess so far. Confirm it.")
 _UNKNOWN_WEIGHTS = Blocker(
-    "Say what its weights are to go on.", "The weights may be frequencies or survey weights. Say which."
+    "Before you fit, say what kind of weights it has.", "The weights may be frequencies or survey weights. Say which."
 )
 _REPEATED_DELAYS = Blocker(
     "Explain the repeated delays to go on.",

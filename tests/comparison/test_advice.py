@@ -69,10 +69,10 @@ def test_a_caveat_does_not_outlive_its_model(compared):
 def test_a_recommendation_that_predicts_worse_than_a_constant_says_so(compared):
     found = compared[2]
     table = found.held_out.table.copy()
-    assert "worse than using no predictors" not in found.verdict
+    assert "do not help" not in found.verdict
     table.loc[CONSTANT, "mse"] = table.mse.min() / 2
     beaten = replace(found, held_out=replace(found.held_out, table=table))
-    assert beaten.suggestion.family.mean_only and "Fractional predicts worse than using no predictors" in beaten.verdict
+    assert beaten.suggestion.family.mean_only and "do not help Fractional to predict" in beaten.verdict
 
 
 def test_wider_margins_are_offered_where_they_pass():

@@ -25,7 +25,7 @@ def test_a_count_is_suggested_and_every_page_takes_it():
 
 def test_the_kind_of_weight_is_asked_for():
     app = on_model(simulate_linear(60, seed=1).assign(w=[1, 2, 3] * 20)).click("Confirm these bounds")
-    assert "Say what its weights are" in app.set("selectbox", "Weights", "w").text
+    assert "say what kind of weights" in app.set("selectbox", "Weights", "w").text
     assert (
         app.set("selectbox", "What are these weights?", "frequency").go("Fit").session.result.fit.n_observations == 120
     )

@@ -31,7 +31,7 @@ def test_models_are_kept_renamed_returned_to_and_removed():
 def test_the_page_says_when_the_automatic_rule_stands_in_the_way_of_aic():
     app = with_models(["x1"], ["x1", "x2"], family="auto").click("This is").go("Compare")
     assert "AIC does not compare these models, because automatic tuning" in app.text
-    assert "y ~ x1; SLTB, with s and l tuned to your data" in app.text and "“Model 2” predicts best" in app.text
+    assert "y ~ x1; family chosen by automatic tuning" in app.text and "“Model 2” predicts best" in app.text
 
 
 def test_more_models_than_fits_are_held_and_a_corrected_file_keeps_them():
