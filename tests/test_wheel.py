@@ -5,6 +5,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 CHECK = """
 from streamlit.testing.v1 import AppTest
 from sltb_core.samples import SITE
@@ -19,6 +21,7 @@ assert "font" in sltb.html_report(session.analysis.run(session.source.data))
 """
 
 
+@pytest.mark.long
 def test_the_app_runs_from_the_unpacked_wheel(root, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=root, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

@@ -114,6 +114,7 @@ def test_on_the_pensions_a_miss_is_seldom_silent(k401k):
     assert fractional.missed.mean() < 0.12 and not fractional.warned.any()
 
 
+@pytest.mark.long
 def test_shuffled_caregivers_give_no_silent_false_positive(outside):
     frame = pd.read_csv(outside("dd_caregiver_long.csv"))
     wald, silent, warned, robust = np.sum(

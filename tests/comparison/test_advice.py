@@ -46,6 +46,7 @@ def test_the_verdict_rests_on_average_effects_and_names_who_disagrees(compared):
     )
 
 
+@pytest.mark.long
 def test_the_report_keeps_the_caveat_and_says_that_the_choice_depended_on_the_data(compared):
     analysis, frame, found = compared
     moved = analysis.remedied(found.remedy)

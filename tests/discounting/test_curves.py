@@ -62,6 +62,7 @@ def test_beta_at_1_is_a_note_with_the_exponential_one_click_away():
 
 
 @pytest.mark.parametrize("curve", ["ebert-prelec", "beta-delta"])
+@pytest.mark.long
 def test_the_true_curve_ranks_first(curve):
     ranking = sltb.compare_curves(fitted(study(curve, 30)))
     assert ranking.leaders[0] == curve and ranking.remedy.changes["model"].curve == curve

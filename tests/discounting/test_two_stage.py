@@ -190,6 +190,7 @@ def test_subjects_who_lack_an_estimate_are_named_and_used_as_reml_would():
 
 
 @pytest.mark.parametrize("curve", ["hyperbolic", "rachlin"])
+@pytest.mark.long
 def test_a_posterior_by_condition_agrees_with_its_subjects_table(curve):
     fit = fitted(repeated(), "reward", curve, sltb.fit_mcmc, seed=1, max_steps=400)
     for name, ratios in (("k", sltb.rate_ratios), ("ed50", sltb.ed50_ratios)):

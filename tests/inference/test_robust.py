@@ -108,6 +108,7 @@ def test_a_column_that_cannot_cluster_is_refused(cluster, words, absence):
         sltb.fit_mle(sltb.Linear("absence ~ support", group="school"), frame, intervals="robust", cluster=cluster)
 
 
+@pytest.mark.long
 def test_a_per_subject_fits_shared_precision_is_robust_too(caregiver):
     model = sltb.Discounting(
         "value", "delay_days", subject="id", pooling="per-subject", subject_precision=False, bounds=(0, 100)

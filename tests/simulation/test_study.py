@@ -36,6 +36,7 @@ def test_a_small_discounting_study():
     assert table.coverage["SLTB", "log_k"] >= 0.75 and table.coverage["SLTB", "var_log_k"] >= 0.75
 
 
+@pytest.mark.long
 def test_results_do_not_depend_on_the_workers():
     alone = sltb.run_study(SMALL).estimates
     assert_frame_equal(sltb.run_study(SMALL, workers=2).estimates, alone)

@@ -182,6 +182,7 @@ def test_the_downloads_of_subjects_in_conditions():
     assert len(csv(app.download("Each subject's curve"))) == 4
 
 
+@pytest.mark.long
 def test_the_rival_on_residuals_and_the_settings_of_compare():
     app = App().example("pooled").go("Residuals").set("button_group", "Beside", "normal")
     assert app.session.jobs["pair"].result().second.family == sltb.Normal()
@@ -199,6 +200,7 @@ def test_a_model_can_be_set_aside_and_the_rest_exported():
     assert "Model 3" not in app.set("checkbox", "Add your 2 models", False).download("Markdown")
 
 
+@pytest.mark.long
 def test_every_download_of_export(gasoline):
     app = App().example("gasoline").go("Export")
     source = app.session.source.data

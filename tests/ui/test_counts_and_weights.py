@@ -43,6 +43,7 @@ def test_the_command_line(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("scale", [1, 100])
+@pytest.mark.long
 def test_a_share_with_its_total_is_fitted_as_counts(scale):
     frame = plots()
     app = on_model(frame.assign(y=(scale * frame.k / frame.leaves).round(3)), "y")

@@ -21,6 +21,7 @@ def test_intervals_and_their_cluster_are_chosen_on_fit():
 
 
 @pytest.mark.parametrize("page", ["Fit", "Effects"])
+@pytest.mark.long
 def test_one_click_leads_to_fractional_regression_which_every_page_takes(page):
     app = App().example("pensions").go(page)
     assert page == "Fit" or "Report the fractional estimates" in app.text
@@ -41,6 +42,7 @@ def test_a_note_has_its_remedy_too():
     assert app.click("Use small-sample intervals").go("Fit").session.result.fit.intervals == "small-sample"
 
 
+@pytest.mark.long
 def test_a_comparison_stays_with_the_analysis_after_its_advice_is_taken():
     app = App().example("reading").go("Compare")
     comparison = app.session.comparison_for(app.session.result)

@@ -119,6 +119,7 @@ def test_an_age_or_a_single_item_is_not_proposed_as_the_outcome():
     assert likely_outcome(frame) == "pre" and likely_outcome(frame[["age"]]) == "age"
 
 
+@pytest.mark.long
 def test_the_caregiver_files_agree(outside):
     days = (7, 14, 30, 60, 90, 180, 270, 365, 730)
     delays = {f"SSR.Value.Money.{i + 1}": day for i, day in enumerate(days)}

@@ -111,6 +111,7 @@ def test_the_exports_and_the_script(fit, plots, tmp_path):
 
 
 @pytest.mark.parametrize("rate", ["reward + (1 + reward | subject)", "reward + (1 | subject:reward) + (1 | site)"])
+@pytest.mark.long
 def test_discounting_with_conditions_and_sites(rate):
     frame = pd.concat(
         [simulate_discounting(16, seed=seed).assign(reward=name) for seed, name in enumerate("ab")], ignore_index=True
