@@ -10,6 +10,7 @@ from ..messages.formatting import count, listing
 from ..results.effects.findings import boundary_predictors
 from ..results.fit import Fit
 from ..spec.formula import factors_of
+from ..suggestions.ids import ignored_id, repeated_ids
 from ..version import __version__
 from .caveat import caveat
 from .discounting import term_as_shown
@@ -90,10 +91,21 @@ def methods_passages(fit: Fit) -> list[Passage]:
         *_codings(fit),
         *_boundary_models(fit),
         *_random_effects(fit),
+        _ignored_id(fit),
         _estimation(fit),
         f"The analysis used sltb-dashboard {__version__}.",
     ]
     return [paragraph(distribution), paragraph(model)]
+
+
+def _ignored_id(fit: Fit) -> str:
+    """An assumption that a reader should know of, where a column looks like the ids of subjects or sites."""
+    if fit.model.is_per_subject:
+        return ""
+    found = ignored_id(fit.frame, repeated_ids(fit.frame), fit.model, fit.solution.cluster)
+    if found is None:
+        return ""
+    return f"Several rows share each value of {found.column}, for which there was no random effect or clustering."
 
 
 def _outcome_and_family(fit: Fit) -> Passage:
