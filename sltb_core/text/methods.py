@@ -102,7 +102,7 @@ def _ignored_id(fit: Fit) -> str:
     """An assumption that a reader should know of, where a column looks like the ids of subjects or sites."""
     if fit.model.is_per_subject:
         return ""
-    found = ignored_id(fit.frame, repeated_ids(fit.frame), fit.model, fit.solution.cluster)
+    found = ignored_id(fit.frame, repeated_ids(fit.frame), fit.model, fit.cluster)
     if found is None:
         return ""
     return f"Several rows share each value of {found.column}, for which there was no random effect or clustering."
