@@ -168,8 +168,8 @@ class ResidualTrend:
         """
         problem, theta, etas = self._solution.problem, self._solution.estimate.theta, self._etas
         slopes = np.zeros((len(self.coefficients), problem.size))
-        stepped_etas = ([eta + _DIFFERENCE_STEP * (j == i) for j, eta in enumerate(etas)] for i in range(len(etas)))
-        changes = [self._mean(each, theta) - self._means for each in stepped_etas]
+        steps = _DIFFERENCE_STEP * np.eye(len(etas))[:, :, None]  # along a leading axis, each predictor moves in turn
+        changes = self._mean([eta + step for eta, step in zip(etas, steps, strict=True)], theta) - self._means
         for block, z, change in zip(problem.blocks, self._rows.designs, changes, strict=True):
             slopes[:, block.span] = self._projection @ (z * change).T
         for k, (grouping, members) in enumerate(zip(problem.groupings, self._rows.members, strict=True)):

@@ -154,7 +154,7 @@ def obstacle_to_robust_intervals(solution: Solution) -> str | None:
     if is_sampled(solution.clusters):  # there are many independent rows, and the whole sandwich is slow
         return None
     robust = solution.with_intervals("robust")
-    if any(flag.level == "warning" for flag in check_lone_cluster(robust)):
+    if robust.clusters.column is not None and any(check_lone_cluster(robust)):  # a lone row gets only a note
         return "some of the terms depend on a single cluster"
     if any(check_no_scatter(robust)):
         return "some of the rows do not vary at all"

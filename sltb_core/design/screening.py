@@ -49,21 +49,31 @@ def screen(model: Discounting, series: Array, delay: Array, y: Array, starts: Ar
     The areas are trapezoids from the full amount at delay 0, as a share of their rectangle: over the delays (Myerson,
     Green and Warusawitharana 2001), and over their logs and their ranks (Borges et al. 2016).
     """
-    points = (
-        pd.DataFrame({"series": series, "delay": delay, "y": y}).groupby(["series", "delay"], as_index=False).mean()
-    )
-    each, table = points.groupby("series"), pd.DataFrame()
-    before = each.y.shift()
-    for name, positions in zip(AREAS, (points.delay, np.log10(points.delay + 1), each.cumcount() + 1), strict=True):
-        by_series = positions.groupby(points.series)
-        trapezoids = (positions - by_series.shift(fill_value=0)) * (points.y + before.fillna(1)) / 2
-        table[name] = trapezoids.groupby(points.series).sum() / by_series.max()
-    rises = points.y - before.fillna(pd.Series(starts[points.series]))
-    decline = pd.Series(starts).fillna(each.y.first()) - each.y.last()
-    has_two_points = (each.size() > 1) | ~np.isnan(starts)
-    table["jb_rises"] = (rises > model.max_rise + _TOLERANCE).groupby(points.series).any()
+    owner, at, values = _points(series, delay, y)
+    firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+    lasts = np.append(firsts[1:], owner.size) - 1
+    rank = np.arange(owner.size) - firsts[owner] + 1
+
+    def previous(each: Array, before_first: Array | float) -> Array:
+        return np.where(rank == 1, before_first, np.roll(each, 1))
+
+    table = {}
+    for name, positions in zip(AREAS, (at, np.log10(at + 1), rank), strict=True):
+        trapezoids = (positions - previous(positions, 0)) * (values + previous(values, 1)) / 2
+        table[name] = np.bincount(owner, trapezoids) / positions[lasts]
+    rises = values - previous(values, starts[owner])
+    decline = np.where(np.isnan(starts), values[firsts], starts) - values[lasts]
+    has_two_points = (lasts > firsts) | ~np.isnan(starts)
+    table["jb_rises"] = np.bincount(owner, rises > model.max_rise + _TOLERANCE) > 0
     table["jb_no_decline"] = (decline < model.min_decline - _TOLERANCE) & has_two_points
-    return table.reset_index(drop=True)
+    return pd.DataFrame(table)
+
+
+def _points(series: Array, delay: Array, y: Array) -> tuple[Array, Array, Array]:
+    """The series, delay and mean value of each point, in order of series and then of delay."""
+    delays, place = np.unique(delay, return_inverse=True)
+    cells, point = np.unique(series * delays.size + place, return_inverse=True)
+    return cells // delays.size, delays[cells % delays.size], np.bincount(point, y) / np.bincount(point)
 
 
 def delay_coverage(series: Groups, columns: Mapping[str, pd.Series], delay: Array) -> pd.DataFrame:
@@ -72,6 +82,9 @@ def delay_coverage(series: Groups, columns: Mapping[str, pd.Series], delay: Arra
     It ``has_gaps`` if its delays are some, but not all, of those that most series have. It ``ends_early`` if the last
     is among the gaps. It ``differs`` in either case, and also if it has fewer delays than most, or another last one.
     """
+    owner, at, _ = _points(series.codes, delay, delay)
+    if owner.size == len(series.ids) * np.unique(at).size:  # all have the same delays, as is usual
+        return pd.DataFrame(False, range(len(series.ids)), ["has_gaps", "ends_early", "differs"])
     conditions = {name: columns[name] for name in series.columns[1:]}
     condition = Groups.of(conditions).codes if conditions else 0
     points = pd.DataFrame({"series": series.codes, "condition": condition, "delay": delay}).drop_duplicates()
