@@ -45,6 +45,8 @@ class Derived(NamedTuple):
 
 def derived_columns(columns: Mapping[str, Array]) -> tuple[Derived, ...]:
     """Find the columns that are a quadratic, cubic or logarithm of another. The closest fits win."""
+    if len(columns) < 2:
+        return ()
     found = [
         (*fitted, name, source)
         for source, name in _likely_pairs(columns)

@@ -59,7 +59,7 @@ def crossed_columns(design: Design, term: Term, columns: Mapping[str, pd.Series]
 
 def _empty_cells(design: Design, term: Term, columns: Mapping[str, pd.Series]) -> list[str]:
     """Describe, in words, the first combinations of this term's levels that have no rows."""
-    names = crossed_columns(design, term, columns)
+    names = crossed_columns(design, term, columns) if len(term) > 1 else []
     if len(names) < 2:
         return []
     codes, levels = zip(*(as_levels(columns[name]) for name in names), strict=True)

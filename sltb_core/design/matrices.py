@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -72,7 +72,7 @@ class Design:
     effect_coded: bool = False
     lost: Aliased | None = None
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(":".join(map(self._name, parts)) or "Intercept" for parts in self.columns)
 

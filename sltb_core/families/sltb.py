@@ -53,6 +53,9 @@ def smallest_s(l: float) -> float:
     return s if _upper_margin(s, l) > 0 else math.nextafter(s, math.inf)
 
 
+_WORTH_INTERPOLATING = 1000  # rows. This mean is cheaper than those of other families
+
+
 @dataclass(frozen=True)
 class SLTB(Family):
     """The scale-location-truncated beta, which has a finite density at exactly 0 and 1.
@@ -215,7 +218,8 @@ class SLTB(Family):
 
     def row_mean(self, parameters: Parameters) -> Array:
         """Return E[Y] = s (E[X] - l), where X is the beta truncated to [l, 1 - u]."""
-        return np.clip(along_logit(self._exact_mean, parameters), 0, 1)
+        is_few = np.size(parameters[0]) < _WORTH_INTERPOLATING
+        return np.clip(self._exact_mean(*parameters) if is_few else along_logit(self._exact_mean, parameters), 0, 1)
 
     def _exact_mean(self, *parameters: Array) -> Array:
         return self.s * (self._truncated_moments(parameters)[0] - self.l)
